@@ -1,0 +1,7 @@
+package builtin
+
+import "meshemu/protocols"
+
+func multicast() []protocols.Definition {
+	return []protocols.Definition{}
+}

@@ -1,0 +1,7 @@
+package builtin
+
+import "meshemu/protocols"
+
+func multipath() []protocols.Definition {
+	return []protocols.Definition{}
+}

@@ -1,0 +1,7 @@
+package builtin
+
+import "meshemu/protocols"
+
+func opportunistic() []protocols.Definition {
+	return []protocols.Definition{}
+}

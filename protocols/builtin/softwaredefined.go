@@ -1,0 +1,7 @@
+package builtin
+
+import "meshemu/protocols"
+
+func softwareDefined() []protocols.Definition {
+	return []protocols.Definition{}
+}
