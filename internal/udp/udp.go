@@ -1,0 +1,112 @@
+// Package udp builds and opens IPv4/UDP packets, with real checksums.
+package udp
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"meshemu/protocols"
+)
+
+// Overhead is the size of the IPv4 and UDP headers together.
+const Overhead = ipHeaderLen + udpHeaderLen
+
+const (
+	ipHeaderLen  = 20
+	udpHeaderLen = 8
+	protocolUDP  = 17
+)
+
+// Header holds the fields of both headers that are ours to choose.
+type Header struct {
+	From, To         protocols.Address
+	FromPort, ToPort uint16
+	ID               uint16
+	TTL              uint8
+}
+
+// Build returns a packet that carries a copy of payload.
+func Build(h Header, payload []byte) protocols.Packet {
+	packet := make([]byte, Overhead+len(payload))
+	copy(packet[Overhead:], payload)
+	return Seal(h, packet)
+}
+
+// Seal writes the headers into the first Overhead bytes of packet, whose payload is already in place.
+func Seal(h Header, packet []byte) protocols.Packet {
+	put := binary.BigEndian
+	ip, datagram := packet[:ipHeaderLen], packet[ipHeaderLen:]
+	clear(packet[:Overhead])
+	ip[0], ip[8], ip[9] = 0x45, h.TTL, protocolUDP
+	put.PutUint16(ip[2:], uint16(len(packet)))
+	put.PutUint16(ip[4:], h.ID)
+	put.PutUint32(ip[12:], uint32(h.From))
+	put.PutUint32(ip[16:], uint32(h.To))
+	put.PutUint16(ip[10:], checksum(0, ip))
+
+	put.PutUint16(datagram, h.FromPort)
+	put.PutUint16(datagram[2:], h.ToPort)
+	put.PutUint16(datagram[4:], uint16(len(datagram)))
+	sum := checksum(pseudoHeader(h, datagram), datagram)
+	if sum == 0 {
+		sum = 0xFFFF // Zero would mean that there is no checksum.
+	}
+	put.PutUint16(datagram[6:], sum)
+	return packet
+}
+
+// Open returns the headers and payload of an unfragmented UDP packet. It verifies no checksum.
+func Open(p protocols.Packet) (Header, []byte, bool) {
+	get := binary.BigEndian
+	const fragmentBits = 0x3FFF
+	if len(p) < Overhead || p[9] != protocolUDP || get.Uint16(p[6:])&fragmentBits != 0 {
+		return Header{}, nil, false
+	}
+	datagram := p[min(int(p[0]&0x0F)*4, len(p)):]
+	if len(datagram) < udpHeaderLen || int(get.Uint16(datagram[4:])) != len(datagram) {
+		return Header{}, nil, false
+	}
+	return Header{
+		From: p.Source(), To: p.Destination(),
+		FromPort: get.Uint16(datagram), ToPort: get.Uint16(datagram[2:]),
+		ID: get.Uint16(p[4:]), TTL: p[8],
+	}, datagram[udpHeaderLen:], true
+}
+
+// Intact reports whether p is a UDP packet whose checksums are right.
+func Intact(p protocols.Packet) bool {
+	h, payload, ok := Open(p)
+	if !ok {
+		return false
+	}
+	start := len(p) - len(payload) - udpHeaderLen
+	datagram := p[start:]
+	unsummed := binary.BigEndian.Uint16(datagram[6:]) == 0
+	return checksum(0, p[:start]) == 0 && (unsummed || checksum(pseudoHeader(h, datagram), datagram) == 0)
+}
+
+func pseudoHeader(h Header, datagram []byte) uint64 {
+	return uint64(h.From) + uint64(h.To) + protocolUDP + uint64(len(datagram))
+}
+
+// checksum is that of RFC 1071, summed eight bytes at a time.
+func checksum(sum uint64, b []byte) uint16 {
+	var carry uint64
+	for ; len(b) >= 32; b = b[32:] {
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b), 0)
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[8:]), carry)
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[16:]), carry)
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[24:]), carry)
+		sum, _ = bits.Add64(sum, 0, carry)
+	}
+	for len(b) > 0 {
+		var word [8]byte
+		b = b[copy(word[:], b):]
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(word[:]), 0)
+		sum += carry
+	}
+	for sum > 0xFFFF {
+		sum = sum>>16 + sum&0xFFFF
+	}
+	return ^uint16(sum)
+}
