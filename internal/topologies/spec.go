@@ -1,0 +1,163 @@
+package topologies
+
+import (
+	"time"
+
+	"meshemu/internal/units"
+)
+
+// Description is all that a scenario says about its nodes and links.
+type Description struct {
+	Topology Spec
+	Nodes    []NodeSpec
+	Links    []LinkSpec
+	Mobility MobilitySpec
+}
+
+// The values of [Spec.Kind].
+const (
+	KindAuto   = "auto"
+	KindLine   = "line"
+	KindGrid   = "grid"
+	KindRandom = "random"
+	KindFile   = "file"
+	KindLinks  = "links"
+	KindNodes  = "nodes"
+)
+
+// Spec is a scenario's [topology] table. Lengths are in metres.
+type Spec struct {
+	Kind    string      `toml:"kind" oneof:"auto line grid random file links nodes"`
+	Nodes   *int        `toml:"nodes" min:"1"`
+	Spacing *units.Span `toml:"spacing" above:"0" max:"100000"`
+	Rows    *int        `toml:"rows" min:"1"`
+	Cols    *int        `toml:"cols" min:"1"`
+
+	Width *float64 `toml:"width" above:"0" max:"10000000"`
+	// Height is the same as Width unless it is given.
+	Height     *float64 `toml:"height" above:"0" max:"10000000"`
+	Connected  bool     `toml:"connected"`
+	MinSpacing float64  `toml:"min_spacing" min:"0" max:"10000000"`
+	// MaxLinks, unless it is 0, links the nearest pairs first, up to so many links a node.
+	MaxLinks int `toml:"max_links" min:"0" max:"1000"`
+	// LinkRange replaces the radio's range for Connected and MaxLinks.
+	LinkRange *float64 `toml:"link_range" above:"0" max:"10000000"`
+
+	// Delivery is drawn for each link of MaxLinks, and each [[link]] that gives none.
+	Delivery *units.Span `toml:"delivery" min:"0" max:"1"`
+
+	FileSpec
+}
+
+// FileSpec names a topology file, and says how to read it.
+type FileSpec struct {
+	Path string `toml:"path"`
+	// Positions names a second file, of nodes and their coordinates.
+	Positions   string `toml:"positions"`
+	Coordinates string `toml:"coordinates" oneof:"auto metres degrees"`
+	// Quality says what the links' numbers mean, QualityKey which column or attribute holds them,
+	// and Scale what they were multiplied by.
+	Quality      string  `toml:"quality" oneof:"auto delivery percent tq etx loss none"`
+	QualityKey   string  `toml:"quality_key"`
+	Scale        float64 `toml:"scale" min:"0" max:"1000000000000"`
+	Direction    string  `toml:"direction" oneof:"auto directed undirected"`
+	WirelessOnly bool    `toml:"wireless_only"`
+	LargestPart  bool    `toml:"largest_part"`
+	MinDelivery  float64 `toml:"min_delivery" min:"0" max:"1"`
+}
+
+// auto leaves a choice of a [FileSpec] to the file's content.
+const auto = "auto"
+
+// DefaultSpec returns the [topology] table of a scenario that sets none of its keys.
+func DefaultSpec() Spec {
+	return Spec{Kind: KindAuto, FileSpec: FileSpec{Coordinates: auto, Quality: auto, Direction: auto}}
+}
+
+// NodeSpec is a [[node]] table. Its zero value holds the defaults.
+type NodeSpec struct {
+	Name string   `toml:"name" required:"true"`
+	X    *float64 `toml:"x" min:"-100000000" max:"100000000"`
+	Y    *float64 `toml:"y" min:"-100000000" max:"100000000"`
+	// At pins the node to a place in a random topology's area, whatever its size.
+	At *string `toml:"at" oneof:"bottom-left bottom bottom-right left centre center right top-left top top-right"`
+	// Fixed keeps the node still while the others move.
+	Fixed bool `toml:"fixed"`
+}
+
+// LinkSpec is a [[link]] table. Its zero value holds the defaults.
+type LinkSpec struct {
+	A        string   `toml:"a" required:"true"`
+	B        string   `toml:"b" required:"true"`
+	Delivery *float64 `toml:"delivery" min:"0" max:"1"`
+	Reverse  *float64 `toml:"reverse" min:"0" max:"1"`
+	Wired    bool     `toml:"wired"`
+}
+
+// The values of [MobilitySpec.Model].
+const (
+	ModelNone     = "none"
+	ModelWaypoint = "waypoint"
+	ModelTrace    = "trace"
+)
+
+// MobilitySpec is a scenario's [mobility] table.
+type MobilitySpec struct {
+	Model string `toml:"model" oneof:"none waypoint trace"`
+	// Speed is in metres a second.
+	Speed units.Span    `toml:"speed" min:"0" max:"10000"`
+	Pause time.Duration `toml:"pause" min:"0s" max:"1000h"`
+	// Width and Height bound the waypoints. By default they are the topology's.
+	Width  *float64 `toml:"width" above:"0" max:"10000000"`
+	Height *float64 `toml:"height" above:"0" max:"10000000"`
+	Path   string   `toml:"path"`
+}
+
+// DefaultMobility returns the [mobility] table of a scenario in which nothing moves.
+func DefaultMobility() MobilitySpec {
+	return MobilitySpec{Model: ModelNone, Speed: units.Span{Low: 1, High: 20}}
+}
+
+// Paths returns the files that the description names, as it spells them.
+func (d Description) Paths() []string {
+	var paths []string
+	if d.Kind() == KindFile {
+		paths = append(paths, d.Topology.Path)
+		if d.Topology.Positions != "" {
+			paths = append(paths, d.Topology.Positions)
+		}
+	}
+	if d.Mobility.Model == ModelTrace {
+		paths = append(paths, d.Mobility.Path)
+	}
+	return paths
+}
+
+// Kind returns the kind of topology, which a scenario need not give if its other keys show it.
+// It is KindAuto if they do not, or if the nodes are those of a movement trace.
+func (d Description) Kind() string {
+	switch spec := d.Topology; {
+	case spec.Kind != KindAuto:
+		return spec.Kind
+	case spec.Path != "":
+		return KindFile
+	case spec.Rows != nil || spec.Cols != nil:
+		return KindGrid
+	case spec.Width != nil || spec.Height != nil:
+		return KindRandom
+	case spec.Nodes != nil:
+		return KindLine
+	case len(d.Links) > 0:
+		return KindLinks
+	case len(d.Nodes) > 0:
+		return KindNodes
+	}
+	return KindAuto
+}
+
+func valueOr[T any](given *T, fallback T) T {
+	if given == nil {
+		return fallback
+	}
+	return *given
+}
