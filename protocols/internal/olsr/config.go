@@ -1,0 +1,56 @@
+package olsr
+
+import "time"
+
+// Config holds the parameters of a Daemon.
+type Config struct {
+	// Hello, TC and MID are the intervals between messages of each type. A TC of zero sends none,
+	// for a protocol that floods its own link state.
+	Hello time.Duration `toml:"hello" min:"100ms" max:"10m"`
+	TC    time.Duration `toml:"tc" min:"0s" max:"10m"`
+	MID   time.Duration `toml:"mid" min:"100ms" max:"10m"`
+	// Willingness runs from 0, which never relays, to 7, which always does.
+	Willingness int `toml:"willingness" min:"0" max:"7"`
+	// Redundancy is what a TC lists: 0 the MPR selectors, 1 the MPRs too, 2 every neighbour.
+	Redundancy int `toml:"tc_redundancy" min:"0" max:"2"`
+}
+
+// DefaultConfig returns the values that section 18 of RFC 3626 proposes.
+func DefaultConfig() Config {
+	return Config{Hello: 2 * time.Second, TC: 5 * time.Second, MID: 5 * time.Second, Willingness: willDefault}
+}
+
+// Constants of RFC 3626.
+const (
+	port = 698
+
+	willNever   = 0
+	willDefault = 3
+	willAlways  = 7
+
+	advertiseRelays     = 1
+	advertiseNeighbours = 2
+
+	// holdIntervals is how many of its intervals a message stays valid for.
+	holdIntervals = 3
+	duplicateHold = 30 * time.Second
+	floodTTL      = 255
+)
+
+// Limits of this implementation.
+const (
+	// maxPacket keeps a packet, in UDP and IPv4, within 1500 bytes.
+	maxPacket = 1472
+	// MaxBody is the size of the largest message that can be flooded.
+	MaxBody = maxPacket - packetHeaderLen - messageHeaderLen
+	// maxListed is the most addresses in one HELLO or TC. A longer list takes several messages.
+	maxListed = 300
+	// maxWaiting bounds the messages that wait for one radio.
+	maxWaiting = 512
+	// maxDuplicates bounds the duplicate set.
+	maxDuplicates = 1 << 15
+	// minInterval keeps a TC interval close to zero from filling the air.
+	minInterval = 100 * time.Millisecond
+)
+
+func (c Config) maxJitter() time.Duration { return c.Hello / 4 }
