@@ -9,6 +9,10 @@ type Config struct {
 	Hello time.Duration `toml:"hello" min:"100ms" max:"10m"`
 	TC    time.Duration `toml:"tc" min:"0s" max:"10m"`
 	MID   time.Duration `toml:"mid" min:"100ms" max:"10m"`
+	// Hold is how many of its intervals a message stays valid for.
+	Hold int `toml:"hold" min:"1" max:"100"`
+	// Coverage is how many MPRs should reach each two-hop neighbour.
+	Coverage int `toml:"mpr_coverage" min:"1" max:"8"`
 	// Willingness runs from 0, which never relays, to 7, which always does.
 	Willingness int `toml:"willingness" min:"0" max:"7"`
 	// Redundancy is what a TC lists: 0 the MPR selectors, 1 the MPRs too, 2 every neighbour.
@@ -17,7 +21,10 @@ type Config struct {
 
 // DefaultConfig returns the values that section 18 of RFC 3626 proposes.
 func DefaultConfig() Config {
-	return Config{Hello: 2 * time.Second, TC: 5 * time.Second, MID: 5 * time.Second, Willingness: willDefault}
+	return Config{
+		Hello: 2 * time.Second, TC: 5 * time.Second, MID: 5 * time.Second,
+		Hold: 3, Coverage: 1, Willingness: willDefault,
+	}
 }
 
 // Constants of RFC 3626.
@@ -31,8 +38,6 @@ const (
 	advertiseRelays     = 1
 	advertiseNeighbours = 2
 
-	// holdIntervals is how many of its intervals a message stays valid for.
-	holdIntervals = 3
 	duplicateHold = 30 * time.Second
 	floodTTL      = 255
 )
@@ -52,5 +57,9 @@ const (
 	// minInterval keeps a TC interval close to zero from filling the air.
 	minInterval = 100 * time.Millisecond
 )
+
+func (c Config) validity(interval time.Duration) time.Duration {
+	return time.Duration(c.Hold) * interval
+}
 
 func (c Config) maxJitter() time.Duration { return c.Hello / 4 }

@@ -153,6 +153,23 @@ func TestFloodReachesEveryNodeOnceAndSparesSomeRelaying(t *testing.T) {
 	}
 }
 
+func TestCoverageAddsRelays(t *testing.T) {
+	for coverage, want := range map[int]int{1: 1, 2: 2, 5: 3} {
+		config := DefaultConfig()
+		config.Coverage = coverage
+		m := newMesh(5, 1, config)
+		for middle := range protocols.NodeID(3) {
+			m.join(0, 1+middle, 0)
+			m.join(4, 1+middle, 0)
+		}
+		m.run(10 * time.Second)
+		relays := slices.DeleteFunc(m.daemons[0].neighbours, func(n *neighbour) bool { return !n.relay })
+		if len(relays) != want {
+			t.Errorf("coverage %d chose %d of 3 relays, want %d", coverage, len(relays), want)
+		}
+	}
+}
+
 func TestOneWayLinkCarriesNoRoute(t *testing.T) {
 	m := line(3, 1)
 	m.hears[0][0] = append(m.hears[0][0], 2)

@@ -23,7 +23,7 @@ func (d *Daemon) selectRelays() {
 		n.relay = false
 	}
 	for radio := range protocols.Radio(d.network.Radios) {
-		cover(d.candidates(radio))
+		cover(d.candidates(radio), d.config.Coverage)
 	}
 }
 
@@ -47,24 +47,27 @@ func (d *Daemon) candidates(radio protocols.Radio) []candidate {
 	return candidates
 }
 
-// cover marks as relays enough candidates to reach every two-hop neighbour, by section 8.3.1.
-func cover(candidates []candidate) {
-	// uncovered counts the candidates that reach each two-hop neighbour, until one of them is chosen.
-	uncovered := map[protocols.Address]int{}
+// cover marks as relays enough candidates to reach every two-hop neighbour that many times, or as
+// often as it can be reached (sections 8.3.1 and 16.2).
+func cover(candidates []candidate, times int) {
+	ways, uncovered := map[protocols.Address]int{}, map[protocols.Address]int{}
 	for _, c := range candidates {
 		for _, address := range c.reaches {
-			uncovered[address]++
+			ways[address]++
+			uncovered[address] = min(ways[address], times)
 		}
 	}
-	choose := func(c candidate) {
-		c.relay = true
+	choose := func(c *candidate) {
 		for _, address := range c.reaches {
-			delete(uncovered, address)
+			if uncovered[address]--; uncovered[address] <= 0 {
+				delete(uncovered, address)
+			}
 		}
+		c.relay, c.reaches = true, nil
 	}
-	soleWay := func(address protocols.Address) bool { return uncovered[address] == 1 }
-	for _, c := range candidates {
-		if c.willingness == willAlways || slices.ContainsFunc(c.reaches, soleWay) {
+	scarce := func(address protocols.Address) bool { return ways[address] <= times }
+	for i := range candidates {
+		if c := &candidates[i]; c.willingness == willAlways || slices.ContainsFunc(c.reaches, scarce) {
 			choose(c)
 		}
 	}
@@ -74,21 +77,21 @@ func cover(candidates []candidate) {
 }
 
 // mostUseful ranks the candidates that add anything by willingness, by what they add, and by degree.
-func mostUseful(candidates []candidate, uncovered map[protocols.Address]int) candidate {
-	var best candidate
+func mostUseful(candidates []candidate, uncovered map[protocols.Address]int) *candidate {
+	var best *candidate
 	bestGain := 0
-	for _, c := range candidates {
+	for i, c := range candidates {
 		gain := 0
 		for _, address := range c.reaches {
 			if uncovered[address] > 0 {
 				gain++
 			}
 		}
-		if gain > 0 && (bestGain == 0 || cmp.Or(
+		if gain > 0 && (best == nil || cmp.Or(
 			cmp.Compare(c.willingness, best.willingness),
 			cmp.Compare(gain, bestGain),
 			cmp.Compare(len(c.reaches), len(best.reaches))) > 0) {
-			best, bestGain = c, gain
+			best, bestGain = &candidates[i], gain
 		}
 	}
 	return best

@@ -25,7 +25,7 @@ type advertisement struct {
 // sendTC follows sections 9.3 and 15.1 of RFC 3626.
 func (d *Daemon) sendTC() {
 	d.selectRelays()
-	now, validity := d.host.Now(), holdIntervals*d.config.TC
+	now, validity := d.host.Now(), d.config.validity(d.config.TC)
 	var listed []protocols.NodeID
 	for _, n := range d.neighbours {
 		if n.selector > now || n.relay && d.config.Redundancy >= advertiseRelays ||
@@ -69,7 +69,7 @@ func (d *Daemon) receiveTC(m Message) {
 }
 
 func (d *Daemon) sendMID() {
-	d.Flood(typeMID, holdIntervals*d.config.MID, marshalMID(d.self, d.network.Radios))
+	d.Flood(typeMID, d.config.validity(d.config.MID), marshalMID(d.self, d.network.Radios))
 }
 
 // receiveMID follows section 5.4.
