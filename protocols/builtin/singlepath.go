@@ -1,7 +1,11 @@
 package builtin
 
-import "meshemu/protocols"
+import (
+	"meshemu/protocols"
+	"meshemu/protocols/internal/etx"
+	"meshemu/protocols/internal/static"
+)
 
 func singlePath() []protocols.Definition {
-	return []protocols.Definition{}
+	return []protocols.Definition{static.Definition, etx.Definition}
 }

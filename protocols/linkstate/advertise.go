@@ -1,0 +1,45 @@
+package linkstate
+
+import (
+	"bytes"
+
+	"meshemu/protocols/internal/probe"
+)
+
+// advertise makes a new advertisement if there is urgent news, or if it is time for a routine one.
+func (s *Service) advertise(heard []probe.Readings) {
+	now, last := s.now(), s.db.latest[s.host.ID()]
+	a := &advert{origin: s.host.ID(), made: now, heard: heard, attachment: s.attachment}
+	a.urgent = last == nil || upheaval(last.heard, heard)
+	if !a.urgent && now < s.routineAt {
+		return
+	}
+	a.encodeBody()
+	if last != nil && (now == last.made || now-last.made < refreshAge && bytes.Equal(a.body, last.body)) {
+		return
+	}
+	s.routineAt = now + stampsPerFlood*7/10 + stamp(s.host.Rand().Int64N(int64(stampsPerFlood/2)))
+	s.flood.store(a)
+}
+
+// upheaval reports whether a radio has gained a quarter more neighbours, or a link has changed by
+// more than chance is likely to explain.
+func upheaval(before, after []probe.Readings) bool {
+	const bigChange = probe.Perfect / 10 * 6
+	for radio, now := range after {
+		was, gained := before[radio], 0
+		for _, reading := range now {
+			old := was.Of(reading.From)
+			if old == 0 {
+				gained++
+			}
+			if max(old, reading.Quality)-min(old, reading.Quality) >= bigChange {
+				return true
+			}
+		}
+		if 4*gained > len(was) {
+			return true
+		}
+	}
+	return false
+}
