@@ -44,10 +44,36 @@ type Run struct {
 	Delay Delay  `json:"delay"`
 	Flows []Flow `json:"flows"`
 	Nodes []Node `json:"nodes"`
-	Links []Link `json:"links"`
+	Links []Link `json:"links,omitempty"`
 	Marks []Mark `json:"marks,omitempty"`
 	// Range is how far a frame can be decoded, in metres, where positions decide that.
 	Range float64 `json:"range,omitempty"`
+
+	// linkLosses sums the losses of Links, for a run that was read without them.
+	linkLosses Counts
+}
+
+// Counter returns the sum of one of the protocol's counters over all nodes.
+func (r *Run) Counter(name string) int64 {
+	var sum int64
+	for i := range r.Nodes {
+		sum += r.Nodes[i].Counters[name]
+	}
+	return sum
+}
+
+// Losses returns the frames lost on all links, by cause.
+func (r *Run) Losses() Counts {
+	if r.linkLosses != nil {
+		return r.linkLosses
+	}
+	sums := Counts{}
+	for i := range r.Links {
+		for cause, lost := range r.Links[i].Losses {
+			sums[cause] += lost
+		}
+	}
+	return sums
 }
 
 // Timing says how well the host kept up with the wall clock. On a virtual clock only Faithful is set.

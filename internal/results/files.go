@@ -1,0 +1,87 @@
+package results
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// partPrefix starts the name of a file that is still being written.
+const partPrefix = ".meshemu-part-"
+
+// wholeFile appears under its name when it is committed, and not before.
+type wholeFile struct {
+	// The writer keeps its first error for commit.
+	*bufio.Writer
+	part *os.File
+	path string
+}
+
+func beginFile(path string) (*wholeFile, error) {
+	name := filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%016x", partPrefix, rand.Uint64()))
+	part, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, writeError(path, err)
+	}
+	return &wholeFile{bufio.NewWriterSize(part, 64<<10), part, path}, nil
+}
+
+func (f *wholeFile) commit() error {
+	defer f.discard()
+	err := f.Flush()
+	if err == nil {
+		err = f.part.Sync()
+	}
+	if err == nil {
+		err = os.Rename(f.part.Name(), f.path)
+	}
+	return writeError(f.path, err)
+}
+
+// discard does nothing to a committed file.
+func (f *wholeFile) discard() {
+	_ = f.part.Close()
+	_ = os.Remove(f.part.Name())
+}
+
+func writeWhole(path string, write func(io.Writer) error) error {
+	file, err := beginFile(path)
+	if err != nil {
+		return err
+	}
+	if err := write(file); err != nil {
+		file.discard()
+		return writeError(path, err)
+	}
+	return file.commit()
+}
+
+// WriteFile replaces a file whole or not at all, and makes its folder if need be.
+func WriteFile(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return writeError(path, err)
+	}
+	return writeWhole(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// writeError names the file that the user knows, in place of its temporary name.
+func writeError(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if detail, ok := errors.AsType[*fs.PathError](err); ok {
+		err = detail.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+func isPart(name string) bool { return strings.HasPrefix(name, partPrefix) }

@@ -1,0 +1,167 @@
+package results
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"meshemu/internal/input"
+)
+
+// ledgerFile lists the files of a folder that are ours, one a line, so that overwriting removes no
+// others. The writer holds a lock on it, which the kernel frees however the process ends.
+const ledgerFile = ".meshemu-files"
+
+type ledger struct {
+	dir  string
+	file *os.File
+	ours map[string]bool
+}
+
+func ownable(name string) bool {
+	return filepath.IsLocal(name) && filepath.Clean(name) != "." && !strings.Contains(name, "\n")
+}
+
+// claimFolder locks a folder and makes room in it.
+func claimFolder(dir string, existing Existing) (*ledger, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, input.Errorf("cannot make the folder for results: %v", err)
+	}
+	// A folder that is refused must not gain a ledger.
+	if _, err := os.Lstat(filepath.Join(dir, ledgerFile)); err != nil && existing == Refuse {
+		if err := requireEmpty(dir); err != nil {
+			return nil, err
+		}
+	}
+	l, err := lockLedger(dir)
+	if err != nil {
+		return nil, err
+	}
+	if existing == Overwrite {
+		err = l.removeResults()
+	} else {
+		err = requireEmpty(dir)
+	}
+	if err != nil {
+		l.close()
+		return nil, err
+	}
+	return l, nil
+}
+
+func openLedger(dir string) (*os.File, error) {
+	return os.OpenFile(filepath.Join(dir, ledgerFile), os.O_RDWR|os.O_CREATE|os.O_APPEND|unix.O_NOFOLLOW, 0o666)
+}
+
+func lockLedger(dir string) (*ledger, error) {
+	file, err := openLedger(dir)
+	if err != nil {
+		return nil, input.Errorf("%v", writeError(dir, err))
+	}
+	// Some network file systems have no locks, and results must still be written there.
+	if err := unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+		_ = file.Close()
+		return nil, input.AtLine(dir, 0, "another meshemu is writing results here; wait for it, or name another folder with --out")
+	}
+	return &ledger{dir, file, map[string]bool{}}, nil
+}
+
+func (l *ledger) close() {
+	// A child between fork and exec shares the descriptor, and would keep the lock past Close.
+	_ = unix.Flock(int(l.file.Fd()), unix.LOCK_UN)
+	_ = l.file.Close()
+}
+
+func requireEmpty(dir string) error {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return err
+	}
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ledgerFile })
+	if len(entries) == 0 {
+		return nil
+	}
+	if _, err := readManifest(dir); err == nil {
+		return input.AtLine(dir, 0, "holds earlier results; name another folder with --out, or replace them with --overwrite")
+	}
+	return input.AtLine(dir, 0, "is not empty (it holds %q); name another folder with --out, or write beside its files with --overwrite",
+		entries[0].Name())
+}
+
+func readLedger(dir string) []string {
+	text, _ := os.ReadFile(filepath.Join(dir, ledgerFile))
+	return slices.DeleteFunc(strings.Split(string(text), "\n"), func(name string) bool { return !ownable(name) })
+}
+
+// claim notes a name as ours, unless a file of the user's has it.
+func (l *ledger) claim(name string) error {
+	if l.ours[name] {
+		return nil
+	}
+	path := filepath.Join(l.dir, name)
+	if _, err := os.Lstat(path); err == nil && !slices.Contains(readLedger(l.dir), name) {
+		return input.AtLine(path, 0, "is in the way, and is not from earlier results; move it, or name another folder with --out")
+	}
+	l.ours[name] = true
+	_, err := l.file.WriteString(name + "\n")
+	return writeError(path, err)
+}
+
+// noteInLedger is claim for those who add to stored results, as the report does.
+func noteInLedger(dir, name string) error {
+	if slices.Contains(readLedger(dir), name) {
+		return nil
+	}
+	file, err := openLedger(dir)
+	if err == nil {
+		_, err = file.WriteString(name + "\n")
+		err = errors.Join(err, file.Close())
+	}
+	return writeError(filepath.Join(dir, name), err)
+}
+
+func (l *ledger) removeResults() error {
+	// The root keeps a ledger from elsewhere, and its symbolic links, from reaching outside the folder.
+	root, err := os.OpenRoot(l.dir)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = root.Close() }()
+
+	names := readLedger(l.dir)
+	if _, err := readManifest(l.dir); err == nil {
+		// A copy of the folder may have lost its ledger.
+		names = append(append(names, manifestFile, scenarioFile, ReportFile), tableFiles...)
+	}
+	if len(names) > 0 {
+		names = append(names, unlistedFiles(l.dir)...)
+	}
+	for _, name := range names {
+		if err := root.RemoveAll(name); err != nil {
+			return err
+		}
+		for parent := filepath.Dir(name); parent != "." && unix.Rmdir(filepath.Join(l.dir, parent)) == nil; {
+			parent = filepath.Dir(parent)
+		}
+	}
+	return l.file.Truncate(0)
+}
+
+// unlistedFiles finds those that are ours by their names: runs, and what a killed writer left half done.
+func unlistedFiles(dir string) []string {
+	var names []string
+	for _, folder := range []string{".", runsFolder} {
+		entries, _ := os.ReadDir(filepath.Join(dir, folder))
+		for _, entry := range entries {
+			if _, isRun := runNumber(entry.Name()); isRun && folder == runsFolder || isPart(entry.Name()) {
+				names = append(names, filepath.Join(folder, entry.Name()))
+			}
+		}
+	}
+	return names
+}

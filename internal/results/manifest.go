@@ -1,0 +1,92 @@
+package results
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"meshemu/internal/input"
+)
+
+// Format is the version of the folder's layout that this program writes, and the newest that it reads.
+const Format = 1
+
+// Mode is the way in which runs were made, as typed after "meshemu".
+type Mode string
+
+// The values of Mode.
+const (
+	Simulate       Mode = "simulate"
+	Emulate        Mode = "emulate"
+	EmulateVirtual Mode = "emulate --clock virtual"
+)
+
+// Manifest says what a folder's runs are. [Create] fills in Format, Host and Created.
+type Manifest struct {
+	Format int `json:"format"`
+	// Name is the scenario's built-in name, or that of its file.
+	Name string `json:"name"`
+	// Description is the scenario's own, if it has one.
+	Description string `json:"description,omitempty"`
+	// Version is the program's.
+	Version string    `json:"version"`
+	Mode    Mode      `json:"mode"`
+	Host    Host      `json:"host"`
+	Created time.Time `json:"created"`
+	// Swept lists the swept keys in the order of each [Run.Swept].
+	Swept []string `json:"swept"`
+	// Runs is how many were planned.
+	Runs int `json:"runs"`
+	// Scenario is TOML, with every default filled in. It is also kept as scenario.toml.
+	Scenario string `json:"scenario"`
+}
+
+// Host describes the machine that made the runs.
+type Host struct {
+	Name   string `json:"name"`
+	OS     string `json:"os"`
+	Kernel string `json:"kernel"`
+	Arch   string `json:"arch"`
+	CPUs   int    `json:"cpus"`
+	Go     string `json:"go"`
+}
+
+func thisHost() Host {
+	host := Host{OS: runtime.GOOS, Arch: runtime.GOARCH, CPUs: runtime.NumCPU(), Go: runtime.Version()}
+	var system unix.Utsname
+	if unix.Uname(&system) == nil {
+		host.Name = unix.ByteSliceToString(system.Nodename[:])
+		host.Kernel = unix.ByteSliceToString(system.Release[:])
+	}
+	return host
+}
+
+func readManifest(dir string) (Manifest, error) {
+	path := filepath.Join(dir, manifestFile)
+	text, err := os.ReadFile(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, unix.ENOTDIR):
+		return Manifest{}, input.AtLine(dir, 0, "not a folder of results: it has no %s", manifestFile)
+	case err != nil:
+		return Manifest{}, input.Errorf("%v", err)
+	}
+	// A newer format may have changed the type of any other field, so the version is judged first.
+	var manifest Manifest
+	err = json.Unmarshal(text, &manifest)
+	switch {
+	case manifest.Format > Format:
+		return Manifest{}, input.AtLine(path, 0,
+			"these results are in format %d, and this meshemu reads up to format %d; use a newer meshemu", manifest.Format, Format)
+	case err != nil:
+		return Manifest{}, input.AtLine(path, 0, "not a manifest of meshemu results: %v", err)
+	case manifest.Format < 1 || manifest.Mode == "":
+		return Manifest{}, input.AtLine(path, 0, "not a manifest of meshemu results: it lacks the format or the mode")
+	}
+	return manifest, nil
+}

@@ -1,0 +1,119 @@
+package results
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+// A run's file is three lines of JSON, gzipped: the checksums of the other two, the run without its
+// links, and the links. Those are most of the bytes, and most readers can stop before them.
+
+const runSuffix = ".jsonl.gz"
+
+type checksums struct {
+	Run   string `json:"run_sha256"`
+	Links string `json:"links_sha256"`
+}
+
+type storedRun struct {
+	Run
+	Losses Counts `json:"losses"`
+}
+
+// Detail says how much of a run to read.
+type Detail bool
+
+// The values of Detail. Every metric can be had without the links.
+const (
+	WithoutLinks Detail = false
+	WithLinks    Detail = true
+)
+
+func runFileName(number int) string { return fmt.Sprintf("%06d%s", number, runSuffix) }
+
+func runNumber(fileName string) (int, bool) {
+	number, err := strconv.Atoi(strings.TrimSuffix(fileName, runSuffix))
+	return number, err == nil && number > 0 && fileName == runFileName(number)
+}
+
+func checksum(line []byte) string {
+	sum := sha256.Sum256(line)
+	return hex.EncodeToString(sum[:])
+}
+
+// A compressor holds a megabyte, far more than most runs.
+var compressors = sync.Pool{New: func() any {
+	packed, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed)
+	return packed
+}}
+
+func encodeRun(w io.Writer, run *Run) error {
+	stored := storedRun{*run, run.Losses()}
+	stored.Links = nil
+	body, err := json.Marshal(stored)
+	if err != nil {
+		return err
+	}
+	links, err := json.Marshal(run.Links)
+	if err != nil {
+		return err
+	}
+	packed := compressors.Get().(*gzip.Writer)
+	defer compressors.Put(packed)
+	packed.Reset(w)
+	if err := json.NewEncoder(packed).Encode(checksums{checksum(body), checksum(links)}); err != nil {
+		return err
+	}
+	if _, err := fmt.Fprintf(packed, "%s\n%s\n", body, links); err != nil {
+		return err
+	}
+	return packed.Close()
+}
+
+func decodeRun(r io.Reader, detail Detail) (*Run, error) {
+	unpacked, err := gzip.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	const largestRun = 2 << 30
+	lines := bufio.NewReader(io.LimitReader(unpacked, largestRun))
+	first, err := lines.ReadSlice('\n')
+	if err != nil {
+		return nil, err
+	}
+	var sums checksums
+	if err := json.Unmarshal(first, &sums); err != nil {
+		return nil, err
+	}
+	var stored storedRun
+	if err := decodeLine(lines, sums.Run, &stored); err != nil {
+		return nil, err
+	}
+	stored.linkLosses = stored.Losses
+	if detail == WithLinks {
+		err = decodeLine(lines, sums.Links, &stored.Links)
+	}
+	return &stored.Run, err
+}
+
+func decodeLine[T any](lines *bufio.Reader, sum string, into *T) error {
+	line, err := lines.ReadBytes('\n')
+	if err != nil {
+		return err
+	}
+	line = bytes.TrimSuffix(line, []byte("\n"))
+	if checksum(line) != sum {
+		return errors.New("its checksum does not match")
+	}
+	return json.Unmarshal(line, into)
+}

@@ -1,0 +1,97 @@
+package results
+
+import "slices"
+
+// Summary is a sweep reduced to its points.
+type Summary struct {
+	Dir      string
+	Manifest Manifest
+	Points   []*Point
+	// Runs counts the stored runs, of which some may have failed or been unfaithful.
+	Runs, Failed, Unfaithful int
+	// Failures holds the first few failed runs.
+	Failures []Failure
+	// Files counts the files that flows moved, and FilesIntact those that arrived with the right hash.
+	Files, FilesIntact int
+	// Only is the run of a sweep that has just one, without its links.
+	Only *Run
+}
+
+// Point is the runs that differ only in their seed.
+type Point struct {
+	Number                   int
+	Swept                    []Setting
+	Protocol                 string
+	Runs, Failed, Unfaithful int
+	// FirstRun is the number of the first run that did not fail, or 0.
+	FirstRun int
+	// Samples has one sample for each of [RunMetrics], without the failed runs.
+	Samples []Sample
+}
+
+// Failure is why a run failed.
+type Failure struct {
+	Run   int    `json:"run"`
+	Seed  uint64 `json:"seed"`
+	Error string `json:"error"`
+}
+
+const failuresListed = 10
+
+// Sample returns the sample of one of [RunMetrics], which must exist.
+func (p *Point) Sample(metric string) Sample {
+	return p.Samples[slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })]
+}
+
+// NewSummary starts a summary of the folder, to which the caller adds its runs in order.
+func (f *Folder) NewSummary() *Summary { return &Summary{Dir: f.Dir, Manifest: f.Manifest} }
+
+// Add takes in a run, and returns its point.
+func (s *Summary) Add(run *Run) *Point {
+	at, found := slices.BinarySearchFunc(s.Points, run.Point, func(p *Point, number int) int { return p.Number - number })
+	if !found {
+		s.Points = slices.Insert(s.Points, at,
+			&Point{Number: run.Point, Swept: run.Swept, Protocol: run.Protocol, Samples: make([]Sample, len(RunMetrics))})
+	}
+	point := s.Points[at]
+	s.Runs++
+	point.Runs++
+	s.Only = nil
+	if run.Status != OK {
+		s.Failed++
+		point.Failed++
+		if len(s.Failures) < failuresListed {
+			s.Failures = append(s.Failures, Failure{run.Number, run.Seed, run.Error})
+		}
+		return point
+	}
+	if s.Runs == 1 {
+		only := *run
+		only.linkLosses, only.Links = run.Losses(), nil
+		s.Only = &only
+	}
+	if point.FirstRun == 0 {
+		point.FirstRun = run.Number
+	}
+	if !run.Timing.Faithful {
+		s.Unfaithful++
+		point.Unfaithful++
+	}
+	s.countFiles(run)
+	totals := run.Totals()
+	for i, metric := range RunMetrics {
+		point.Samples[i].Add(metric.Of(totals))
+	}
+	return point
+}
+
+func (s *Summary) countFiles(run *Run) {
+	for i := range run.Flows {
+		if file := run.Flows[i].File; file != nil {
+			s.Files++
+			if file.Intact {
+				s.FilesIntact++
+			}
+		}
+	}
+}
