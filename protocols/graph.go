@@ -10,6 +10,9 @@ type Link struct {
 	Reverse float64
 	// Rate is the rate of unicast frames on the link.
 	Rate Rate
+	// Load is the share of recent time that the sender spent on unicast frames over the link, and
+	// Attempts the recent attempts per acknowledged frame. Each is zero if unknown, as it is to the oracle.
+	Load, Attempts float64
 }
 
 // Graph is a view of the mesh's links at one time. It never changes: a new view is a new Graph.

@@ -1,14 +1,12 @@
 package linkem
 
 import (
-	"math"
-	"time"
-
+	"meshemu/internal/calendar"
 	"meshemu/protocols"
 )
 
 // Never is the time of an event that is not scheduled.
-const Never time.Duration = math.MaxInt64
+const Never = calendar.Never
 
 // Offer sets the frame that a radio sends next, in place of any that is waiting.
 type Offer struct {
