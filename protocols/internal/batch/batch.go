@@ -1,0 +1,87 @@
+// Package batch moves packets from one node to another a batch at a time.
+//
+// A [Source] gathers packets into batches and a [Sink] delivers them in order, once each. [Node]
+// joins the two with link state and hop-by-hop batch ACKs, and leaves to a [Transfer] only the way
+// in which a batch crosses the mesh.
+package batch
+
+import (
+	"time"
+
+	"meshemu/protocols"
+)
+
+// MaxSize is the most packets in a batch.
+const MaxSize = 128
+
+// Settings are the keys that every batching protocol has. Embed it in the protocol's own.
+type Settings struct {
+	// Batch is the number of packets in a full batch.
+	Batch int `toml:"batch" min:"1" max:"128"`
+	// Wait is how long a packet waits for others to fill its batch.
+	Wait time.Duration `toml:"wait" min:"0s" max:"1m"`
+	// GiveUp is how long a source tries to deliver a batch.
+	GiveUp time.Duration `toml:"give_up" min:"1ms" max:"4m"`
+}
+
+// Defaults returns the usual settings, for batches of that size.
+func Defaults(size int) Settings {
+	return Settings{Batch: size, Wait: 5 * time.Millisecond, GiveUp: time.Minute}
+}
+
+// Flow is all the traffic from one node to another.
+type Flow struct{ From, To protocols.NodeID }
+
+// Via returns the restriction on the flow's forwarders, or nil.
+func (f Flow) Via(network *protocols.Network) *protocols.Restriction {
+	return network.Via(f.From, f.To.Address())
+}
+
+// Describe names the flow for a table.
+func (f Flow) Describe(network *protocols.Network) string {
+	return network.Names[f.From] + ">" + network.Names[f.To]
+}
+
+// ID tells a flow's batches apart. It is read from the clock when the batch opens, as TCP's initial
+// sequence numbers are, so a source that restarts carries on above its old ids.
+type ID uint32
+
+const (
+	idTick = 100 * time.Microsecond
+	// clockSlack is how far the clocks of two nodes may differ.
+	clockSlack = 100 * time.Millisecond
+	// Lifetime is the age past which no batch is still being sent, and its id may be forgotten.
+	Lifetime = 5 * time.Minute
+)
+
+func idAt(now time.Duration) ID { return ID(now / idTick) }
+
+// After reports whether id is the newer of the two. Ids wrap around every five days.
+func (id ID) After(other ID) bool { return int32(id-other) > 0 }
+
+// Age returns how long ago the batch opened.
+func (id ID) Age(now time.Duration) time.Duration {
+	return time.Duration(int32(idAt(now)-id)) * idTick
+}
+
+// Plausible reports whether a source could be sending a batch with that id now.
+func (id ID) Plausible(now time.Duration) bool {
+	age := id.Age(now)
+	return age >= -clockSlack && age <= Lifetime
+}
+
+// Batch is the packets that a source is sending on one flow. It must not be changed.
+type Batch struct {
+	Flow    Flow
+	ID      ID
+	Packets []protocols.Packet
+}
+
+// Longest returns the length of the longest packet.
+func (b *Batch) Longest() int {
+	longest := 0
+	for _, packet := range b.Packets {
+		longest = max(longest, len(packet))
+	}
+	return longest
+}

@@ -1,0 +1,111 @@
+package batch
+
+import (
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/wire"
+)
+
+// A protocol's kinds of frame, counted from its family's first.
+const (
+	// kindData is sent opportunistically. The others are routed hop by hop.
+	kindData wire.Kind = iota
+	kindAck
+	kindToSource
+	kindToDestination
+)
+
+// header begins every frame: the kind, the flow's two ends and the batch's id; then the batch's
+// size, except in an ACK; then, in a routed frame, the hops that it has left.
+type header struct {
+	kind wire.Kind
+	flow Flow
+	id   ID
+	size int
+	hops uint8
+}
+
+const maxHeaderLen = 11
+
+// target returns where a routed frame is going.
+func (h header) target() protocols.NodeID {
+	if h.kind == kindToDestination {
+		return h.flow.To
+	}
+	return h.flow.From
+}
+
+func (h header) write(family wire.Kind, network *protocols.Network, bodyLen int) wire.Writer {
+	w := wire.Begin(family+h.kind, maxHeaderLen-1+bodyLen)
+	WriteNode(&w, network, h.flow.From)
+	WriteNode(&w, network, h.flow.To)
+	w.Uint32(uint32(h.id))
+	if h.kind != kindAck {
+		w.Uint8(uint8(h.size))
+	}
+	if h.kind != kindData {
+		w.Uint8(h.hops)
+	}
+	return w
+}
+
+// readHeader reports whether the frame is one of the family's, and leaves r at its body.
+func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Frame, r *wire.Reader) (header, bool) {
+	var kind wire.Kind
+	kind, *r = wire.Open(frame, network)
+	h := header{kind: kind - family}
+	if h.kind > kindToDestination {
+		return h, false
+	}
+	h.flow = Flow{ReadNode(r, network), ReadNode(r, network)}
+	h.id = ID(r.Uint32())
+	if h.kind != kindAck {
+		if h.size = int(r.Uint8()); h.size == 0 || h.size > MaxSize {
+			r.Reject()
+		}
+	}
+	if h.kind != kindData {
+		h.hops = r.Uint8()
+	}
+	return h, r.OK() && h.flow.From != h.flow.To
+}
+
+// NodeLen returns the bytes in a node's id: one, unless the mesh has more than 256 nodes.
+func NodeLen(network *protocols.Network) int {
+	if network.Size() > 256 {
+		return 2
+	}
+	return 1
+}
+
+// WriteNode appends a node's id in NodeLen bytes.
+func WriteNode(w *wire.Writer, network *protocols.Network, id protocols.NodeID) {
+	if NodeLen(network) == 1 {
+		w.Uint8(uint8(id))
+	} else {
+		w.Node(id)
+	}
+}
+
+// ReadNode reads what WriteNode wrote.
+func ReadNode(r *wire.Reader, network *protocols.Network) protocols.NodeID {
+	if NodeLen(network) == 1 {
+		return r.Known(protocols.NodeID(r.Uint8()))
+	}
+	return r.Node()
+}
+
+// Fits reports whether a body of that length fits in a frame.
+func Fits(bodyLen int) bool { return maxHeaderLen+bodyLen <= protocols.MaxPayload }
+
+// FrameTime is roughly how long it takes to win the air and send a payload of that length. It
+// scales timeouts to the radio's rate.
+func FrameTime(network *protocols.Network, payloadLen int) time.Duration {
+	const (
+		macLen = 36
+		// The preamble, DIFS and mean backoff of 802.11b, the slowest standard.
+		access = 550 * time.Microsecond
+	)
+	return access + time.Duration(payloadLen+macLen)*8*time.Second/time.Duration(network.Rate)
+}
