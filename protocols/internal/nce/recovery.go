@@ -1,6 +1,7 @@
 package nce
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/protocols/internal/framing"
@@ -10,7 +11,7 @@ import (
 const maxTries = 8
 
 func (g *generation) position() framing.Position {
-	return framing.Position{Generation: g.id, Sequence: g.newest(), Missing: uint8(g.missing())}
+	return framing.Position{Generation: g.id, Sequence: g.id + uint32(g.known()) - 1, Missing: uint8(g.missing())}
 }
 
 func (g *generation) stalled() bool { return g.missing() > 0 && g.tries < maxTries }
@@ -22,11 +23,11 @@ func (s *store) Position() (framing.Position, bool) {
 	return s.kept[len(s.kept)-1].position(), true
 }
 
-// Answers is one packet of the neighbour's generation and one of each that has begun since, leaving
-// out any that cannot be news to it.
+// Answers is one packet of the neighbour's generation and one of each that has begun since, newest
+// first, leaving out any that cannot be news to it.
 func (s *store) Answers(theirs framing.Position) []uint32 {
 	var numbers []uint32
-	for _, g := range s.kept {
+	for _, g := range slices.Backward(s.kept) {
 		if framing.After(g.newest(), theirs.Sequence) || g.id == theirs.Generation && theirs.Missing > 0 {
 			numbers = append(numbers, g.newest())
 		}

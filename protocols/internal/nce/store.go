@@ -48,13 +48,25 @@ type store struct {
 type generation struct {
 	id uint32
 	rlnc.Decoder
+	// size is the number of frames, once the generation's end shows it. Before that it is zero.
+	size int
 	// tries counts requests for repair since the last innovative packet.
 	tries int
 }
 
 func (g *generation) newest() uint32 { return g.id + uint32(g.Span()) - 1 }
 
-func (g *generation) missing() int { return g.Span() - g.Rank() }
+// known is how many frames the generation is known to have so far.
+func (g *generation) known() int { return max(g.size, g.Span()) }
+
+func (g *generation) missing() int { return g.known() - g.Rank() }
+
+// endBefore notes the first number that is not a frame of the generation.
+func (g *generation) endBefore(sequence uint32) {
+	if frames := sequence - g.id; frames <= uint32(g.Size()) && (g.size == 0 || int(frames) < g.size) {
+		g.size = int(frames)
+	}
+}
 
 func (s *store) find(id uint32) *generation {
 	for _, g := range slices.Backward(s.kept) {
@@ -74,11 +86,14 @@ func (s *store) begin(id uint32) *generation {
 		}
 		s.kept = slices.Delete(s.kept, 0, 1)
 	}
-	g.id, g.tries = id, 0
+	g.id, g.size, g.tries = id, 0, 0
 	g.Reset(s.limit)
 	place := len(s.kept)
 	for place > 0 && framing.After(s.kept[place-1].id, id) {
 		place--
+	}
+	if place > 0 {
+		s.kept[place-1].endBefore(id)
 	}
 	s.kept = slices.Insert(s.kept, place, g)
 	return g
@@ -104,9 +119,11 @@ func (s *store) Full() bool {
 }
 
 func (s *store) Close() bool {
-	wasOpen := s.open != nil
-	s.open = nil
-	return wasOpen
+	if s.open == nil {
+		return false
+	}
+	s.open.size, s.open = s.open.Span(), nil
+	return true
 }
 
 func (s *store) Accept(sequence uint32, b []byte) bool {
@@ -124,8 +141,12 @@ func (s *store) Accept(sequence uint32, b []byte) bool {
 			return false
 		}
 	}
+	if sequence-c.generation >= uint32(c.span) {
+		// The source closed the generation without a frame.
+		g.endBefore(c.generation + uint32(c.span))
+	}
 	// Most packets are copies heard by a node that lacks nothing, and need no elimination.
-	if complete := g.missing() == 0 && c.span <= g.Span(); complete || !g.Add(c.Coded) {
+	if complete := g.Rank() == g.Span() && c.span <= g.Span(); complete || !g.Add(c.Coded) {
 		s.redundant.Add(1)
 		return true
 	}

@@ -45,7 +45,7 @@ func (g *group) setMember(member bool) {
 	}
 	for _, s := range g.streams {
 		if s.heard {
-			s.firstWanted = s.newest + 1
+			s.wantsSome = false
 			s.upkeep.joined()
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/dedup"
 	"meshemu/protocols/internal/framing"
 )
 
@@ -54,9 +53,11 @@ type stream struct {
 	upstream protocols.NodeID
 	gap      time.Duration
 
-	seen, delivered dedup.Window
+	seen, delivered numbers
 	// firstWanted keeps back frames from before the node joined or restarted, which decoding can yield.
+	// It is the first new packet since then, and wantsSome is false until that has come.
 	firstWanted uint32
+	wantsSome   bool
 
 	// waiting counts the stream's packets in the outbox, and lastDue keeps them in order there.
 	waiting int
@@ -97,18 +98,18 @@ func (s *stream) receive(from protocols.NodeID, h header, body []byte) {
 	if !s.store.Accept(h.sequence, body) {
 		return
 	}
-	if !s.heard {
-		s.heard, s.firstWanted, s.newest = true, h.sequence, h.sequence-1
-	}
-	own := s.deliver(h.sequence)
 	s.upkeep.overhear(h)
-	if framing.After(h.sequence, s.newest) {
-		s.newest, s.heardAt, s.upstream, s.gap = h.sequence, s.node.host.Now(), from, h.gap
+	if !s.heard || framing.After(h.sequence, s.newest) {
+		s.heard, s.newest, s.heardAt, s.upstream, s.gap = true, h.sequence, s.node.host.Now(), from, h.gap
+		if !s.wantsSome {
+			s.wantsSome, s.firstWanted = true, h.sequence
+		}
 		s.upkeep.advance(h)
 	}
+	own := s.deliver(h.sequence)
 
 	// Join Queries have their own test for copies, since a repair can bring the same number first.
-	first := s.seen.Add(h.sequence)
+	first := s.seen.add(h.sequence)
 	switch {
 	case h.query && s.route.learn(from, h):
 		s.relay(h, own)
@@ -128,8 +129,8 @@ func (s *stream) deliver(sequence uint32) (own protocols.Packet) {
 		if number == sequence {
 			own = frame
 		}
-		wanted := s.parent.member && !framing.After(s.firstWanted, number) && frame.Destination() == s.group
-		if wanted && s.delivered.Add(number) {
+		wanted := s.parent.member && s.wantsSome && !framing.After(s.firstWanted, number) && frame.Destination() == s.group
+		if wanted && s.delivered.add(number) {
 			s.node.host.Deliver(frame)
 		}
 	}
