@@ -24,8 +24,12 @@ const (
 	maxAge = 12 * stampsPerFlood
 )
 
-// maxLinks bounds the links in an advertisement, over all radios, so that it fits in a frame.
-const maxLinks = 400
+// These limits make an advertisement fit in a frame.
+const (
+	// maxLinks counts over all radios. A node with more advertises the best.
+	maxLinks = 200
+	maxBody  = 1495
+)
 
 // advert is what one node says about itself. It lists only the links that arrive at the node: the
 // other directions are in its neighbours' advertisements.
@@ -37,7 +41,9 @@ type advert struct {
 	// heard is indexed by radio.
 	heard      []probe.Readings
 	attachment []byte
-	// body is heard and attachment, encoded.
+	// notes is empty, or has a note for each reading in heard.
+	notes []byte
+	// body is attachment, heard and notes, encoded.
 	body []byte
 }
 
@@ -48,6 +54,7 @@ func (a *advert) encodeBody() {
 	for _, readings := range a.heard {
 		readings.Write(&w)
 	}
+	w.Bytes(a.notes)
 	a.body = w
 }
 
@@ -55,10 +62,13 @@ func (a *advert) decodeBody(network *protocols.Network) bool {
 	r := wire.NewReader(a.body, network)
 	a.attachment = r.Bytes(int(r.Uint8()))
 	a.heard = make([]probe.Readings, network.Radios)
+	links := 0
 	for radio := range a.heard {
 		a.heard[radio] = probe.ReadReadings(&r)
+		links += len(a.heard[radio])
 	}
-	return r.OK() && r.Len() == 0
+	a.notes = r.Rest()
+	return r.OK() && len(a.body) <= maxBody && (len(a.notes) == 0 || len(a.notes) == links*noteLen)
 }
 
 // hears returns how well the advertising node hears another. A nil advert hears nothing.

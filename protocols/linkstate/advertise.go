@@ -10,16 +10,22 @@ import (
 func (s *Service) advertise(heard []probe.Readings) {
 	now, last := s.now(), s.db.latest[s.host.ID()]
 	a := &advert{origin: s.host.ID(), made: now, heard: heard, attachment: s.attachment}
-	a.urgent = last == nil || upheaval(last.heard, heard)
+	a.urgent = last == nil || !bytes.Equal(last.attachment, a.attachment) || upheaval(last.heard, heard)
 	if !a.urgent && now < s.routineAt {
 		return
 	}
+	if s.annotate != nil {
+		a.notes = s.notes(heard)
+	}
 	a.encodeBody()
-	if last != nil && (now == last.made || now-last.made < refreshAge && bytes.Equal(a.body, last.body)) {
+	if last != nil && (now == last.made || s.external == nil && now-last.made < refreshAge && bytes.Equal(a.body, last.body)) {
 		return
 	}
 	s.routineAt = now + stampsPerFlood*7/10 + stamp(s.host.Rand().Int64N(int64(stampsPerFlood/2)))
 	s.flood.store(a)
+	if s.external != nil {
+		s.external(export(a))
+	}
 }
 
 // upheaval reports whether a radio has gained a quarter more neighbours, or a link has changed by

@@ -2,6 +2,7 @@ package linkstate
 
 import (
 	"bytes"
+	"slices"
 
 	"meshemu/protocols"
 )
@@ -11,12 +12,19 @@ type database struct {
 	network *protocols.Network
 	// latest is what is flooded, and active is what the graph shows. Both are indexed by origin.
 	latest, active []*advert
-	// graph is nil when it is out of date.
-	graph *protocols.Graph
+	lifetime       stamp
+	// graph is nil when it is out of date. It was built on oracle, unless that is nil.
+	graph, oracle *protocols.Graph
 }
 
 func newDatabase(network *protocols.Network) *database {
-	return &database{network: network, latest: make([]*advert, network.Size()), active: make([]*advert, network.Size())}
+	return &database{network: network, lifetime: maxAge, latest: make([]*advert, network.Size()), active: make([]*advert, network.Size())}
+}
+
+// admits reports whether an advertisement from the air is news, and decodes it if so.
+func (d *database) admits(a *advert, now stamp) bool {
+	held := d.latest[a.origin]
+	return (held == nil || held.made < a.made) && a.made <= now+1 && now-a.made < d.lifetime && a.decodeBody(d.network)
 }
 
 // advance puts advertisements into effect and forgets old ones.
@@ -25,7 +33,7 @@ func (d *database) advance(now stamp) {
 		active := d.active[origin]
 		switch {
 		case a == nil:
-		case now-a.made >= maxAge:
+		case now-a.made >= d.lifetime:
 			d.latest[origin], d.active[origin], d.graph = nil, nil, nil
 		case a == active:
 		case a.urgent || active == nil || now-a.made >= settleAge || a.made-active.made > refreshAge:
@@ -40,10 +48,26 @@ func (d *database) advance(now stamp) {
 // links returns the part of the body that describes links.
 func (a *advert) links() []byte { return a.body[1+len(a.attachment):] }
 
-func (d *database) view() *protocols.Graph {
-	if d.graph != nil {
+// view returns the graph of the advertised links, or else of the oracle's, with their notes.
+func (d *database) view(oracle *protocols.Graph) *protocols.Graph {
+	if d.graph != nil && d.oracle == oracle {
 		return d.graph
 	}
+	d.graph, d.oracle = &protocols.Graph{}, oracle
+	if oracle == nil {
+		d.graph.Links = d.advertisedLinks()
+	} else {
+		for _, links := range oracle.Links {
+			d.graph.Links = append(d.graph.Links, slices.Clone(links))
+		}
+	}
+	for from, links := range d.graph.Links {
+		d.active[from].annotate(links, d.network)
+	}
+	return d.graph
+}
+
+func (d *database) advertisedLinks() [][]protocols.Link {
 	links := make([][]protocols.Link, len(d.active))
 	for to, a := range d.active {
 		if a == nil {
@@ -61,6 +85,5 @@ func (d *database) view() *protocols.Graph {
 			}
 		}
 	}
-	d.graph = &protocols.Graph{Links: links}
-	return d.graph
+	return links
 }

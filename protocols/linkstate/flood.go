@@ -95,11 +95,8 @@ func (f *flooder) receive(radio protocols.Radio, from protocols.NodeID, r *wire.
 		return
 	}
 	for i := range b.adverts {
-		a := &b.adverts[i]
-		if held := f.db.latest[a.origin]; a.origin == f.host.ID() || now-a.made >= maxAge || held != nil && held.made >= a.made {
-			continue
-		}
-		if fresh := *a; fresh.decodeBody(f.host.Network()) {
+		if a := &b.adverts[i]; a.origin != f.host.ID() && f.db.admits(a, now) {
+			fresh := *a
 			f.store(&fresh)
 		}
 	}

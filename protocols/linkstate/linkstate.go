@@ -40,15 +40,22 @@ type Service struct {
 	flood flooder
 	tick  protocols.Timer
 
+	annotate func(*protocols.Link)
+	external func([]byte)
+
 	attachment []byte
 	// routineAt is when the next routine advertisement may be made.
 	routineAt stamp
 }
 
-// New starts the service. With the oracle it sends nothing, unless [Service.Attach] is called.
-func New(host protocols.Host) *Service {
+// New starts the service. With the oracle it sends nothing, unless it is [Annotated] or
+// [Service.Attach] is called.
+func New(host protocols.Host, options ...Option) *Service {
 	s := &Service{host: host}
-	if host.Oracle() == nil {
+	for _, option := range options {
+		option(s)
+	}
+	if host.Oracle() == nil || s.annotate != nil {
 		s.start()
 	}
 	return s
@@ -58,18 +65,25 @@ func (s *Service) start() {
 	s.db = newDatabase(s.host.Network())
 	s.flood = flooder{host: s.host, db: s.db, now: s.now, quality: s.quality}
 	s.flood.start()
-	s.meter = probe.New(s.host, probe.Options{Unpadded: s.host.Oracle() != nil, Cargo: s.flood.cargo, Unload: s.unload})
+	probing := probe.Options{Unpadded: s.host.Oracle() != nil}
+	if s.external == nil {
+		probing.Cargo, probing.Unload = s.flood.cargo, s.unload
+	} else {
+		s.db.lifetime *= 10
+	}
+	s.meter = probe.New(s.host, probing)
 	s.tick = s.host.NewTimer(s.update)
 	s.scheduleUpdate()
 }
 
 // Graph returns the current view. It is the same pointer until the view changes, which a measured
-// view does at most once in a probe interval. A measured link's Rate is Network.Rate.
+// view does at most once in a probe interval. A measured link's Rate is Network.Rate, unless [Annotated].
 func (s *Service) Graph() *protocols.Graph {
-	if oracle := s.host.Oracle(); oracle != nil {
+	oracle := s.host.Oracle()
+	if oracle != nil && s.annotate == nil {
 		return oracle
 	}
-	return s.db.view()
+	return s.db.view(oracle)
 }
 
 // Receive takes a frame, and reports whether it was the service's own.
@@ -160,10 +174,12 @@ func (s *Service) update() {
 	s.db.advance(s.now())
 	heard := make([]probe.Readings, s.host.Network().Radios)
 	for radio := range heard {
-		heard[radio] = s.meter.Heard(protocols.Radio(radio)).Best(min(probe.MaxReadings, maxLinks/len(heard)))
+		heard[radio] = s.meter.Heard(protocols.Radio(radio)).Best(maxLinks / len(heard))
 	}
-	s.flood.chooseDependants(heard)
-	if s.host.Oracle() != nil {
+	if s.external == nil {
+		s.flood.chooseDependants(heard)
+	}
+	if s.host.Oracle() != nil && s.annotate == nil {
 		clear(heard)
 	}
 	s.advertise(heard)
