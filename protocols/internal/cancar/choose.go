@@ -1,0 +1,73 @@
+package cancar
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/cope"
+	"meshemu/protocols/internal/routing"
+)
+
+// situation is what the most loaded node knows when it chooses flows.
+type situation struct {
+	network *protocols.Network
+	graph   *protocols.Graph
+	self    protocols.NodeID
+	// queues holds every node's mean queue.
+	queues []float64
+	measurement
+	// moved reports whether the flow has been told to move already.
+	moved func(cope.Flow) bool
+}
+
+// choose returns the flows to move, by the algorithm of section 4.4.
+func (s *settings) choose(at *situation) []cope.Flow {
+	var (
+		present, chosen []cope.Flow
+		rerouted        int
+		keep            = s.KeepUncoded
+	)
+	for _, flow := range at.byCodingSuccess() {
+		count := at.flows[flow]
+		if count.coded > 0 {
+			keep = s.Keep
+		}
+		if at.moved(flow) {
+			rerouted += count.arrived
+		} else {
+			present = append(present, flow)
+		}
+	}
+	// The best coded flows stay even if the worse ones cannot move.
+	for _, flow := range present[:max(len(present)-keep, 0)] {
+		if at.flows[flow].detoured || !s.hasDetour(at, flow) {
+			continue
+		}
+		chosen = append(chosen, flow)
+		if rerouted += at.flows[flow].arrived; rerouted >= at.dropped {
+			break
+		}
+	}
+	return chosen
+}
+
+// byCodingSuccess lists the flows, the least coded first.
+func (m *measurement) byCodingSuccess() []cope.Flow {
+	return slices.SortedFunc(maps.Keys(m.flows), func(a, b cope.Flow) int {
+		return cmp.Or(cmp.Compare(m.flows[a].codedShare(), m.flows[b].codedShare()), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
+}
+
+// hasDetour reports whether the flow has a path around the node that meets Equations 1 and 2.
+func (s *settings) hasDetour(at *situation, flow cope.Flow) bool {
+	q := cope.ShortestPaths(at.network, flow)
+	detour := around(at.graph, q, at.self).Path(flow.From)
+	if detour == nil || len(detour) > len(routing.Towards(at.graph, q).Path(flow.From))+s.ExtraHops {
+		return false
+	}
+	return !slices.ContainsFunc(detour, func(id protocols.NodeID) bool {
+		return (at.queues[at.self]-at.queues[id])/float64(at.network.Queue) < s.Similarity
+	})
+}

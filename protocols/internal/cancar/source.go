@@ -1,0 +1,92 @@
+package cancar
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"meshemu/protocols/internal/cope"
+)
+
+// leaseIntervals is how long a detour lasts without a report, so that two in a row may be lost.
+const leaseIntervals = 3
+
+// detour is the state of one of this node's own flows.
+type detour struct {
+	// label is zero while the flow is on its shortest path.
+	label   cope.Label
+	expires time.Duration
+}
+
+// Label implements cope.Router.
+func (n *node) Label(flow cope.Flow) cope.Label {
+	d := n.detours[flow.To]
+	if d == nil {
+		d = &detour{}
+		n.detours[flow.To] = d
+		n.markPath(flow, 0)
+	}
+	if d.label != 0 {
+		n.count.detoured.Add(1)
+	}
+	return d.label
+}
+
+// obey acts on a report about one of this node's flows.
+func (n *node) obey(r *report) {
+	d, label, packets := n.detours[r.flow.To], avoiding(r.loaded), 0
+	if count := n.last.flows[r.flow]; count != nil {
+		packets = count.arrived
+	}
+	if d != nil && uint32(packets) > r.room && (d.label == 0 || d.label == label) {
+		d.expires = n.host.Now() + leaseIntervals*n.settings.Interval + n.settings.Interval/2
+		n.relabel(r.flow, label)
+		return
+	}
+	// The flow fits again, has ended, or is busy avoiding another node.
+	if d != nil && d.label == label {
+		n.relabel(r.flow, 0)
+	}
+	n.originate(&report{kind: kindReturn, loaded: r.loaded, flow: r.flow})
+}
+
+func (n *node) expireDetours() {
+	for _, to := range slices.Sorted(maps.Keys(n.detours)) {
+		if n.host.Now() >= n.detours[to].expires {
+			n.relabel(cope.Flow{From: n.host.ID(), To: to}, 0)
+		}
+	}
+}
+
+func (n *node) relabel(flow cope.Flow, label cope.Label) {
+	d := n.detours[flow.To]
+	if d.label == label {
+		return
+	}
+	if d.label = label; label == 0 {
+		n.count.returns.Add(1)
+		n.host.Mark("returned", n.flowName(flow))
+	} else {
+		n.count.moves.Add(1)
+		n.host.Mark("moved", n.flowName(flow))
+	}
+	n.markPath(flow, label)
+}
+
+func (n *node) markPath(flow cope.Flow, label cope.Label) {
+	n.host.Mark("path "+n.host.Network().Names[flow.To], strings.Join(n.pathNames(flow, label), " "))
+}
+
+func (n *node) flowName(flow cope.Flow) string {
+	names := n.host.Network().Names
+	return names[flow.From] + "→" + names[flow.To]
+}
+
+func (n *node) pathNames(flow cope.Flow, label cope.Label) []string {
+	var names []string
+	for _, id := range n.tree(flow, label).Path(flow.From) {
+		names = append(names, n.host.Network().Names[id])
+	}
+	return names
+}
