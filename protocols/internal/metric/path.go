@@ -66,3 +66,15 @@ func (p Path) Describe(network *protocols.Network) string {
 	}
 	return text.String()
 }
+
+// Nodes writes the path as "n1 n2 n3".
+func (p Path) Nodes(network *protocols.Network) string {
+	if len(p) == 0 {
+		return ""
+	}
+	names := []string{network.Names[p[0].From]}
+	for _, hop := range p {
+		names = append(names, network.Names[hop.To])
+	}
+	return strings.Join(names, " ")
+}

@@ -63,3 +63,8 @@ func (t Tree) Path(from protocols.NodeID) metric.Path {
 	}
 	return path
 }
+
+// Crosses reports whether one node's path touches another.
+func (t Tree) Crosses(from, node protocols.NodeID) bool {
+	return slices.Contains(t.nodes.Path(from), node)
+}

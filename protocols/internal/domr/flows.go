@@ -1,0 +1,96 @@
+package domr
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/multiradio"
+	"meshemu/protocols/internal/pathsearch"
+)
+
+// primaryMemory is how long a primary forwarder stays one without being named again. It forwards
+// only a packet's first copy, and would otherwise stop branching whenever an opportunistic copy won the race.
+const primaryMemory = time.Second
+
+type flowKey struct{ origin, to protocols.NodeID }
+
+// flow is what a node keeps about a flow that it has lately taken part in.
+type flow struct {
+	*ranking
+	usedAt time.Duration
+	// spread is what the node last sent with, and asPrimary what it sends with until primaryUntil.
+	spread, asPrimary spread
+	primaryUntil      time.Duration
+}
+
+// flow returns a flow's state, ranked on the current basis, and renews it.
+func (r *router) flow(key flowKey) *flow {
+	f := r.flows[key]
+	if f == nil {
+		f = &flow{spread: r.settings.spread()}
+		r.flows[key] = f
+		if !r.expiry.Running() {
+			r.expiry.Set(r.settings.FlowTimeout)
+		}
+	}
+	f.usedAt = r.host.Now()
+	if basis := r.currentBasis(); f.ranking == nil || f.view != basis {
+		before := f.ranking
+		f.ranking = rank(basis, r.node.Query(key.origin, key.to), r.settings.WIMSettings)
+		if network := r.host.Network(); key.origin == r.host.ID() && (before == nil || before.primary.Nodes(network) != f.primary.Nodes(network)) {
+			r.host.Mark("path "+network.Names[key.to], f.primary.Nodes(network))
+		}
+	}
+	return f
+}
+
+// currentBasis returns the view that rankings are made on. It follows the node's view only once a
+// link has moved past the threshold.
+func (r *router) currentBasis() *pathsearch.Map {
+	if view := r.node.Map(); view != r.compared {
+		if r.compared = view; r.basis == nil || view.Differs(r.basis, r.settings.Threshold) {
+			r.basis = view
+		}
+	}
+	return r.basis
+}
+
+func (r *router) expireFlows() {
+	now, timeout := r.host.Now(), r.settings.FlowTimeout
+	maps.DeleteFunc(r.flows, func(_ flowKey, f *flow) bool { return now-f.usedAt >= timeout })
+	oldest := now
+	for _, f := range r.flows {
+		oldest = min(oldest, f.usedAt)
+	}
+	if len(r.flows) > 0 {
+		r.expiry.Set(oldest + timeout - now)
+	}
+}
+
+func (r *router) Tables() []protocols.Table {
+	network := r.host.Network()
+	table := protocols.Table{Name: "flows", Columns: []string{"from", "to", "role", "path", "ett_ms", "forwarders"}}
+	for _, key := range slices.SortedFunc(maps.Keys(r.flows), func(a, b flowKey) int {
+		return cmp.Or(cmp.Compare(a.origin, b.origin), cmp.Compare(a.to, b.to))
+	}) {
+		f, role := r.flows[key], "opportunistic"
+		if key.origin == r.host.ID() {
+			role = "source"
+		} else if f.usedAt < f.primaryUntil {
+			role = "primary"
+		}
+		var listed []string
+		for _, entry := range list(f.candidates, f.spread, r.settings.capped()) {
+			listed = append(listed, network.Names[entry.node]+"="+multiradio.Decimal(entry.share.float()))
+		}
+		table.Rows = append(table.Rows, []string{
+			network.Names[key.origin], network.Names[key.to], role,
+			f.primary.Describe(network), multiradio.Milliseconds(f.primary.ETT()), strings.Join(listed, " "),
+		})
+	}
+	return append(r.node.Tables(), table, r.watch.Table())
+}

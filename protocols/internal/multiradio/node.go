@@ -1,0 +1,169 @@
+// Package multiradio is what wcett, wim, wimop and domr have in common: link state for every radio,
+// flooded by OLSR; the rate, load and retries of a node's own links; and delivering each packet once.
+package multiradio
+
+import (
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/dedup"
+	"meshemu/protocols/internal/metric"
+	"meshemu/protocols/internal/olsr"
+	"meshemu/protocols/internal/pathsearch"
+	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/linkstate"
+)
+
+// The kinds of frame in this family.
+const (
+	KindSourceRouted = wire.Multipath + iota
+	KindDOMR
+	KindLinkTest
+)
+
+// advertType is the private OLSR message that carries a node's links, in place of a TC.
+const advertType olsr.MessageType = 150
+
+// Settings holds the keys that the family shares.
+type Settings struct {
+	pathsearch.Costs
+	// LoadWindow is the time over which a link's load and retries are averaged for ETX-R.
+	LoadWindow time.Duration `toml:"load_window" min:"10ms" max:"1h"`
+	// Refresh is the least time between one view of the mesh and the next.
+	Refresh time.Duration `toml:"refresh" min:"0s" max:"1h"`
+	OLSR    olsr.Config   `toml:"olsr"`
+}
+
+// DefaultSettings returns the defaults. OLSR's are hardier than the RFC's, whose neighbours lapse
+// and whose floods die out when half of all frames are lost.
+func DefaultSettings() Settings {
+	flooding := olsr.DefaultConfig()
+	flooding.TC, flooding.MID, flooding.Hold, flooding.Coverage = 0, 30*time.Second, 10, 2
+	return Settings{Costs: pathsearch.DefaultCosts(), LoadWindow: metric.DefaultWindow, Refresh: 2 * time.Second, OLSR: flooding}
+}
+
+// Node is one node's share of that.
+type Node struct {
+	// Observe, if not nil, is told the outcome of every unicast frame.
+	Observe func(metric.Neighbour, protocols.Outcome)
+
+	host     protocols.Host
+	settings Settings
+	links    *linkstate.Service
+	// flooding is nil with the oracle.
+	flooding *olsr.Daemon
+	meter    *metric.Meter
+	tests    linkTests
+
+	view     *pathsearch.Map
+	viewedAt time.Duration
+
+	serial    uint32
+	delivered *dedup.Cache[PacketID, struct{}]
+
+	work, searches, surplus *protocols.Counter
+}
+
+// New starts measuring and flooding links, unless there is an oracle.
+func New(host protocols.Host, settings Settings) *Node {
+	n := &Node{
+		host: host, settings: settings,
+		meter: metric.NewMeter(host, settings.LoadWindow), tests: newLinkTests(host),
+		// A node that restarted from zero would have its packets taken for duplicates.
+		serial:    host.Rand().Uint32(),
+		delivered: dedup.NewCache[PacketID, struct{}](deliveredLimit, deliveredLifetime),
+		work:      host.Counter("route_work"), searches: host.Counter("route_searches"), surplus: host.Counter("surplus_copies"),
+	}
+	if host.Oracle() != nil {
+		n.links = linkstate.New(host)
+		return n
+	}
+	n.flooding = olsr.NewDaemon(host, settings.OLSR)
+	n.links = linkstate.New(host, linkstate.Annotated(n.annotate), linkstate.FloodedBy(n.flood))
+	n.flooding.Handle(advertType, n.learn)
+	return n
+}
+
+func (n *Node) annotate(link *protocols.Link) {
+	n.meter.Annotate(link)
+	if n.host.Network().RatePerLink {
+		n.tests.request(metric.Neighbour{Node: link.To, Radio: link.Radio}, rateTestInterval)
+	}
+}
+
+// flood sends an advertisement after its length, since OLSR pads messages to four bytes.
+func (n *Node) flood(advert []byte) {
+	var w wire.Writer
+	w.Uint16(uint16(len(advert)))
+	w.Bytes(advert)
+	w.Bytes(make([]byte, -len(w)&3))
+	if len(w) <= olsr.MaxBody {
+		n.flooding.Flood(advertType, n.host.Network().Probe.Flood*time.Duration(n.settings.OLSR.Hold), w)
+	}
+}
+
+func (n *Node) learn(m olsr.Message) {
+	r := wire.NewReader(m.Body, n.host.Network())
+	if advert := r.Bytes(int(r.Uint16())); r.OK() {
+		n.links.Learn(m.Origin, advert)
+	}
+}
+
+// Map returns the view to route on. It is the same pointer until the view changes.
+func (n *Node) Map() *pathsearch.Map {
+	if now := n.host.Now(); n.view == nil || now-n.viewedAt >= n.settings.Refresh {
+		if graph := n.links.Graph(); n.view == nil || graph != n.view.Graph {
+			n.view, n.viewedAt = pathsearch.NewMap(graph, n.host.Network().Radios, n.settings.Costs, n.work), now
+		}
+	}
+	return n.view
+}
+
+// Query returns this node's query for a flow's packets, and counts the search that it is for.
+func (n *Node) Query(origin, to protocols.NodeID) pathsearch.Query {
+	n.searches.Add(1)
+	network := n.host.Network()
+	return pathsearch.NewQuery(network, n.host.ID(), to, network.Via(origin, to.Address()))
+}
+
+// Receive takes a frame, and reports whether it was link state.
+func (n *Node) Receive(radio protocols.Radio, frame protocols.Frame) bool {
+	return n.links.Receive(radio, frame) || n.flooding != nil && n.flooding.Receive(radio, frame)
+}
+
+// Pull returns the control frame that is due, if any. It goes ahead of data.
+func (n *Node) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
+	if t, ok := n.links.Pull(radio); ok {
+		return t, true
+	}
+	if n.flooding != nil {
+		if t, ok := n.flooding.Pull(radio); ok {
+			return t, true
+		}
+	}
+	t, ok := n.tests.pull(radio)
+	if ok {
+		t.Finished = n.recorder(t.To, radio)
+	}
+	return t, ok
+}
+
+// Offer wraps a data frame so that its outcome is measured, and its loss recorded.
+func (n *Node) Offer(radio protocols.Radio, frame protocols.Frame, packet protocols.Packet, started func()) protocols.Transmission {
+	record := n.recorder(frame.To, radio)
+	return protocols.Transmission{Frame: frame, Started: started, Finished: func(outcome protocols.Outcome) {
+		record(outcome)
+		if !outcome.Acknowledged {
+			n.host.Drop(packet, protocols.DropRetryLimit)
+		}
+	}}
+}
+
+func (n *Node) recorder(to protocols.NodeID, radio protocols.Radio) func(protocols.Outcome) {
+	return func(outcome protocols.Outcome) {
+		n.meter.Record(to, radio, outcome)
+		if n.Observe != nil {
+			n.Observe(metric.Neighbour{Node: to, Radio: radio}, outcome)
+		}
+	}
+}

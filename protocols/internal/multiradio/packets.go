@@ -1,0 +1,46 @@
+package multiradio
+
+import (
+	"time"
+
+	"meshemu/protocols"
+)
+
+// A destination remembers packets for longer than one copy can trail another through full queues.
+const (
+	deliveredLimit    = 1 << 15
+	deliveredLifetime = 2 * time.Minute
+)
+
+// A forwarder that forgets too soon only sends a copy more, so it can remember less.
+const (
+	ForwardedLimit    = 4096
+	ForwardedLifetime = 20 * time.Second
+)
+
+// PacketID is what all copies of a packet have in common.
+type PacketID struct {
+	Origin protocols.NodeID
+	Serial uint32
+}
+
+// NextID numbers a packet that enters the mesh at this node.
+func (n *Node) NextID() PacketID {
+	n.serial++
+	return PacketID{n.host.ID(), n.serial}
+}
+
+// Deliver hands the first copy of a packet to the applications.
+func (n *Node) Deliver(id PacketID, packet protocols.Packet) {
+	if n.delivered.Add(id, struct{}{}, n.host.Now()) {
+		n.host.Deliver(packet)
+	} else {
+		n.surplus.Add(1)
+	}
+}
+
+// Destination returns the other node that has the address.
+func (n *Node) Destination(address protocols.Address) (protocols.NodeID, bool) {
+	to, ok := n.host.Network().Owner(address)
+	return to, ok && to != n.host.ID()
+}
