@@ -1,0 +1,80 @@
+// Package netdev makes and configures network devices, in the caller's network namespace.
+package netdev
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"strings"
+
+	"github.com/containernetworking/plugins/pkg/utils/sysctl"
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netns"
+
+	"meshemu/internal/emu/advice"
+	"meshemu/internal/emu/ether"
+	"meshemu/protocols"
+)
+
+// RadioName returns the name of a radio's interface inside its node.
+func RadioName(radio protocols.Radio) string { return fmt.Sprintf("wlan%d", radio) }
+
+// Silence keeps the kernel from sending, answering or forwarding anything by itself. A new namespace
+// inherits the host's settings, so none is taken for granted.
+func Silence() error {
+	return set(
+		"ipv6/conf/all/disable_ipv6=1", "ipv6/conf/default/disable_ipv6=1", "ipv6/conf/lo/disable_ipv6=0",
+		"ipv4/ip_forward=0",
+		// A radio has no address, so this drops the plain IP frames that its protocol will deliver.
+		"ipv4/conf/all/rp_filter=1",
+	)
+}
+
+// set applies sysctls under net, each given as NAME=VALUE. A kernel without IPv6 is no error.
+func set(settings ...string) error {
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		_, err := sysctl.Sysctl("net/"+name, value)
+		if err != nil && (!strings.HasPrefix(name, "ipv6/") || !errors.Is(err, fs.ErrNotExist)) {
+			return advice.Namespaces(err)
+		}
+	}
+	return nil
+}
+
+// AddRadio joins this namespace to that of a node's process with a veth pair, and returns the index
+// of the end that stays here. The other end is left down.
+func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error) {
+	namespace, err := netns.GetFromPid(pid)
+	if err != nil {
+		return 0, advice.Namespaces(err)
+	}
+	defer namespace.Close()
+	address := ether.Address(node, radio)
+	veth := netlink.NewVeth(netlink.LinkAttrs{
+		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
+		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,
+	})
+	veth.PeerName, veth.PeerHardwareAddr, veth.PeerNamespace = RadioName(radio), address[:], netlink.NsFd(namespace)
+	if err := netlink.LinkAdd(veth); err != nil {
+		return 0, advice.Veth(err)
+	}
+	return veth.Index, nil
+}
+
+// Raise brings a link up, and returns its index.
+func Raise(name string) (int, error) {
+	link, err := netlink.LinkByName(name)
+	if err == nil {
+		err = netlink.LinkSetUp(link)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("bringing %s up: %w", name, err)
+	}
+	return link.Attrs().Index, nil
+}
+
+func subnet(address protocols.Address, bits int) *net.IPNet {
+	return &net.IPNet{IP: address.IP().AsSlice(), Mask: net.CIDRMask(bits, 32)}
+}
