@@ -45,7 +45,8 @@ func Compute(g *protocols.Graph, from, to protocols.NodeID, via *protocols.Restr
 		pruning  Pruning
 	}
 	return protocols.Derive(g, key{from, to, via, pruning}, func() *Plan {
-		order := Order(routing.Towards(g, routing.Query{To: to, Metric: routing.ForwardETX, Via: via}), from)
+		order := Order(routing.Towards(g, routing.Query{To: to, Metric: routing.ForwardETX, Via: via}))
+		order = order[:slices.Index(order, from)+1]
 		if len(order) < 2 {
 			return nil
 		}

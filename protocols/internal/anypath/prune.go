@@ -24,8 +24,11 @@ func (c *candidates) prune(rules Pruning) {
 	unpruned := c.evaluate()
 	for cost := unpruned; ; {
 		forwarders := c.forwarders()
-		smallest := cheapest(forwarders, func(i int) float64 { return c.hops[i].Transmissions })
-		if smallest < 0 || c.hops[smallest].Transmissions >= rules.Share*cost || c.costWithout(smallest) > shareTolerance*unpruned {
+		if len(forwarders) == 0 {
+			return
+		}
+		smallest := forwarders[Cheapest(forwarders, func(i int) float64 { return c.hops[i].Transmissions })]
+		if c.hops[smallest].Transmissions >= rules.Share*cost || c.costWithout(smallest) > shareTolerance*unpruned {
 			break
 		}
 		c.removed[smallest] = true
@@ -37,7 +40,7 @@ func (c *candidates) prune(rules Pruning) {
 		if len(forwarders) <= rules.Forwarders {
 			break
 		}
-		spare := cheapest(forwarders, c.costWithout)
+		spare := forwarders[Cheapest(forwarders, c.costWithout)]
 		if c.costWithout(spare) > limitTolerance*unpruned {
 			break
 		}
@@ -61,15 +64,4 @@ func (c *candidates) costWithout(i int) float64 {
 	cost := c.evaluate()
 	c.removed[i] = false
 	return cost
-}
-
-// cheapest returns the first of the choices with the least cost, or -1 if there are none.
-func cheapest(choices []int, cost func(int) float64) int {
-	best, least := -1, 0.0
-	for _, choice := range choices {
-		if price := cost(choice); best < 0 || price < least {
-			best, least = choice, price
-		}
-	}
-	return best
 }
