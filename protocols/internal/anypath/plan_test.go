@@ -7,29 +7,15 @@ import (
 	"testing"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/batch/batchtest"
 )
 
-type edge struct {
-	a, b     protocols.NodeID
-	delivery float64
-}
-
-func graph(nodes int, edges ...edge) *protocols.Graph {
-	g := &protocols.Graph{Links: make([][]protocols.Link, nodes)}
-	for _, e := range edges {
-		g.Links[e.a] = append(g.Links[e.a], protocols.Link{To: e.b, Delivery: e.delivery, Reverse: e.delivery})
-		g.Links[e.b] = append(g.Links[e.b], protocols.Link{To: e.a, Delivery: e.delivery, Reverse: e.delivery})
-	}
-	for _, links := range g.Links {
-		slices.SortFunc(links, func(x, y protocols.Link) int { return int(x.To) - int(y.To) })
-	}
-	return g
-}
+var edge = batchtest.Join
 
 const s, a, b, d = 0, 1, 2, 3
 
 func diamond(sourceToA float64) *protocols.Graph {
-	return graph(4, edge{s, a, sourceToA}, edge{s, b, 0.4}, edge{s, d, 0.1}, edge{a, b, 0.7}, edge{a, d, 0.3}, edge{b, d, 0.9})
+	return batchtest.Graph(4, edge(s, a, sourceToA), edge(s, b, 0.4), edge(s, d, 0.1), edge(a, b, 0.7), edge(a, d, 0.3), edge(b, d, 0.9))
 }
 
 func near(x, y float64) bool { return math.Abs(x-y) < 6e-5 }
@@ -59,7 +45,7 @@ func TestWorkedExamples(t *testing.T) {
 			want: []Hop{{d, 1, 0, 0}, {s, 1, 10, 0}},
 		},
 		"OpenCoding's Figure 4": {
-			graph: graph(4, edge{s, a, 1}, edge{a, d, 1}, edge{s, d, 1. / 3}), pruning: DefaultPruning, cost: 1.6667,
+			graph: batchtest.Graph(4, edge(s, a, 1), edge(a, d, 1), edge(s, d, 1./3)), pruning: DefaultPruning, cost: 1.6667,
 			want: []Hop{{d, 1, 0, 0}, {a, 0.6667, 0.6667, 0.6667}, {s, 1, 1, 0}},
 		},
 	} {
@@ -73,21 +59,21 @@ func TestWorkedExamples(t *testing.T) {
 }
 
 func TestNoPlanWithoutAPath(t *testing.T) {
-	g := graph(4, edge{s, a, 1})
+	g := batchtest.Graph(4, edge(s, a, 1))
 	if Compute(g, s, d, nil, DefaultPruning) != nil || Compute(g, s, s, nil, DefaultPruning) != nil {
 		t.Error("planned a flow that has no path")
 	}
 }
 
 func TestPruningKeepsALongChainWhole(t *testing.T) {
-	var edges []edge
+	var edges []batchtest.Link
 	for node := range protocols.NodeID(15) {
-		edges = append(edges, edge{node, node + 1, 0.8})
+		edges = append(edges, edge(node, node+1, 0.8))
 		if node > 0 {
-			edges = append(edges, edge{node - 1, node + 1, 0.01})
+			edges = append(edges, edge(node-1, node+1, 0.01))
 		}
 	}
-	if plan := Compute(graph(16, edges...), 0, 15, nil, DefaultPruning); len(plan.Forwarders()) != 14 {
+	if plan := Compute(batchtest.Graph(16, edges...), 0, 15, nil, DefaultPruning); len(plan.Forwarders()) != 14 {
 		t.Errorf("kept %d of 14 forwarders, at a cost of %.1f", len(plan.Forwarders()), plan.Cost)
 	}
 }
@@ -96,15 +82,15 @@ func TestEveryPacketArrivesAndPruningIsBounded(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
 		nodes := 2 + random.IntN(40)
-		var edges []edge
+		var edges []batchtest.Link
 		for x := range protocols.NodeID(nodes) {
 			for y := range x {
 				if y == x-1 || x-y < 8 && random.IntN(2) == 0 {
-					edges = append(edges, edge{x, y, 0.05 + 0.95*random.Float64()})
+					edges = append(edges, edge(x, y, 0.05+0.95*random.Float64()))
 				}
 			}
 		}
-		g, last := graph(nodes, edges...), protocols.NodeID(nodes-1)
+		g, last := batchtest.Graph(nodes, edges...), protocols.NodeID(nodes-1)
 		all := Compute(g, 0, last, nil, Pruning{})
 		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1}: shareTolerance, DefaultPruning: limitTolerance} {
 			if plan := Compute(g, 0, last, nil, pruning); !near(plan.Hops[0].Load, 1) || plan.Cost > tolerance*all.Cost {

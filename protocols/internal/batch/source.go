@@ -128,6 +128,10 @@ func (s *Source) timeUp(box *outbox) {
 		s.openIfDue(box)
 		return
 	}
+	// Packets that have waited as long go too, or a queue would take many times GiveUp to clear.
+	for len(box.queue) > 0 && s.host.Now()-box.queue[0].since >= s.settings.GiveUp {
+		s.host.Drop(s.take(box, 1)[0], protocols.DropExpired)
+	}
 	s.Abandon(box.flow.To, protocols.DropExpired)
 }
 
@@ -136,9 +140,6 @@ func (s *Source) close(box *outbox) {
 	box.current, box.sent = nil, false
 	box.timer.Stop()
 	s.closed(done)
-	for len(box.queue) > 0 && s.host.Now()-box.queue[0].since >= s.settings.GiveUp+s.settings.Wait {
-		s.host.Drop(s.take(box, 1)[0], protocols.DropExpired)
-	}
 	s.openIfDue(box)
 }
 
