@@ -48,6 +48,8 @@ const (
 	maxPacket = 1472
 	// MaxBody is the size of the largest message that can be flooded.
 	MaxBody = maxPacket - packetHeaderLen - messageHeaderLen
+	// ipTTL is the usual one: no router forwards a broadcast, and Wireshark remarks on a low value.
+	ipTTL = 64
 	// maxListed is the most addresses in one HELLO or TC. A longer list takes several messages.
 	maxListed = 300
 	// maxWaiting bounds the messages that wait for one radio.

@@ -97,7 +97,7 @@ func (d *Daemon) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 	packet, packed := marshalPacket(sequence, o.messages)
 	header := udp.Header{
 		From: d.self.RadioAddress(radio), To: protocols.BroadcastAddress,
-		FromPort: port, ToPort: port, ID: sequence, TTL: 1,
+		FromPort: port, ToPort: port, ID: sequence, TTL: ipTTL,
 	}
 	return protocols.Transmission{
 		Frame:   protocols.Frame{To: protocols.Broadcast, Type: protocols.EtherIPv4, Payload: udp.Build(header, packet)},
