@@ -1,0 +1,92 @@
+package opencoding
+
+import (
+	"meshemu/protocols"
+	"meshemu/protocols/internal/batch"
+	"meshemu/protocols/internal/rlnc"
+	"meshemu/protocols/internal/sdn"
+	"meshemu/protocols/internal/wire"
+)
+
+// All kinds but the first are bodies of an sdn.Message.
+const (
+	kindData = wire.OpenCoding + iota
+	kindBatchFinished
+	kindBatchNext
+	kindProgressRequest
+	kindProgressReport
+	// kindPriority changes a rule: more than half of the batch has arrived.
+	kindPriority
+)
+
+// status is the body of every control message.
+type status struct {
+	id batch.ID
+	// halfway is set in a progress report once half of the batch has arrived, and until all has.
+	halfway bool
+}
+
+func (s status) message(kind wire.Kind, flow sdn.Flow) sdn.Message {
+	var w wire.Writer
+	w.Uint32(uint32(s.id))
+	if s.halfway {
+		w.Uint8(1)
+	} else {
+		w.Uint8(0)
+	}
+	return sdn.Message{Kind: kind, Flow: flow, Body: w}
+}
+
+func readStatus(m sdn.Message, network *protocols.Network) (status, bool) {
+	r := wire.NewReader(m.Body, network)
+	s := status{id: batch.ID(r.Uint32()), halfway: r.Uint8() != 0}
+	return s, r.OK()
+}
+
+// dataHeaderLen covers the kind, the flow, the batch's id and size, and the number of forwarders.
+const dataHeaderLen = 11
+
+// maxListed is how many forwarders fit in a frame beside the largest packet.
+func (s *settings) maxListed(network *protocols.Network) int {
+	return (protocols.MaxPayload - protocols.MaxPacket - dataHeaderLen - s.Batch) / batch.NodeLen(network)
+}
+
+func writeData(network *protocols.Network, flow sdn.Flow, id batch.ID, listed sdn.Plan, coded rlnc.Coded) protocols.Frame {
+	w := wire.Begin(kindData, dataHeaderLen+len(listed)*batch.NodeLen(network)+len(coded.Vector)+len(coded.Payload))
+	flow.Write(&w)
+	w.Uint32(uint32(id))
+	w.Uint8(uint8(len(coded.Vector)))
+	w.Uint8(uint8(len(listed)))
+	for _, step := range listed {
+		batch.WriteNode(&w, network, step.Node)
+	}
+	w.Bytes(coded.Vector)
+	w.Bytes(coded.Payload)
+	return w.To(protocols.Broadcast)
+}
+
+// data is a coded packet as one node hears it.
+type data struct {
+	flow sdn.Flow
+	id   batch.ID
+	rlnc.Coded
+	// listed is true if the hearer is one of the flow's ends or forwarders, and fromUpstream if the
+	// sender comes before it in the list.
+	listed, fromUpstream bool
+}
+
+func readData(r *wire.Reader, network *protocols.Network, sender, hearer protocols.NodeID) (data, bool) {
+	d := data{flow: sdn.ReadFlow(r), id: batch.ID(r.Uint32())}
+	size, count := int(r.Uint8()), int(r.Uint8())
+	d.listed = hearer == d.flow.From || hearer == d.flow.To
+	senderSeen := sender == d.flow.From
+	for range count {
+		node := batch.ReadNode(r, network)
+		if node == hearer {
+			d.listed, d.fromUpstream = true, senderSeen
+		}
+		senderSeen = senderSeen || node == sender
+	}
+	d.Vector, d.Payload = r.Bytes(size), r.Rest()
+	return d, r.OK() && size > 0 && d.flow.From != d.flow.To && len(d.Payload) <= protocols.MaxPacket
+}

@@ -1,0 +1,36 @@
+package sdn
+
+import (
+	"meshemu/protocols"
+	"meshemu/protocols/internal/wire"
+)
+
+// frameOverhead is what a frame adds to its payload on the air.
+const frameOverhead = 36
+
+// overhead counts control bytes on the air, retries too, in the terms of the paper's section 4.
+type overhead struct {
+	host             protocols.Host
+	discovery, rules *protocols.Counter
+	batches          *protocols.Counter
+}
+
+func newOverhead(host protocols.Host) *overhead {
+	return &overhead{host: host, discovery: host.Counter("discovery_bytes"), rules: host.Counter("rule_bytes")}
+}
+
+func isBatchMessage(kind wire.Kind) bool { return kind > wire.OpenCoding }
+
+func (o *overhead) count(kind wire.Kind, frame protocols.Frame, outcome protocols.Outcome) {
+	counter := o.discovery
+	switch {
+	case kind == kindRequest, kind == kindModifyState, kind == kindFlowRemoved:
+		counter = o.rules
+	case isBatchMessage(kind):
+		if o.batches == nil {
+			o.batches = o.host.Counter("batch_control_bytes")
+		}
+		counter = o.batches
+	}
+	counter.Add(outcome.Attempts * (frameOverhead + len(frame.Payload)))
+}

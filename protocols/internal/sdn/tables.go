@@ -1,0 +1,85 @@
+package sdn
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
+)
+
+// Tables describes the router's connection and flow table, and on the controller's node its view.
+func (a *Agent) Tables() []protocols.Table {
+	tables := []protocols.Table{a.connectionTable(), a.ruleTable()}
+	if c := a.controller; c != nil {
+		tables = append(tables, c.routerTable(), c.linkTable(), c.planTable())
+	}
+	return tables
+}
+
+func decimal(x float64) string { return strconv.FormatFloat(x, 'f', 2, 64) }
+
+func (a *Agent) connectionTable() protocols.Table {
+	names := a.host.Network().Names
+	row := []string{names[a.uplink.controller], a.connection(), "", ""}
+	if next, cost := a.uplink.best(nil); cost < routing.Unusable {
+		row[2], row[3] = names[next], decimal(cost)
+	}
+	return protocols.Table{Name: "controller", Columns: []string{"node", "state", "next_hop", "cost"}, Rows: [][]string{row}}
+}
+
+func (a *Agent) ruleTable() protocols.Table {
+	network := a.host.Network()
+	table := protocols.Table{Name: "flow_table", Columns: []string{"flow", "state", "routers", "matches", "idle"}}
+	for _, flow := range slices.SortedFunc(maps.Keys(a.entries), Flow.Compare) {
+		e, state, routers := a.entries[flow], "requested", ""
+		if e.rule != nil {
+			state, routers = "installed", e.rule.Plan.describe(network)
+		} else if e.denied {
+			state = "denied"
+		}
+		idle := (a.host.Now() - e.used).Round(100 * time.Millisecond)
+		table.Rows = append(table.Rows, []string{flow.Name(network), state, routers, strconv.Itoa(e.matches), idle.String()})
+	}
+	return table
+}
+
+func (c *Controller) routerTable() protocols.Table {
+	names := c.host.Network().Names
+	table := protocols.Table{Name: "controller_routers", Columns: []string{"router", "state", "control_path"}}
+	for id, name := range names {
+		row := []string{name, "unreachable", ""}
+		if c.view.reachable(protocols.NodeID(id)) {
+			var path []string
+			for _, node := range slices.Backward(c.view.pathFrom(protocols.NodeID(id))) {
+				path = append(path, names[node])
+			}
+			row[1], row[2] = "connected", strings.Join(path, " ")
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}
+
+func (c *Controller) linkTable() protocols.Table {
+	names := c.host.Network().Names
+	table := protocols.Table{Name: "controller_links", Columns: []string{"from", "to", "delivery"}}
+	for from, links := range c.view.links().Links {
+		for _, link := range links {
+			table.Rows = append(table.Rows, []string{names[from], names[link.To], decimal(link.Delivery)})
+		}
+	}
+	return table
+}
+
+func (c *Controller) planTable() protocols.Table {
+	network := c.host.Network()
+	table := protocols.Table{Name: "controller_flows", Columns: []string{"flow", "routers"}}
+	for _, f := range c.flows {
+		table.Rows = append(table.Rows, []string{f.Name(network), f.plan.describe(network)})
+	}
+	return table
+}
