@@ -103,13 +103,20 @@ func (l *ledger) claim(name string) error {
 	if l.ours[name] {
 		return nil
 	}
-	path := filepath.Join(l.dir, name)
-	if _, err := os.Lstat(path); err == nil && !slices.Contains(readLedger(l.dir), name) {
-		return input.AtLine(path, 0, "is in the way, and is not from earlier results; move it, or name another folder with --out")
+	if err := requireRoom(l.dir, name); err != nil {
+		return err
 	}
 	l.ours[name] = true
 	_, err := l.file.WriteString(name + "\n")
-	return writeError(path, err)
+	return writeError(filepath.Join(l.dir, name), err)
+}
+
+func requireRoom(dir, name string) error {
+	path := filepath.Join(dir, name)
+	if _, err := os.Lstat(path); err == nil && !slices.Contains(readLedger(dir), name) {
+		return input.AtLine(path, 0, "is in the way, and is not from earlier results; move it, or name another folder with --out")
+	}
+	return nil
 }
 
 // noteInLedger is claim for those who add to stored results, as the report does.

@@ -4,9 +4,8 @@ import "slices"
 
 // Summary is a sweep reduced to its points.
 type Summary struct {
-	Dir      string
-	Manifest Manifest
-	Points   []*Point
+	*Folder
+	Points []*Point
 	// Runs counts the stored runs, of which some may have failed or been unfaithful.
 	Runs, Failed, Unfaithful int
 	// Failures holds the first few failed runs.
@@ -23,8 +22,8 @@ type Point struct {
 	Swept                    []Setting
 	Protocol                 string
 	Runs, Failed, Unfaithful int
-	// FirstRun is the number of the first run that did not fail, or 0.
-	FirstRun int
+	// FirstRuns holds the numbers of the runs that did not fail, up to a few hundred.
+	FirstRuns []int
 	// Samples has one sample for each of [RunMetrics], without the failed runs.
 	Samples []Sample
 }
@@ -36,18 +35,17 @@ type Failure struct {
 	Error string `json:"error"`
 }
 
-const failuresListed = 10
+const (
+	failuresListed = 10
+	runsListed     = 300
+)
 
 // Sample returns the sample of one of [RunMetrics], which must exist.
 func (p *Point) Sample(metric string) Sample {
 	return p.Samples[slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })]
 }
 
-// NewSummary starts a summary of the folder, to which the caller adds its runs in order.
-func (f *Folder) NewSummary() *Summary { return &Summary{Dir: f.Dir, Manifest: f.Manifest} }
-
-// Add takes in a run, and returns its point.
-func (s *Summary) Add(run *Run) *Point {
+func (s *Summary) add(run *Run) {
 	at, found := slices.BinarySearchFunc(s.Points, run.Point, func(p *Point, number int) int { return p.Number - number })
 	if !found {
 		s.Points = slices.Insert(s.Points, at,
@@ -63,15 +61,15 @@ func (s *Summary) Add(run *Run) *Point {
 		if len(s.Failures) < failuresListed {
 			s.Failures = append(s.Failures, Failure{run.Number, run.Seed, run.Error})
 		}
-		return point
+		return
 	}
 	if s.Runs == 1 {
 		only := *run
 		only.linkLosses, only.Links = run.Losses(), nil
 		s.Only = &only
 	}
-	if point.FirstRun == 0 {
-		point.FirstRun = run.Number
+	if len(point.FirstRuns) < runsListed {
+		point.FirstRuns = append(point.FirstRuns, run.Number)
 	}
 	if !run.Timing.Faithful {
 		s.Unfaithful++
@@ -82,7 +80,6 @@ func (s *Summary) Add(run *Run) *Point {
 	for i, metric := range RunMetrics {
 		point.Samples[i].Add(metric.Of(totals))
 	}
-	return point
 }
 
 func (s *Summary) countFiles(run *Run) {

@@ -66,12 +66,12 @@ func (f *Folder) fill(tables map[string]*table) (*Summary, error) {
 		prefixed("lost_", LossCauses))
 	tables[marksFile].header([]string{"run", "time_s", "node", "name", "value"})
 
-	summary := f.NewSummary()
+	summary := &Summary{Folder: f}
 	for run, err := range f.Runs(WithLinks) {
 		if err != nil {
 			return nil, err
 		}
-		summary.Add(run)
+		summary.add(run)
 		writeRun(tables[runsFile], run)
 		writeFlows(tables[flowsFile], run)
 		writeNodes(tables[nodesFile], run, counterNames, counters[run.Protocol])

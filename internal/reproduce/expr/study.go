@@ -1,0 +1,95 @@
+package expr
+
+import (
+	"maps"
+	"math"
+	"slices"
+)
+
+// Study is what expressions are worked out on.
+type Study struct {
+	// Experiments holds nil for one that exists but was not run.
+	Experiments map[string]*Experiment
+	Definitions map[string]*Expression
+}
+
+// Question is an expression to work out at each value of the keys that it leaves open.
+type Question struct {
+	Expression *Expression
+	Experiment string
+	// Along, if set, is a key that must be among the open ones. It is how to open flow or node.
+	Along string
+}
+
+// Answer holds a T for each combination of the open keys.
+type Answer[T any] struct {
+	Points []Point[T]
+	// Experiments lists those that were used.
+	Experiments []string
+	// Doubts are sentences about counters and marks that no run has.
+	Doubts []string
+}
+
+// Point is one part of an answer.
+type Point[T any] struct {
+	At    []Place
+	Value T
+}
+
+// Comparison is one relation between two values, with the interval of their difference.
+type Comparison struct {
+	// Relation is <, <=, >, >= or ==.
+	Relation    string
+	Left, Right float64
+	Difference  Estimate
+}
+
+// Estimates gives the value of an expression, with its interval.
+func (study *Study) Estimates(q Question) (Answer[Estimate], error) {
+	return answer(study, q, scope{}, (*compiler).compile, (*compiler).estimate)
+}
+
+// Samples gives the value of an expression for each seed at which it has one.
+func (study *Study) Samples(q Question) (Answer[[]float64], error) {
+	return answer(study, q, scope{perSeed: true}, (*compiler).compile, func(c *compiler, t term) []float64 {
+		return slices.DeleteFunc(c.bySeed(t), math.IsNaN)
+	})
+}
+
+// Comparisons gives the parts of a condition.
+func (study *Study) Comparisons(q Question) (Answer[[]Comparison], error) {
+	return answer(study, q, scope{}, (*compiler).comparisons, func(c *compiler, parts []comparison) []Comparison {
+		var all []Comparison
+		for _, part := range parts {
+			difference := c.estimate(func(d draw) float64 { return part.left(d) - part.right(d) })
+			all = append(all, Comparison{part.relation, part.left(c.whole()), part.right(c.whole()), difference})
+		}
+		return all
+	})
+}
+
+func answer[Compiled, T any](
+	study *Study, q Question, s scope, compile func(*compiler, *Expression, scope) (Compiled, error), work func(*compiler, Compiled) T,
+) (Answer[T], error) {
+	seeds := map[uint64]bool{}
+	for _, x := range study.Experiments {
+		if x != nil {
+			maps.Copy(seeds, x.seeds)
+		}
+	}
+	c := &compiler{Study: study, seeds: slices.Sorted(maps.Keys(seeds)), used: map[string]bool{}, doubts: map[string]bool{}}
+	s.experiment = q.Experiment
+	s = s.opening(q.Along)
+	compiled, err := atEach(s, func(Place) bool { return true }, func(s scope) (Compiled, error) { return compile(c, q.Expression, s) })
+	if err == nil && q.Along != "" {
+		err = c.requireKey(q.Along, compiled[0].at, s)
+	}
+	if err != nil {
+		return Answer[T]{}, err
+	}
+	result := Answer[T]{Experiments: sortedKeys(c.used), Doubts: sortedKeys(c.doubts)}
+	for _, one := range compiled {
+		result.Points = append(result.Points, Point[T]{one.at, work(c, one.value)})
+	}
+	return result, nil
+}

@@ -1,0 +1,40 @@
+package results
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Publish writes files that can be made again from stored runs, such as a report, into any folder.
+// It replaces what it wrote before and removes figures that are gone, but never touches a user's file.
+func Publish(dir string, files map[string][]byte) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return writeError(dir, err)
+	}
+	names, earlier := slices.Sorted(maps.Keys(files)), readLedger(dir)
+	// A copy of a folder of results may have lost its ledger.
+	if _, notResults := readManifest(dir); notResults != nil {
+		for _, name := range names {
+			if err := requireRoom(dir, name); err != nil {
+				return err
+			}
+		}
+	}
+	for _, name := range names {
+		if err := noteInLedger(dir, name); err != nil {
+			return err
+		}
+		if err := WriteFile(filepath.Join(dir, name), files[name]); err != nil {
+			return err
+		}
+	}
+	for _, name := range earlier {
+		if _, current := files[name]; !current && filepath.Dir(name) == "figures" && strings.HasSuffix(name, ".svg") {
+			_ = os.Remove(filepath.Join(dir, name)) // it may be gone already
+		}
+	}
+	return nil
+}
