@@ -36,7 +36,7 @@ const (
 type advert struct {
 	origin protocols.NodeID
 	made   stamp
-	// urgent marks news that may make or break routes.
+	// urgent marks news that may make or break routes. Each node judges that for itself.
 	urgent bool
 	// heard is indexed by radio.
 	heard      []probe.Readings

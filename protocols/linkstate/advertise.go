@@ -10,8 +10,7 @@ import (
 func (s *Service) advertise(heard []probe.Readings) {
 	now, last := s.now(), s.db.latest[s.host.ID()]
 	a := &advert{origin: s.host.ID(), made: now, heard: heard, attachment: s.attachment}
-	a.urgent = last == nil || !bytes.Equal(last.attachment, a.attachment) || upheaval(last.heard, heard)
-	if !a.urgent && now < s.routineAt {
+	if now < s.routineAt && !a.upsets(last) {
 		return
 	}
 	if s.annotate != nil {
@@ -28,12 +27,16 @@ func (s *Service) advertise(heard []probe.Readings) {
 	}
 }
 
-// upheaval reports whether a radio has gained a quarter more neighbours, or a link has changed by
-// more than chance is likely to explain.
-func upheaval(before, after []probe.Readings) bool {
+// upsets reports whether an advertisement is urgent to a node that held an earlier one, or nil: it has
+// a new attachment, a quarter more neighbours on a radio, or a link that has changed by more than
+// chance is likely to explain.
+func (a *advert) upsets(earlier *advert) bool {
+	if earlier == nil || !bytes.Equal(earlier.attachment, a.attachment) {
+		return true
+	}
 	const bigChange = probe.Perfect / 10 * 6
-	for radio, now := range after {
-		was, gained := before[radio], 0
+	for radio, now := range a.heard {
+		was, gained := earlier.heard[radio], 0
 		for _, reading := range now {
 			old := was.Of(reading.From)
 			if old == 0 {

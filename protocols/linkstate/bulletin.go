@@ -10,7 +10,6 @@ const kindBulletin = wire.LinkState + 1
 
 const (
 	advertHeaderLen = 5
-	urgentFlag      = 0x8000
 	// notHeld is the age that a summary gives for a node whose advertisement its sender lacks.
 	notHeld = 0xFF
 )
@@ -32,13 +31,9 @@ func (b *bulletin) write(w *wire.Writer) {
 	w.Bytes(b.ages)
 	for i := range b.adverts {
 		a := &b.adverts[i]
-		length := uint16(len(a.body))
-		if a.urgent {
-			length |= urgentFlag
-		}
 		w.Node(a.origin)
 		w.Uint8(uint8(b.sent - a.made))
-		w.Uint16(length)
+		w.Uint16(uint16(len(a.body)))
 		w.Bytes(a.body)
 	}
 }
@@ -52,9 +47,7 @@ func (b *bulletin) read(r *wire.Reader) bool {
 	b.adverts = b.adverts[:0]
 	for r.Len() > 0 {
 		origin, age, length := r.Node(), stamp(r.Uint8()), r.Uint16()
-		b.adverts = append(b.adverts, advert{
-			origin: origin, made: b.sent - age, urgent: length&urgentFlag != 0, body: r.Bytes(int(length &^ urgentFlag)),
-		})
+		b.adverts = append(b.adverts, advert{origin: origin, made: b.sent - age, body: r.Bytes(int(length))})
 	}
 	return r.OK()
 }

@@ -27,6 +27,11 @@ func (d *database) admits(a *advert, now stamp) bool {
 	return (held == nil || held.made < a.made) && a.made <= now+1 && now-a.made < d.lifetime && a.decodeBody(d.network)
 }
 
+func (d *database) put(a *advert) {
+	a.urgent = a.upsets(d.latest[a.origin])
+	d.latest[a.origin] = a
+}
+
 // advance puts advertisements into effect and forgets old ones.
 func (d *database) advance(now stamp) {
 	for origin, a := range d.latest {

@@ -11,10 +11,13 @@ import (
 const (
 	// An advertisement is repeated until the chance that a dependant lacks it is below one of these.
 	// What is still missing then shows in the dependant's summaries.
-	urgentDoubt  = 0.03
+	urgentDoubt  = 0.01
 	routineDoubt = 0.35
 	// leastCredit bounds the repeats over a very poor link.
 	leastCredit = 0.3
+	// urgentCredit is the most that one copy of urgent news counts for. Such news comes when links
+	// are new or changing, and their estimates are least to be trusted.
+	urgentCredit = 0.45
 
 	// The most bytes of advertisements in a probe, and in a frame of their own.
 	probeRoom = 400
@@ -64,7 +67,7 @@ func (f *flooder) start() {
 
 // store keeps a new advertisement, which no dependant is yet known to have.
 func (f *flooder) store(a *advert) {
-	f.db.latest[a.origin] = a
+	f.db.put(a)
 	for i := range f.dependants {
 		if d := &f.dependants[i]; d.id != a.origin {
 			d.doubt[a.origin] = 1
@@ -76,8 +79,7 @@ func (f *flooder) store(a *advert) {
 }
 
 func (f *flooder) pressing(a *advert) bool {
-	age := f.now() - a.made
-	return a.urgent && age < stampsPerFlood || age >= lateAge
+	return a.urgent || f.now()-a.made >= lateAge
 }
 
 // hurry schedules a frame of advertisements, ahead of the next probe.
@@ -126,7 +128,11 @@ func (f *flooder) credit(radio protocols.Radio, from protocols.NodeID, adverts [
 		}
 		for j := range adverts {
 			if held := f.db.latest[adverts[j].origin]; held != nil && held.made == adverts[j].made {
-				d.doubt[held.origin] *= missed
+				if held.urgent && from != d.id {
+					d.doubt[held.origin] *= max(missed, 1-urgentCredit)
+				} else {
+					d.doubt[held.origin] *= missed
+				}
 			}
 		}
 	}

@@ -116,9 +116,9 @@ func (s *Service) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 	return s.flood.pull(radio)
 }
 
-// Attach sets the bytes that this node's advertisements carry, from the next one on. They travel
-// over the air even with the oracle, through nodes that have called Attach too, if only with nil.
-// It panics if there are more than MaxAttachment.
+// Attach sets the bytes that this node's advertisements carry. A change is flooded at once, so it
+// should be rare. They travel over the air even with the oracle, through nodes that have called
+// Attach too, if only with nil. It panics if there are more than MaxAttachment.
 func (s *Service) Attach(data []byte) {
 	if len(data) > MaxAttachment {
 		panic("linkstate: attachment of " + strconv.Itoa(len(data)) + " bytes is too long")

@@ -24,9 +24,9 @@ func FloodedBy(flood func(advertisement []byte)) Option {
 // Learn takes an advertisement that another node gave to the function of [FloodedBy].
 func (s *Service) Learn(origin protocols.NodeID, advertisement []byte) {
 	r := wire.NewReader(advertisement, s.host.Network())
-	a := advert{origin: r.Known(origin), made: stamp(r.Uint32()), urgent: r.Uint8() != 0, body: r.Rest()}
+	a := advert{origin: r.Known(origin), made: stamp(r.Uint32()), body: r.Rest()}
 	if r.OK() && s.db != nil && origin != s.host.ID() && s.db.admits(&a, s.now()) {
-		s.db.latest[origin] = &a
+		s.db.put(&a)
 	}
 }
 
@@ -34,11 +34,6 @@ func (s *Service) Learn(origin protocols.NodeID, advertisement []byte) {
 func export(a *advert) []byte {
 	var w wire.Writer
 	w.Uint32(uint32(a.made))
-	if a.urgent {
-		w.Uint8(1)
-	} else {
-		w.Uint8(0)
-	}
 	w.Bytes(a.body)
 	return w
 }

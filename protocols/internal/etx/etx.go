@@ -3,8 +3,11 @@
 package etx
 
 import (
+	"time"
+
 	"meshemu/protocols"
 	"meshemu/protocols/internal/forward"
+	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/linkstate"
 )
@@ -13,21 +16,34 @@ import (
 var Definition = protocols.Definition{
 	Name:     "etx",
 	Summary:  "link-state routing on the path with the fewest expected transmissions",
-	Defaults: func() protocols.Settings { return &settings{} },
+	Defaults: func() protocols.Settings { return &settings{Metric: "etx", Window: metric.DefaultWindow} },
 }
 
-type settings struct{}
+type settings struct {
+	// Metric may be Tsai and Moors's ETX-R, which adds the radio's own retry counts on busy links.
+	Metric string `toml:"metric" oneof:"etx etx-r"`
+	// Window is the time over which ETX-R averages retries and load.
+	Window time.Duration `toml:"window" above:"0s"`
+}
 
-func (*settings) New(host protocols.Host) protocols.Protocol {
-	r := &router{host: host, links: linkstate.New(host)}
+func (s *settings) New(host protocols.Host) protocols.Protocol {
+	r := &router{host: host, withRetries: s.Metric == "etx-r"}
 	r.Forwarder = forward.New(host, r.route)
+	var options []linkstate.Option
+	if r.withRetries {
+		meter := metric.NewMeter(host, s.Window)
+		r.Sent = func(hop forward.Hop, outcome protocols.Outcome) { meter.Record(hop.To, hop.Radio, outcome) }
+		options = append(options, linkstate.Annotated(meter.Annotate))
+	}
+	r.links = linkstate.New(host, options...)
 	return r
 }
 
 type router struct {
 	*forward.Forwarder
-	host  protocols.Host
-	links *linkstate.Service
+	host        protocols.Host
+	links       *linkstate.Service
+	withRetries bool
 }
 
 func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
@@ -48,8 +64,22 @@ func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
 	return forward.Hop{To: link.To, Radio: link.Radio}, ok
 }
 
+// etxrKey names a tree on ETX-R.
+type etxrKey routing.Query
+
 func (r *router) tree(to protocols.NodeID, via *protocols.Restriction) *routing.Tree {
-	return routing.Towards(r.links.Graph(), routing.Query{To: to, Metric: routing.ETX, Via: via, AllRadios: true})
+	g, q := r.links.Graph(), routing.Query{To: to, Metric: routing.ETX, Via: via, AllRadios: true}
+	if !r.withRetries {
+		return routing.Towards(g, q)
+	}
+	return protocols.Derive(g, etxrKey(q), func() *routing.Tree {
+		return routing.Search(g, to, func(from protocols.NodeID, link protocols.Link) float64 {
+			if !via.Allows(from) {
+				return routing.Unusable
+			}
+			return metric.ETXR(link)
+		})
+	})
 }
 
 func (r *router) Tables() []protocols.Table {

@@ -60,8 +60,8 @@ func (h *history) add(s schedule, seq int64, now, uptime time.Duration) {
 // delivery returns the share of the last window's probes that were heard, or zero for a neighbour
 // that has gone.
 func (h *history) delivery(s schedule, now time.Duration) float64 {
-	// A probe counts as missed once it is half an interval late.
-	missed := max(0, int64((now-h.lastAt-s.interval/2)/s.interval))
+	// A probe counts as missed once it is a quarter of an interval late.
+	missed := max(0, int64((now-h.lastAt-s.interval/4)/s.interval))
 	if missed >= silentWindows*s.window {
 		return 0
 	}
