@@ -81,11 +81,7 @@ func (b *builder) wanderingArea() (area, error) {
 	if field, ok := sized(b.Topology.Width, b.Topology.Height); ok && b.Kind() == KindRandom {
 		return field, nil
 	}
-	points := make([]Point, len(b.mesh.Nodes))
-	for i, node := range b.mesh.Nodes {
-		points[i] = node.Position
-	}
-	field := boundsOf(points)
+	field := boundsOf(b.mesh.points())
 	if field.low == field.high {
 		return field, input.AtKey("mobility.width", "the nodes stand on one spot, so give the area that they move in")
 	}

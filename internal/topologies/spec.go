@@ -1,6 +1,7 @@
 package topologies
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/internal/units"
@@ -55,6 +56,8 @@ type FileSpec struct {
 	// Positions names a second file, of nodes and their coordinates.
 	Positions   string `toml:"positions"`
 	Coordinates string `toml:"coordinates" oneof:"auto metres degrees"`
+	// NameKey is the field that names the nodes, in place of their ids.
+	NameKey string `toml:"name_key"`
 	// Quality says what the links' numbers mean, QualityKey which column or attribute holds them,
 	// and Scale what they were multiplied by.
 	Quality      string  `toml:"quality" oneof:"auto delivery percent tq etx loss none"`
@@ -91,7 +94,9 @@ type LinkSpec struct {
 	B        string   `toml:"b" required:"true"`
 	Delivery *float64 `toml:"delivery" min:"0" max:"1"`
 	Reverse  *float64 `toml:"reverse" min:"0" max:"1"`
-	Wired    bool     `toml:"wired"`
+	// ByRate is in the form of [FormatByRate].
+	ByRate *string `toml:"by_rate"`
+	Wired  bool    `toml:"wired"`
 }
 
 // The values of [MobilitySpec.Model].
@@ -147,6 +152,8 @@ func (d Description) Kind() string {
 		return KindRandom
 	case spec.Nodes != nil:
 		return KindLine
+	case d.Mobility.Model == ModelTrace && !slices.ContainsFunc(d.Nodes, func(n NodeSpec) bool { return n.X != nil }):
+		return KindAuto
 	case len(d.Links) > 0:
 		return KindLinks
 	case len(d.Nodes) > 0:

@@ -141,6 +141,12 @@ func (b *builder) addLinks() error {
 		given[key] = i
 		delivery := valueOr(spec.Delivery, b.drawDelivery(key))
 		link := Link{A: ends[0], B: ends[1], Delivery: delivery, Reverse: valueOr(spec.Reverse, delivery), Wired: spec.Wired}
+		if spec.ByRate != nil {
+			var err error
+			if link.ByRate, err = parseByRate(*spec.ByRate); err != nil {
+				return input.AtKey(linkKey(i, "by_rate"), "%v", err)
+			}
+		}
 		if at, ok := existing[key]; ok {
 			links[at] = link
 		} else {

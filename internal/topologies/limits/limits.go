@@ -10,6 +10,7 @@ const (
 	Waypoints = 2_000_000
 	Nesting   = 100
 	Columns   = 1000
+	Rates     = 16
 	// Metres bounds a coordinate, and Seconds an instant of a trace.
 	Metres  = 1e8
 	Seconds = 1e9

@@ -1,0 +1,238 @@
+// Package graphfile reads the formats that list nodes and links as objects: NetJSON, meshnet-lab,
+// meshviewer and other node-link JSON, and GraphML.
+package graphfile
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"meshemu/internal/input"
+	"meshemu/internal/textfile"
+	"meshemu/internal/topologies/limits"
+	"meshemu/internal/topologies/quality"
+	"meshemu/internal/topologies/survey"
+)
+
+type jsonReader struct {
+	text    textfile.Text
+	into    *survey.Survey
+	decoder *jsontext.Decoder
+	fields  []survey.Field
+	// line is the number of the line at the offset counted.
+	line, counted int
+
+	kind                    string
+	graphs                  int
+	hasLists, hasNodeIDs    bool
+	saysDirected, hasBatadv bool
+}
+
+// ReadJSON reads any of the JSON formats, which differ only in the names of their fields.
+func ReadJSON(text textfile.Text, into *survey.Survey) error {
+	r := &jsonReader{text: text, into: into, line: 1}
+	r.decoder = jsontext.NewDecoder(strings.NewReader(text.Body), jsontext.AllowInvalidUTF8(true))
+	into.Direction = survey.Undirected
+	if err := r.document(); err != nil {
+		return r.explain(err)
+	}
+	if rest := strings.TrimLeft(text.Body[r.decoder.InputOffset():], " \t\n"); rest != "" {
+		return text.Errorf(text.Line(len(text.Body)-len(rest)), "more text follows the end of the JSON document")
+	}
+	switch {
+	case !r.hasLists && r.kind != "":
+		return text.Errorf(1, `this is JSON of type %s, not a topology with "nodes" and "links"`, survey.Quote(r.kind))
+	case !r.hasLists:
+		return text.Errorf(1, `this is JSON, but not a topology: it has no "nodes" or "links"`)
+	case strings.HasPrefix(r.kind, "Network"):
+		into.Format = "NetJSON"
+	case r.hasBatadv:
+		into.Format, into.Metric = "meshviewer", quality.InverseTQ
+	case r.hasNodeIDs:
+		into.Format = "meshviewer"
+	case r.saysDirected:
+		into.Format = "node-link JSON"
+	default:
+		into.Format, into.LatitudeFirst = "meshnet-lab", true
+	}
+	if r.graphs > 1 {
+		into.Notes.Addf("the collection's %d graphs were merged into one", r.graphs)
+	}
+	return nil
+}
+
+func (r *jsonReader) document() error {
+	if r.decoder.PeekKind() == '[' {
+		return r.list(r.into.AddLink, linkPlaces)
+	}
+	return r.graph()
+}
+
+func (r *jsonReader) graph() error {
+	return r.members(func(name string) error {
+		next := r.decoder.PeekKind()
+		switch name = strings.ToLower(name); {
+		case name == "nodes" || name == "vertices":
+			return r.list(r.into.AddNode, nodePlaces)
+		case name == "links" || name == "edges":
+			return r.list(r.into.AddLink, linkPlaces)
+		case next == '{' && (name == "batadv" || name == "graph" || name == "elements" || name == "topology"):
+			r.hasBatadv = r.hasBatadv || name == "batadv"
+			return r.graph()
+		case next == '[' && name == "collection":
+			return r.members(func(string) error {
+				r.graphs++
+				return r.graph()
+			})
+		}
+		return r.flatten(name, 0, r.property)
+	})
+}
+
+// property takes a field of the graph itself.
+func (r *jsonReader) property(field survey.Field) error {
+	switch {
+	case field.Depth > 0:
+	case field.Name == "type":
+		r.kind = field.Value
+	case field.Name == "metric":
+		if r.graphs > 1 && !strings.EqualFold(r.into.Metric, field.Value) {
+			return r.text.Errorf(r.here(), "the collection's graphs have different metrics; keep one graph")
+		}
+		r.into.Metric = field.Value
+	case field.Name == "directed":
+		if r.saysDirected = true; field.Value == "true" {
+			r.into.Direction = survey.Directed
+		}
+	}
+	return nil
+}
+
+// The names of a record's values where it is an array, or a lone value.
+var (
+	nodePlaces = []string{"id", "x", "y"}
+	linkPlaces = []string{"source", "target", "weight"}
+)
+
+// list reads an array of records, or an object that holds each under its id.
+func (r *jsonReader) list(add func(int, []survey.Field) error, places []string) error {
+	switch r.decoder.PeekKind() {
+	case 'n':
+		return r.decoder.SkipValue()
+	case '[', '{':
+		r.hasLists = true
+	}
+	return r.members(func(id string) error {
+		kind, line := r.decoder.PeekKind(), r.here()
+		r.fields = r.fields[:0]
+		if id != "" {
+			r.fields = append(r.fields, survey.Field{Name: "id", Value: id})
+		}
+		keep := func(field survey.Field) error {
+			if len(r.fields) == limits.Nodes {
+				return r.text.Errorf(line, "%s", limits.Past("values in one record", limits.Nodes))
+			}
+			r.hasNodeIDs = r.hasNodeIDs || field.Name == "node_id"
+			r.fields = append(r.fields, field)
+			return nil
+		}
+		place := 0
+		member := func(name string) error {
+			if kind != '{' && place < len(places) {
+				name = places[place]
+				place++
+			}
+			return r.flatten(name, 0, keep)
+		}
+		var err error
+		if kind == '{' || kind == '[' {
+			err = r.members(member)
+		} else {
+			err = member("")
+		}
+		if err != nil {
+			return err
+		}
+		return add(line, r.fields)
+	})
+}
+
+// flatten reports every plain value within the next one, under the name nearest to it.
+func (r *jsonReader) flatten(name string, depth int, keep func(survey.Field) error) error {
+	if kind := r.decoder.PeekKind(); kind == '{' || kind == '[' {
+		return r.members(func(inner string) error {
+			// D3 replaces a link's ends by the nodes themselves.
+			if kind == '[' || inner == "id" && (name == "source" || name == "target") {
+				inner = name
+			}
+			return r.flatten(inner, depth+1, keep)
+		})
+	}
+	token, err := r.decoder.ReadToken()
+	if err != nil || token.Kind() == 'n' {
+		return err
+	}
+	value := token.String()
+	if token.Kind() == '0' {
+		value = strings.TrimSuffix(value, ".0") // 8.0 and 8 name one node
+	}
+	return keep(survey.Field{Name: name, Value: value, Depth: depth})
+}
+
+// members calls each, which must read one value, for every member of the next object or array.
+func (r *jsonReader) members(each func(name string) error) error {
+	line := r.here()
+	open, err := r.decoder.ReadToken()
+	if err != nil {
+		return err
+	}
+	kind := open.Kind()
+	switch {
+	case kind != '{' && kind != '[':
+		return r.text.Errorf(line, "expected a list or an object, found %s", survey.Quote(open.String()))
+	case r.decoder.StackDepth() > limits.Nesting:
+		return r.text.Errorf(line, "%s", limits.Past("nesting", limits.Nesting))
+	}
+	for {
+		if next := r.decoder.PeekKind(); next == '}' || next == ']' || next == 0 {
+			_, err := r.decoder.ReadToken()
+			return err
+		}
+		name := ""
+		if kind == '{' {
+			token, err := r.decoder.ReadToken()
+			if err != nil {
+				return err
+			}
+			name = token.String()
+		}
+		if err := each(name); err != nil {
+			return err
+		}
+	}
+}
+
+// here returns the line on which the next token starts.
+func (r *jsonReader) here() int {
+	rest := strings.TrimLeft(r.text.Body[r.decoder.InputOffset():], " \t\n,:")
+	if offset := len(r.text.Body) - len(rest); offset > r.counted {
+		r.line += strings.Count(r.text.Body[r.counted:offset], "\n")
+		r.counted = offset
+	}
+	return r.line
+}
+
+func (r *jsonReader) explain(err error) error {
+	if input.Is(err) {
+		return err
+	}
+	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
+	if !ok || errors.Is(err, io.ErrUnexpectedEOF) {
+		return r.text.Errorf(r.text.Line(len(r.text.Body)-1), "the JSON is cut short after %d bytes", len(r.text.Body))
+	}
+	offset := min(int(syntax.ByteOffset), len(r.text.Body))
+	column := offset - strings.LastIndexByte(r.text.Body[:offset], '\n')
+	return r.text.Errorf(r.text.Line(offset), "not valid JSON at column %d: %v", column, syntax.Err)
+}

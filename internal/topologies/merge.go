@@ -1,0 +1,259 @@
+package topologies
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"meshemu/internal/topologies/limits"
+	"meshemu/internal/topologies/quality"
+	"meshemu/internal/topologies/survey"
+	"meshemu/protocols"
+)
+
+// report is what one record of a file says about a pair of nodes.
+type report struct {
+	stated   *survey.Link
+	from, to protocols.NodeID
+	rate     protocols.Rate
+	quality.Value
+}
+
+func (r report) pair() pair { return pairOf(r.from, r.to) }
+
+// side is 0 for a record that starts at the pair's lower node, and otherwise 1.
+func (r report) side() int {
+	if r.from < r.to {
+		return 0
+	}
+	return 1
+}
+
+// mergeLinks makes one link of all the records of each pair, in the order of their first ones.
+func (a *assembler) mergeLinks(ends [][2]protocols.NodeID, values []quality.Value) error {
+	pairs := groupByPair(a.reports(ends, values))
+	m := merger{notes: &a.stated.Notes, rates: findRates(pairs), directed: a.isDirected(pairs), forced: a.spec.Direction != auto}
+	if len(m.rates) > limits.Rates {
+		return a.stated.Errorf(0, "%s", limits.Past("bit rates", limits.Rates))
+	}
+	if len(m.rates) > 0 {
+		a.Rules = append(a.Rules, fmt.Sprintf("there is a delivery for each of %v; any other rate takes that of %v", m.rates, m.rates[0]))
+	}
+	a.Links = make([]Link, 0, len(pairs))
+	for _, reports := range pairs {
+		link, chosen := m.merge(reports)
+		if chosen.stated.ByRate != "" {
+			var err error
+			if link.ByRate, err = parseByRate(chosen.stated.ByRate); err != nil {
+				return a.stated.Errorf(chosen.stated.Line, "%v", err)
+			}
+		}
+		if a.stated.Tabular && !chosen.HasReverse && !chosen.RoundTrip && link.silent() {
+			m.notes.Count(chosen.stated.Line, "pairs that never heard each other, not linked")
+			continue
+		}
+		a.Links = append(a.Links, link)
+	}
+	return nil
+}
+
+// reports returns the records that count, and notes the others.
+func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) []report {
+	s := a.stated
+	measured := len(a.Doubts) == 0 && slices.ContainsFunc(values, func(v quality.Value) bool { return v.Given })
+	reports := make([]report, 0, len(ends))
+	for i := range s.Links {
+		r := report{stated: &s.Links[i], from: ends[i][0], to: ends[i][1], Value: values[i]}
+		switch line := r.stated.Line; {
+		case r.from == r.to:
+			s.Notes.Count(line, "links from a node to itself, skipped")
+			continue
+		case r.stated.Wired && a.spec.WirelessOnly:
+			s.Notes.Count(0, "cables and tunnels, left out as asked")
+			continue
+		case r.Given:
+		case measured && s.Tabular && !r.stated.Wired && !r.HasReverse:
+			s.Notes.Count(line, "rows without a quality, skipped")
+			continue
+		case measured && r.HasReverse:
+			s.Notes.Count(line, "links with a quality for the way back only, taken for both ways")
+			r.Forward = r.Reverse
+		case measured && r.stated.Wired:
+			s.Notes.Count(line, "cables and tunnels without a quality, taken as perfect")
+			r.Forward = 1
+		case measured:
+			s.Notes.Count(line, "wireless links without a quality, taken as perfect")
+			r.Forward = 1
+		default:
+			r.Forward = 1
+		}
+		if r.stated.Rate != "" {
+			r.rate, _ = parseRate(r.stated.Rate)
+		}
+		reports = append(reports, r)
+	}
+	return reports
+}
+
+func groupByPair(reports []report) [][]report {
+	index := make(map[pair]int, len(reports))
+	pairs := make([][]report, 0, len(reports))
+	for i, r := range reports {
+		if at, seen := index[r.pair()]; seen {
+			pairs[at] = append(pairs[at], r)
+		} else {
+			index[r.pair()], pairs = len(pairs), append(pairs, reports[i:i+1:i+1])
+		}
+	}
+	return pairs
+}
+
+// findRates returns the rates of a table that measures its links at several, slowest first. A rate
+// that each direction of a link has only one of is just the link's speed.
+func findRates(pairs [][]report) []protocols.Rate {
+	rates, several := map[protocols.Rate]bool{}, false
+	for _, reports := range pairs {
+		var last [2]protocols.Rate
+		for _, r := range reports {
+			if r.rate == 0 {
+				return nil
+			}
+			several = several || last[r.side()] != 0 && last[r.side()] != r.rate
+			rates[r.rate], last[r.side()] = true, r.rate
+		}
+	}
+	if !several {
+		return nil
+	}
+	return slices.Sorted(maps.Keys(rates))
+}
+
+// isDirected decides whether a record that states no direction speaks for one way only.
+func (a *assembler) isDirected(pairs [][]report) bool {
+	if a.spec.Direction != auto {
+		return a.spec.Direction == "directed"
+	}
+	if a.stated.Direction != survey.Unstated {
+		return a.stated.Direction == survey.Directed
+	}
+	open, mutual := 0, 0
+	for _, reports := range pairs {
+		first := reports[0]
+		if !first.Given || first.HasReverse || first.RoundTrip || first.stated.Wired || first.stated.Direction != survey.Unstated {
+			continue
+		}
+		if open++; slices.ContainsFunc(reports, func(r report) bool { return r.from != first.from }) {
+			mutual++
+		}
+	}
+	switch {
+	case open == 0:
+	case mutual == 0:
+		a.Rules = append(a.Rules, "no pair is listed both ways, so each row holds for both directions")
+	case 2*mutual >= open:
+		a.Rules = append(a.Rules, "pairs are listed both ways, so each row holds for one direction")
+		return true
+	default:
+		a.Doubts = append(a.Doubts, survey.Doubt{
+			Problem: fmt.Sprintf("only %d of %d pairs are listed both ways, so the others may work one way or both", mutual, open),
+			Ways:    [][]survey.Option{{{Key: "direction", Value: "undirected"}}, {{Key: "direction", Value: "directed"}}},
+		})
+	}
+	return false
+}
+
+type merger struct {
+	notes *survey.Notes
+	rates []protocols.Rate
+	// directed holds for records that state no direction, or for all of them if forced.
+	directed, forced bool
+}
+
+// merge returns a pair's link, and the record that gives its ends their order.
+func (m merger) merge(reports []report) (Link, report) {
+	isWired := func(r report) bool { return r.stated.Wired }
+	if slices.ContainsFunc(reports, isWired) && slices.ContainsFunc(reports, func(r report) bool { return !isWired(r) }) {
+		wired := slices.ContainsFunc(reports, func(r report) bool { return isWired(r) && r.Forward > 0 })
+		m.notes.Count(reports[0].stated.Line, "pairs with both a radio link and a cable or tunnel, of which the latter was kept if it works")
+		reports = slices.DeleteFunc(reports, func(r report) bool { return isWired(r) != wired })
+	}
+	first := reports[0]
+	link := Link{A: first.from, B: first.to, Wired: first.stated.Wired}
+	for _, rate := range m.rates {
+		rated := RatedDelivery{Rate: rate}
+		rated.Delivery, rated.Reverse = m.best(reports, rate)
+		link.ByRate = append(link.ByRate, rated)
+	}
+	if len(m.rates) > 0 {
+		link.Delivery, link.Reverse = link.ByRate[0].Delivery, link.ByRate[0].Reverse
+	} else {
+		link.Delivery, link.Reverse = m.best(reports, 0)
+	}
+	return link, first
+}
+
+// best returns the deliveries from the first record's source and back, at a rate unless that is 0.
+// Of parallel links it takes the best, as a router would.
+func (m merger) best(reports []report, rate protocols.Rate) (forward, reverse float64) {
+	var best [2]*report
+	for i := range reports {
+		r := &reports[i]
+		if rate != 0 && r.rate != rate {
+			continue
+		}
+		held := &best[r.side()]
+		if *held != nil {
+			m.notes.Count(r.stated.Line, "parallel or repeated links, merged into the best of them")
+		}
+		if *held == nil || r.worth() > (*held).worth() {
+			*held = r
+		}
+	}
+	there, back := best[reports[0].side()], best[1-reports[0].side()]
+	switch {
+	case there == nil && back == nil:
+		return 0, 0
+	case there != nil && back != nil && there.HasReverse && back.HasReverse:
+		m.notes.Count(back.stated.Line, "parallel or repeated links, merged into the best of them")
+		if back.worth() > there.worth() {
+			return back.Reverse, back.Forward
+		}
+		return there.Forward, there.Reverse
+	case there != nil && back != nil:
+		m.notes.Count(0, "pairs listed once for each direction, joined")
+		return there.Forward, back.Forward
+	case there != nil:
+		return there.Forward, m.wayBack(there)
+	}
+	return m.wayBack(back), back.Forward
+}
+
+func (r *report) worth() float64 {
+	if r.HasReverse {
+		return r.Forward * r.Reverse
+	}
+	return r.Forward * r.Forward
+}
+
+// wayBack returns the delivery against the direction of a pair's only record.
+func (m merger) wayBack(r *report) float64 {
+	directed := m.directed
+	if r.stated.Direction != survey.Unstated && !m.forced {
+		directed = r.stated.Direction == survey.Directed
+	}
+	switch {
+	case r.HasReverse:
+		return r.Reverse
+	case !directed, !m.forced && (r.RoundTrip || r.stated.Wired):
+		return r.Forward
+	case len(m.rates) == 0 && r.Forward > 0:
+		m.notes.Count(r.stated.Line, "links listed one way only, which carry nothing back unless direction is undirected")
+	}
+	return 0
+}
+
+// silent reports whether the link delivers nothing, either way and at any rate.
+func (l Link) silent() bool {
+	return cmp.Or(l.Delivery, l.Reverse) == 0 && !slices.ContainsFunc(l.ByRate, func(r RatedDelivery) bool { return r.Delivery+r.Reverse > 0 })
+}

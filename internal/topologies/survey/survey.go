@@ -1,0 +1,278 @@
+// Package survey holds what a topology file states, before its numbers are given a meaning. Every
+// reader hands its records over as named fields, so each format understands the same names.
+package survey
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshemu/internal/input"
+	"meshemu/internal/topologies/limits"
+)
+
+// Field is one attribute or cell of a record.
+type Field struct {
+	Name, Value string
+	// Depth is 0 for the record's own fields, which outrank those of objects inside it.
+	Depth int
+}
+
+// Direction says whether a link record speaks for one direction or both.
+type Direction uint8
+
+// The values of Direction.
+const (
+	Unstated Direction = iota
+	Directed
+	Undirected
+)
+
+// Node is a declared node.
+type Node struct {
+	Line int
+	// ID is what links call the node, and Label the value of [Wanted.NameKey].
+	ID, Label string
+	Aliases   []string
+	// X and Y are as written. If Degrees is set they are a longitude and a latitude.
+	X, Y    string
+	Degrees bool
+}
+
+// Link is one record of a link.
+type Link struct {
+	Line     int
+	From, To string
+	// Quality and Reverse are as written, and Key is the field that Quality came from, or nil.
+	Key              *Key
+	Quality, Reverse string
+	// Rate is the bit rate at which the record was measured. ByRate holds several, as exports write them.
+	Rate, ByRate string
+	Wired        bool
+	Direction    Direction
+}
+
+// Wanted holds the fields that the user named.
+type Wanted struct{ QualityKey, NameKey string }
+
+// Survey is the content of one file.
+type Survey struct {
+	File, Format string
+	Nodes        []Node
+	Links        []Link
+	// Listed holds each node record's id in order, for links that give positions in that list.
+	Listed []string
+	// Direction holds for the links that state none.
+	Direction Direction
+	// Metric is what the file says that its costs are.
+	Metric string
+	// Tabular marks a table of measurements, in which a zero or a gap means that there is no link.
+	Tabular bool
+	// LatitudeFirst marks a format that keeps a latitude in x, if it has degrees at all.
+	LatitudeFirst bool
+	// Unknown lists the links' numeric fields that have no known meaning.
+	Unknown []string
+	Notes   Notes
+
+	wanted Wanted
+	keys   map[string]*Key
+	byID   map[string]int
+}
+
+// New returns an empty survey of a file.
+func New(file string, wanted Wanted) *Survey {
+	return &Survey{File: file, wanted: wanted, keys: map[string]*Key{}, byID: map[string]int{}}
+}
+
+// Errorf reports a fault at a line of the file.
+func (s *Survey) Errorf(line int, format string, args ...any) error {
+	return input.AtLine(s.File, line, format, args...)
+}
+
+// record holds the best field for each role.
+type record [roles]struct {
+	key   *Key
+	value string
+	rank  int
+}
+
+func (r *record) offer(role role, key *Key, field Field) {
+	const perDepth = 10_000
+	rank := key.rank
+	switch {
+	case field.Value == "":
+		rank += perDepth * limits.Nesting
+	case key.wanted:
+		rank = -1
+	case key.Hint != HintDelivery && key.Hint != HintTQ:
+		// NetJSON must have a cost, and keeps anything more exact among its properties.
+		rank += perDepth * field.Depth
+	}
+	if best := &r[role]; best.key == nil || rank < best.rank {
+		best.key, best.value, best.rank = key, strings.TrimSpace(field.Value), rank
+	}
+}
+
+// place copies a position out of the record, from the four roles that start at x.
+func (r *record) place(node *Node, x role) {
+	if longitude, latitude := r[x+2].value, r[x+3].value; !Missing(longitude) || !Missing(latitude) {
+		node.X, node.Y, node.Degrees = longitude, latitude, true
+	} else if !Missing(r[x].value) || !Missing(r[x+1].value) {
+		node.X, node.Y = r[x].value, r[x+1].value
+	}
+}
+
+// AddNode takes a node record. One without an id is known by its position in the list.
+func (s *Survey) AddNode(line int, fields []Field) error {
+	var r record
+	node := Node{Line: line}
+	for _, field := range fields {
+		if s.wanted.NameKey != "" && sameName(field.Name, s.wanted.NameKey) {
+			node.Label = strings.TrimSpace(field.Value)
+		}
+		switch key := s.key(field.Name); {
+		case strings.TrimSpace(field.Value) == "":
+		case key.role == roleAlias:
+			node.Aliases = append(node.Aliases, field.Value)
+		default:
+			r.offer(key.role, key, field)
+		}
+	}
+	if node.ID = r[roleID].value; node.ID == "" {
+		if s.Tabular {
+			return s.Errorf(line, "this row names no node")
+		}
+		node.ID = fmt.Sprint(len(s.Listed))
+		s.Notes.Count(line, "nodes without an id, named by their place in the list")
+	}
+	if len(s.Listed) == limits.Links {
+		return s.Errorf(line, "%s", limits.Past("node records", limits.Links))
+	}
+	s.Listed = append(s.Listed, node.ID)
+	r.place(&node, roleX)
+	if online, ok := truth(r[roleOnline].value); ok && !online {
+		s.Notes.Count(line, "offline nodes, kept")
+	}
+	if _, repeated := s.byID[node.ID]; repeated {
+		s.Notes.Count(line, "repeated nodes, merged with the first of their id")
+	}
+	return s.declare(node)
+}
+
+func (s *Survey) declare(node Node) error {
+	at, repeated := s.byID[node.ID]
+	if !repeated {
+		if len(s.Nodes) == limits.Nodes {
+			return s.Errorf(node.Line, "%s", limits.Past("nodes", limits.Nodes))
+		}
+		s.byID[node.ID] = len(s.Nodes)
+		s.Nodes = append(s.Nodes, node)
+		return nil
+	}
+	first := &s.Nodes[at]
+	first.Aliases = append(first.Aliases, node.Aliases...)
+	if first.X == "" && first.Y == "" {
+		first.Line, first.X, first.Y, first.Degrees = node.Line, node.X, node.Y, node.Degrees
+	}
+	return nil
+}
+
+// AddLink takes a link record. One whose type is "node" declares its source, as a table must.
+func (s *Survey) AddLink(line int, fields []Field) error {
+	var r record
+	link := Link{Line: line}
+	for _, field := range fields {
+		key := s.key(field.Name)
+		switch {
+		case key.role == roleFrom || key.role == roleTo:
+			r.offer(key.role, key, field)
+		case key.role == roleKind || key.role == roleWired || key.role == roleWireless || key.role == roleDirected:
+			s.classify(&link, key.role, field.Value)
+		case Missing(field.Value):
+			if key.wanted || key.role == roleQuality && s.wanted.QualityKey == "" {
+				r.offer(roleQuality, key, Field{})
+			}
+		case key.wanted:
+			r.offer(roleQuality, key, field)
+		case key.role == roleQuality && s.wanted.QualityKey != "":
+		case key.role == roleUnknown:
+			s.noteUnknown(key, field.Value)
+		default:
+			r.offer(key.role, key, field)
+		}
+	}
+	link.From, link.To = r[roleFrom].value, r[roleTo].value
+	if link.From != "" && link.To == "" && declaresNode(fields) {
+		node := Node{Line: line, ID: link.From}
+		r.place(&node, roleX)
+		return s.declare(node)
+	}
+	switch {
+	case link.From == "":
+		return s.Errorf(line, "link %d has no source", len(s.Links)+1)
+	case link.To == "":
+		return s.Errorf(line, "the link from %s has no target", Quote(link.From))
+	case len(s.Links) == limits.Links:
+		return s.Errorf(line, "%s", limits.Past("links", limits.Links))
+	}
+	s.takeQuality(&link, &r)
+	link.Rate, link.ByRate = r[roleRate].value, r[roleByRate].value
+	s.Links = append(s.Links, link)
+	return s.placeEnds(link, &r)
+}
+
+func declaresNode(fields []Field) bool {
+	return slices.ContainsFunc(fields, func(f Field) bool { return sameName(f.Name, "type") && sameName(f.Value, "node") })
+}
+
+func (s *Survey) takeQuality(link *Link, r *record) {
+	quality, reverse := r[roleQuality], r[roleReverse]
+	if quality.key == nil {
+		return
+	}
+	link.Key, link.Quality = quality.key, quality.value
+	if reverse.key == nil || reverse.key.Hint != quality.key.Hint && reverse.key.Hint != HintNone {
+		return
+	}
+	link.Reverse = reverse.value
+	if reverse.key.Hint == HintQuality {
+		// OLSR's LQ is what the source hears, and NLQ what its neighbour does.
+		link.Quality, link.Reverse = link.Reverse, link.Quality
+	}
+}
+
+// placeEnds declares the ends of a link whose record also says where they are.
+func (s *Survey) placeEnds(link Link, r *record) error {
+	for end, x := range [...]role{roleFromX, roleToX} {
+		node := Node{Line: link.Line, ID: [...]string{link.From, link.To}[end]}
+		if r.place(&node, x); node.X == "" && node.Y == "" {
+			continue
+		}
+		if err := s.declare(node); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// NumericFields lists the links' fields that could hold their quality.
+func (s *Survey) NumericFields() []string {
+	names := slices.Clone(s.Unknown)
+	for name, key := range s.keys {
+		if key.role == roleQuality {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+func (s *Survey) noteUnknown(key *Key, value string) {
+	const mostListed = 12
+	if key.listed || len(s.Unknown) == mostListed {
+		return
+	}
+	if _, _, ok := Number(value); ok {
+		key.listed, s.Unknown = true, append(s.Unknown, key.Name)
+	}
+}
