@@ -1,0 +1,113 @@
+// Package command is the command line: flags in, a library call, an exit code.
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/experiments"
+	"meshemu/internal/input"
+	"meshemu/internal/scenario"
+	"meshemu/internal/version"
+)
+
+// Exit codes.
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+)
+
+// app is what every command needs.
+type app struct {
+	loader scenario.Loader
+	// stdout takes results, and stderr progress and warnings.
+	stdout, stderr io.Writer
+}
+
+// exitStatus ends the program with that code, and no further message.
+type exitStatus int
+
+func (e exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+var errInterrupted = errors.New("interrupted")
+
+// Main runs the command line, and returns the exit code.
+func Main(args []string, registry scenario.Registry) int {
+	a := &app{loader: scenario.Loader{Protocols: registry, BuiltIn: experiments.FS}, stdout: os.Stdout, stderr: os.Stderr}
+	program := a.program()
+	err := program.Run(flagsFirst(program, args))
+	var status exitStatus
+	switch {
+	case err == nil:
+		return 0
+	case errors.As(err, &status):
+		return int(status)
+	}
+	fmt.Fprintln(a.stderr, "meshemu:", err)
+	if input.Is(err) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func (a *app) program() *cli.App {
+	program := &cli.App{
+		Name: "meshemu", HelpName: "meshemu", Usage: "emulate a wireless mesh in network namespaces", Version: version.String(),
+		Writer: a.stdout, ErrWriter: a.stderr,
+		// A --set value may hold commas.
+		DisableSliceFlagSeparator: true,
+		EnableBashCompletion:      true,
+		Commands:                  slices.Concat(a.emulateCommands(), a.scenarioCommands(), a.reportCommands(), a.labCommands(), a.topologyCommands()),
+		Action:                    unknownCommand, OnUsageError: usageError,
+		ExitErrHandler: func(*cli.Context, error) {},
+	}
+	for _, command := range program.Commands {
+		command.OnUsageError, command.HideHelpCommand = usageError, true
+	}
+	return program
+}
+
+func unknownCommand(c *cli.Context) error {
+	if !c.Args().Present() {
+		c.App.Writer = c.App.ErrWriter
+		_ = cli.ShowAppHelp(c)
+		return exitStatus(exitBadInput)
+	}
+	var names []string
+	for _, command := range c.App.VisibleCommands() {
+		names = append(names, command.Name)
+	}
+	return input.Errorf("%s", input.Unknown("command", c.Args().First(), names))
+}
+
+func usageError(c *cli.Context, err error, _ bool) error {
+	return input.Errorf("%v; see `%s --help`", err, c.Command.HelpName)
+}
+
+// interruptible returns a context that Ctrl-C, SIGTERM or a closed terminal cancels. A second signal
+// ends the program at once.
+func interruptible(parent context.Context) (context.Context, func()) {
+	ctx, cancel := context.WithCancelCause(parent)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		select {
+		case <-signals:
+			cancel(errInterrupted)
+		case <-ctx.Done():
+		}
+		signal.Stop(signals)
+	}()
+	return ctx, func() { cancel(nil) }
+}

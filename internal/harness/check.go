@@ -1,0 +1,70 @@
+package harness
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"meshemu/internal/input"
+	"meshemu/internal/results"
+	"meshemu/internal/run"
+	"meshemu/internal/scenario"
+)
+
+// Check plans the first run of every point, so that bad input is found before anything is set up. It
+// returns what the user should know about how the input was read.
+func Check(sweep *scenario.Sweep, mode results.Mode) ([]string, error) {
+	notes := slices.Clone(sweep.Notes)
+	for _, point := range sweep.Points {
+		if err := checkWay(point, mode); err != nil {
+			return nil, point.Blame(err)
+		}
+		plan, err := run.NewPlan(point, point.Seed)
+		if err != nil {
+			return nil, err
+		}
+		for _, note := range slices.Concat(plan.Medium.Topology.Notes, remarks(plan)) {
+			if !slices.Contains(notes, note) {
+				notes = append(notes, note)
+			}
+		}
+	}
+	return notes, nil
+}
+
+// External is the protocol that runs a daemon of the user's in each node.
+const External = "external"
+
+func checkWay(point *scenario.Point, mode results.Mode) error {
+	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"
+	switch {
+	case mode == results.Emulate:
+	case len(point.Commands) > 0:
+		return input.AtKey("command", cure)
+	case point.Protocol.Name == External:
+		return input.AtKey("protocol.name", cure)
+	}
+	return nil
+}
+
+// remarks points out what is allowed, but is more likely a slip.
+func remarks(plan *run.Plan) []string {
+	var notes []string
+	if len(plan.Flows) == 0 && len(plan.Commands) == 0 {
+		notes = append(notes, "the scenario has no [[flow]], so the mesh carries no traffic of its own")
+	}
+	if slices.ContainsFunc(plan.Changes, func(c run.Change) bool { return c.At >= plan.End }) {
+		notes = append(notes, fmt.Sprintf("an [[event]] comes after the run's end at %v, and will not happen", plan.End))
+	}
+	return notes
+}
+
+// Warn writes notes about the input, unless to is nil.
+func Warn(to io.Writer, notes []string) {
+	if to == nil {
+		return
+	}
+	for _, note := range notes {
+		fmt.Fprintln(to, "note:", results.Printable(note))
+	}
+}

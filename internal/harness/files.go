@@ -1,0 +1,35 @@
+package harness
+
+import (
+	"os"
+	"path/filepath"
+
+	"meshemu/internal/results"
+)
+
+// RunDir makes a folder among the results for one run's own files, and returns its absolute path.
+func RunDir(folder *results.Folder, name string) (string, error) {
+	dir, err := folder.Path(name)
+	if err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", err
+	}
+	return filepath.Abs(dir)
+}
+
+// Record has the job's plan write the captures and the trace that the options ask for.
+func (j Job) Record(options Options) error {
+	if !options.Capture && !options.Trace {
+		return nil
+	}
+	dir, err := j.Dir()
+	if options.Capture {
+		j.Plan.CaptureDir = dir
+	}
+	if options.Trace {
+		j.Plan.TracePath = filepath.Join(dir, "trace.jsonl")
+	}
+	return err
+}

@@ -1,0 +1,43 @@
+package node
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"meshemu/protocols"
+)
+
+// services is the host as its protocol sees it.
+type services struct{ h *Host }
+
+func (s services) ID() protocols.NodeID                 { return s.h.config.ID }
+func (s services) Network() *protocols.Network          { return s.h.config.Network }
+func (s services) Now() time.Duration                   { return s.h.clock.Now() }
+func (s services) NewTimer(fire func()) protocols.Timer { return s.h.protocolClock.NewTimer(fire) }
+func (s services) Rand() *rand.Rand                     { return s.h.random }
+func (s services) Oracle() *protocols.Graph             { return s.h.oracle }
+
+func (s services) Wake(radio protocols.Radio)   { s.h.drivers[radio].wake() }
+func (s services) Revise(radio protocols.Radio) { s.h.drivers[radio].stale = true }
+
+func (s services) Counter(name string) *protocols.Counter { return s.h.ledger.counter(name) }
+func (s services) Mark(name, value string)                { s.h.mark(name, value) }
+
+func (s services) Deliver(p protocols.Packet) {
+	h := s.h
+	h.trace(PacketDelivered, p, 0)
+	switch {
+	case h.sinks.Receive(p, h.clock.Now()):
+	case h.Application != nil:
+		h.Application(p)
+	default:
+		h.sinks.Corrupt++ // Nothing else sends packets here.
+	}
+}
+
+func (s services) Drop(p protocols.Packet, cause protocols.DropCause) {
+	// A packet whose ACKs alone were lost lives on at the next hop.
+	if cause != protocols.DropRetryLimit || !s.h.arrived {
+		s.h.drop(p, cause)
+	}
+}

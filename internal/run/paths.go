@@ -1,0 +1,133 @@
+package run
+
+import (
+	"container/heap"
+	"math"
+
+	"meshemu/protocols"
+)
+
+// hopsFrom counts the hops to each node over links that work both ways. It is -1 where there is no path.
+func hopsFrom(graph *protocols.Graph, from protocols.NodeID) []int {
+	hops := make([]int, len(graph.Links))
+	for i := range hops {
+		hops[i] = -1
+	}
+	hops[from] = 0
+	for queue := []protocols.NodeID{from}; len(queue) > 0; queue = queue[1:] {
+		for _, link := range graph.Links[queue[0]] {
+			if link.Reverse > 0 && hops[link.To] < 0 {
+				hops[link.To] = hops[queue[0]] + 1
+				queue = append(queue, link.To)
+			}
+		}
+	}
+	return hops
+}
+
+// settleOutwards visits nodes in order of cost from a root, as Dijkstra's algorithm does. For each,
+// relax offers costs for others through lower. It returns the costs, infinite where there is none.
+func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64))) []float64 {
+	costs, settled := make([]float64, nodes), make([]bool, nodes)
+	for i := range costs {
+		costs[i] = math.Inf(1)
+	}
+	var open frontier
+	lower := func(node protocols.NodeID, cost float64) {
+		if !settled[node] && cost < costs[node] {
+			costs[node] = cost
+			heap.Push(&open, reached{node, cost})
+		}
+	}
+	for lower(root, 0); open.Len() > 0; {
+		if node := heap.Pop(&open).(reached).node; !settled[node] {
+			settled[node] = true
+			relax(node, costs, lower)
+		}
+	}
+	return costs
+}
+
+type reached struct {
+	node protocols.NodeID
+	cost float64
+}
+
+type frontier []reached
+
+func (f frontier) Len() int           { return len(f) }
+func (f frontier) Less(i, j int) bool { return f[i].cost < f[j].cost }
+func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
+func (f *frontier) Push(x any)        { *f = append(*f, x.(reached)) }
+
+func (f *frontier) Pop() any {
+	last := (*f)[len(*f)-1]
+	*f = (*f)[:len(*f)-1]
+	return last
+}
+
+// centre returns the node with the least total ETX to the others, among those that reach the most.
+func centre(graph *protocols.Graph) protocols.NodeID {
+	// A large mesh is judged from a sample of its nodes.
+	const mostRoots = 256
+	nodes := len(graph.Links)
+	reach, total := make([]int, nodes), make([]float64, nodes)
+	for root := 0; root < nodes; root += 1 + nodes/mostRoots {
+		costs := settleOutwards(nodes, protocols.NodeID(root), func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) {
+			for _, link := range graph.Links[node] {
+				lower(link.To, costs[node]+1/(link.Delivery*link.Reverse))
+			}
+		})
+		for node, cost := range costs {
+			if !math.IsInf(cost, 1) {
+				reach[node]++
+				total[node] += cost
+			}
+		}
+	}
+	best := 0
+	for node := range nodes {
+		if reach[node] > reach[best] || reach[node] == reach[best] && total[node] < total[best] {
+			best = node
+		}
+	}
+	return protocols.NodeID(best)
+}
+
+// anypath finds the fewest transmissions that any scheme needs on average to move a packet: the
+// EOTX of Chachulski, which is the shortest anypath of Dubois-Ferrière, Grossglauser and Vetterli.
+type anypath struct {
+	// into lists each node's incoming links, with To naming the sender.
+	into [][]protocols.Link
+}
+
+func newAnypath(graph *protocols.Graph) anypath {
+	a := anypath{into: make([][]protocols.Link, len(graph.Links))}
+	for from, links := range graph.Links {
+		for i, link := range links {
+			// A frame goes out on one channel, so each neighbour counts once, at its best.
+			if into := a.into[link.To]; i > 0 && links[i-1].To == link.To {
+				into[len(into)-1].Delivery = max(into[len(into)-1].Delivery, link.Delivery)
+			} else {
+				a.into[link.To] = append(into, protocols.Link{To: protocols.NodeID(from), Delivery: link.Delivery})
+			}
+		}
+	}
+	return a
+}
+
+// costsTo returns each node's least cost to a destination. Nodes settle nearest first, and each one
+// joins the forwarders of its neighbours below those that settled before it.
+func (a anypath) costsTo(to protocols.NodeID, via *protocols.Restriction) []float64 {
+	heard, onward := make([]float64, len(a.into)), make([]float64, len(a.into))
+	return settleOutwards(len(a.into), to, func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) {
+		for _, link := range a.into[node] {
+			if sender := link.To; via.Allows(sender) && costs[sender] > costs[node] {
+				takes := float64((1 - heard[sender]) * link.Delivery)
+				heard[sender] += takes
+				onward[sender] += float64(takes * costs[node])
+				lower(sender, (1+onward[sender])/heard[sender])
+			}
+		}
+	})
+}

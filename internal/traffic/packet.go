@@ -1,0 +1,71 @@
+package traffic
+
+import (
+	"encoding/binary"
+	"sync"
+	"time"
+
+	"meshemu/internal/rng"
+	"meshemu/internal/udp"
+	"meshemu/protocols"
+)
+
+// Port is both UDP ports of a generated packet. It lies above Linux's range of ephemeral ports.
+const Port = 61900
+
+// StampSize is the least size of a payload: the flow's number, the sequence number and the time.
+const StampSize = 16
+
+// MaxSize is the largest payload.
+const MaxSize = protocols.MaxPacket - udp.Overhead
+
+// Stamp identifies a generated packet.
+type Stamp struct {
+	Flow     int
+	Sequence uint32
+	Created  time.Duration
+}
+
+// ReadStamp returns the stamp of a generated packet and the bytes after it, or false for any other packet.
+func ReadStamp(p protocols.Packet) (Stamp, []byte, bool) {
+	header, payload, ok := udp.Open(p)
+	if !ok || header.FromPort != Port || header.ToPort != Port || len(payload) < StampSize {
+		return Stamp{}, nil, false
+	}
+	get := binary.BigEndian
+	return Stamp{int(get.Uint32(payload)), get.Uint32(payload[4:]), time.Duration(get.Uint64(payload[8:]))}, payload[StampSize:], true
+}
+
+const fillerOffsets = 1 << 13
+
+// filler is the noise that payloads are cut from, each at its own offset. Copying and comparing it
+// is cheaper than generating it.
+var filler = sync.OnceValue(func() []byte {
+	stream := rng.New(0, "filler")
+	noise := make([]byte, 0, fillerOffsets+MaxSize+8)
+	for len(noise) < fillerOffsets+MaxSize {
+		noise = binary.BigEndian.AppendUint64(noise, stream.Uint64())
+	}
+	return noise
+})
+
+// body returns what follows the stamp in one of the flow's packets, and false past a file's end.
+func (f *Flow) body(sequence uint32) ([]byte, bool) {
+	if f.Kind == File {
+		return f.chunk(sequence)
+	}
+	// An odd stride visits every offset before it repeats one.
+	offset := (uint32(f.Number)*2731 + sequence*1237) % fillerOffsets
+	return filler()[offset:][:f.Size-StampSize], true
+}
+
+func (f *Flow) packet(sequence uint32, id uint16, created time.Duration) protocols.Packet {
+	body, _ := f.body(sequence)
+	packet := make([]byte, udp.Overhead+StampSize+len(body))
+	payload, put := packet[udp.Overhead:], binary.BigEndian
+	put.PutUint32(payload, uint32(f.Number))
+	put.PutUint32(payload[4:], sequence)
+	put.PutUint64(payload[8:], uint64(created))
+	copy(payload[StampSize:], body)
+	return udp.Seal(udp.Header{From: f.From.Address(), To: f.To, FromPort: Port, ToPort: Port, ID: id, TTL: 255}, packet)
+}

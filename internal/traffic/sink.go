@@ -1,0 +1,131 @@
+package traffic
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"time"
+
+	"meshemu/internal/histogram"
+	"meshemu/internal/udp"
+	"meshemu/protocols"
+)
+
+// Arrivals is what one receiver got of one flow.
+type Arrivals struct {
+	Flow int
+	// Bytes is the distinct payload that arrived inside the window.
+	Bytes      int64
+	Duplicates int64
+	// Delays has an entry for each of the window's packets that arrived.
+	Delays histogram.Histogram
+	// SHA256 and Took are set once the whole of a file has arrived.
+	SHA256 string
+	Took   time.Duration
+}
+
+// Sinks receives the flows that end at one node.
+type Sinks struct {
+	window Period
+	all    []*sink
+	byFlow map[int]*sink
+	// Corrupt counts packets that differ from what was sent, or that are not for this node.
+	Corrupt int64
+}
+
+type sink struct {
+	Arrivals
+	flow     *Flow
+	receiver *Receiver
+	// seen has a bit for each sequence number.
+	seen     []uint64
+	distinct int
+	file     []byte
+}
+
+// NewSinks readies a node for those of the flows that it receives.
+func NewSinks(node protocols.NodeID, flows []Flow, window Period) *Sinks {
+	s := &Sinks{window: window, byFlow: map[int]*sink{}}
+	for i := range flows {
+		flow := &flows[i]
+		for j := range flow.Receivers {
+			if flow.Receivers[j].Node == node {
+				to := &sink{Arrivals: Arrivals{Flow: flow.Number}, flow: flow, receiver: &flow.Receivers[j]}
+				s.all, s.byFlow[flow.Number] = append(s.all, to), to
+			}
+		}
+	}
+	return s
+}
+
+// Receive checks and counts a packet. It reports false if no generated flow could have sent it.
+func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
+	stamp, body, generated := ReadStamp(p)
+	if !generated {
+		return false
+	}
+	to := s.byFlow[stamp.Flow]
+	if to == nil {
+		// Flows may share a group, and a node may come to hear a broadcast that it was not counted for.
+		if _, unicast := p.Destination().Node(); unicast || !udp.Intact(p) {
+			s.Corrupt++
+		}
+		return true
+	}
+	want, exists := to.flow.body(stamp.Sequence)
+	if !exists || !bytes.Equal(body, want) || !udp.Intact(p) || p.Source() != to.flow.From.Address() || p.Destination() != to.flow.To {
+		s.Corrupt++
+		return true
+	}
+	if to.repeats(stamp.Sequence) {
+		to.Duplicates++
+		return true
+	}
+	if to.receiver.isMember(stamp.Created) {
+		if s.window.Contains(now) {
+			to.Bytes += int64(StampSize + len(body))
+		}
+		if s.window.Contains(stamp.Created) {
+			to.Delays.Add(now - stamp.Created)
+		}
+	}
+	if to.flow.Kind == File {
+		to.store(stamp.Sequence, body, now)
+	}
+	return true
+}
+
+func (s *sink) repeats(sequence uint32) bool {
+	word, bit := int(sequence/64), uint64(1)<<(sequence%64)
+	if word >= len(s.seen) {
+		s.seen = append(s.seen, make([]uint64, word+1-len(s.seen))...)
+	}
+	repeated := s.seen[word]&bit != 0
+	s.seen[word] |= bit
+	return repeated
+}
+
+func (s *sink) store(sequence uint32, body []byte, now time.Duration) {
+	if s.file == nil {
+		s.file = make([]byte, len(s.flow.Content))
+	}
+	copy(s.file[int(sequence)*(s.flow.Size-StampSize):], body)
+	if s.distinct++; s.distinct == s.flow.chunks() {
+		s.SHA256, s.Took, s.file = Hash(s.file), now-s.flow.Active.Start, nil
+	}
+}
+
+// Hash returns a file's SHA-256, as sha256sum prints it.
+func Hash(content []byte) string {
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
+}
+
+// Report returns what has arrived so far.
+func (s *Sinks) Report() []Arrivals {
+	var arrivals []Arrivals
+	for _, to := range s.all {
+		arrivals = append(arrivals, to.Arrivals)
+	}
+	return arrivals
+}

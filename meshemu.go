@@ -1,0 +1,28 @@
+// Package meshemu is a wireless mesh emulator. It is the meshemu program as a function, so that
+// another module can build it with protocols of its own:
+//
+//	func main() { meshemu.Main(flood.Definition) }
+//
+// Package [meshemu/protocols] describes how to write one.
+package meshemu
+
+import (
+	"fmt"
+	"os"
+
+	"meshemu/internal/command"
+	"meshemu/internal/scenario"
+	"meshemu/protocols"
+	"meshemu/protocols/builtin"
+)
+
+// Main runs the command line with the built-in protocols and those given, and exits. The program
+// starts copies of itself as nodes, so call Main before doing anything else.
+func Main(extra ...protocols.Definition) {
+	registry, err := scenario.NewRegistry(append(builtin.All(), extra...))
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "meshemu:", err)
+		os.Exit(1)
+	}
+	os.Exit(command.Main(os.Args, registry))
+}
