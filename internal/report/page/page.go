@@ -24,13 +24,12 @@ type Page struct {
 
 // Section has a heading, and then its parts in the order of these fields.
 type Section struct {
-	Heading string
-	Text    []string
-	Claims  []Claim
-	Figures []Figure
-	Tables  []Table
-	// Embedded is markup that other packages made, and have escaped.
-	Embedded []template.HTML
+	Heading  string
+	Text     []string
+	Claims   []Claim
+	Figures  []Figure
+	Tables   []Table
+	Embedded []Embedded
 	Links    []Link
 	Listings []Listing
 }
@@ -56,6 +55,12 @@ type Figure struct {
 type Table struct {
 	results.Grid
 	Caption string
+}
+
+// Embedded is markup that another package made, and has escaped.
+type Embedded struct {
+	Title  string
+	Markup template.HTML
 }
 
 // Link points to a file beside the page.
