@@ -1,7 +1,88 @@
 package command
 
-import "github.com/urfave/cli/v2"
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/input"
+	"meshemu/internal/report"
+	"meshemu/internal/results"
+)
 
 func (a *app) reportCommands() []*cli.Command {
+	return []*cli.Command{
+		{
+			Name: "report", Usage: "make the tables and report.html of stored results again, or compare several", ArgsUsage: "DIR...",
+			Flags: []cli.Flag{
+				&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the report into `DIR`",
+					DefaultText: "the folder itself, or for a comparison a new folder in out/"},
+				&cli.BoolFlag{Name: "json", Usage: "print each summary as JSON", DisableDefaultText: true},
+			},
+			Action: a.report,
+		},
+		a.reproduceCommand(),
+	}
+}
+
+func (a *app) report(c *cli.Context) error {
+	folders, err := openFolders(c.Args().Slice())
+	if err != nil {
+		return err
+	}
+	var summaries []*results.Summary
+	for _, folder := range folders {
+		summary, err := folder.Finish()
+		if err != nil {
+			return err
+		}
+		summaries = append(summaries, summary)
+	}
+	dir := c.String("out")
+	if dir == "" && len(folders) == 1 {
+		dir = folders[0].Dir
+	} else if dir == "" {
+		dir = freshDir("comparison")
+	}
+	path, err := report.Write(dir, summaries...)
+	if err != nil {
+		return err
+	}
+	for _, summary := range summaries {
+		write := summary.WriteText
+		if c.Bool("json") {
+			write = summary.WriteJSON
+		} else if len(summaries) > 1 {
+			fmt.Fprintf(a.stdout, "\n%s\n", results.Printable(summary.Dir))
+		}
+		if err := write(a.stdout); err != nil {
+			return err
+		}
+		for _, warning := range summary.Warnings() {
+			fmt.Fprintln(a.stderr, "warning:", warning)
+		}
+	}
+	fmt.Fprintln(a.stderr, "Report:", path)
 	return nil
+}
+
+func openFolders(dirs []string) ([]*results.Folder, error) {
+	if len(dirs) == 0 {
+		return nil, input.Errorf("name a folder of results; see `meshemu report --help`")
+	}
+	var folders []*results.Folder
+	for _, dir := range dirs {
+		dir = filepath.Clean(dir)
+		if slices.ContainsFunc(folders, func(f *results.Folder) bool { return f.Dir == dir }) {
+			continue
+		}
+		folder, err := results.Open(dir)
+		if err != nil {
+			return nil, err
+		}
+		folders = append(folders, folder)
+	}
+	return folders, nil
 }

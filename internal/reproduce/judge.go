@@ -89,7 +89,9 @@ func (c *claim) judgeValue(study *expr.Study, j *Judgement, direction ruling) (r
 		j.read(point.At, point.Value, r.verdict)
 	}
 
-	describe := func(point expr.Point[expr.Estimate]) string { return c.kind.estimate(point.Value) + " at " + placeName(point.At) }
+	describe := func(point expr.Point[expr.Estimate]) string {
+		return c.kind.estimate(point.Value) + " at " + placeName(point.At)
+	}
 	byValue := func(a, b expr.Point[expr.Estimate]) int { return cmp.Compare(a.Value.Value, b.Value.Value) }
 	const mostListed = 4
 	switch points := answer.Points; {

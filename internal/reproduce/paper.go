@@ -36,6 +36,7 @@ type Paper struct {
 	// Name is the folder's own, and dir is how messages refer to the folder.
 	Name, dir   string
 	files       fs.FS
+	onDisk      bool
 	source      string
 	definitions map[string]*expr.Expression
 	Contents
@@ -75,8 +76,8 @@ type experiment struct {
 	StandIn  string    `toml:"stand_in"`
 }
 
-// Load reads a paper from its folder, which messages call dir.
-func Load(files fs.FS, dir string) (*Paper, error) {
+// load reads a paper from its folder, which messages call dir.
+func load(files fs.FS, dir string) (*Paper, error) {
 	p := &Paper{Name: path.Base(dir), dir: dir, files: files, definitions: map[string]*expr.Expression{}}
 	p.Title, p.Runs = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}
 	text, err := fs.ReadFile(files, claimsFile)

@@ -34,7 +34,7 @@ func claimFolder(dir string, existing Existing) (*ledger, error) {
 	}
 	// A folder that is refused must not gain a ledger.
 	if _, err := os.Lstat(filepath.Join(dir, ledgerFile)); err != nil && existing == Refuse {
-		if err := requireEmpty(dir); err != nil {
+		if err := RequireEmpty(dir); err != nil {
 			return nil, err
 		}
 	}
@@ -45,7 +45,7 @@ func claimFolder(dir string, existing Existing) (*ledger, error) {
 	if existing == Overwrite {
 		err = l.removeResults()
 	} else {
-		err = requireEmpty(dir)
+		err = RequireEmpty(dir)
 	}
 	if err != nil {
 		l.close()
@@ -77,10 +77,11 @@ func (l *ledger) close() {
 	_ = l.file.Close()
 }
 
-func requireEmpty(dir string) error {
+// RequireEmpty returns the error with which [Create] would refuse a folder that holds anything.
+func RequireEmpty(dir string) error {
 	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return err
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return input.Errorf("%v", err)
 	}
 	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == ledgerFile })
 	if len(entries) == 0 {

@@ -129,7 +129,7 @@ func (s *Summary) Warnings() []string {
 	}
 	for _, failure := range s.Failures {
 		reason, _, _ := strings.Cut(failure.Error, "\n")
-		warnings = append(warnings, fmt.Sprintf("Run %d (seed %d) failed: %s", failure.Run, failure.Seed, reason))
+		warnings = append(warnings, fmt.Sprintf("Run %d (seed %d) failed: %s", failure.Run, failure.Seed, Printable(reason)))
 	}
 	if s.Unfaithful > 0 {
 		warnings = append(warnings, fmt.Sprintf("The host did not keep up in %d of %s (faithful = false), which may skew the numbers. "+
@@ -157,6 +157,7 @@ func (s *Summary) Legend() string {
 }
 
 // WriteText writes the table for standard output. A single run's flows follow it.
+// The caller shows [Summary.Warnings].
 func (s *Summary) WriteText(w io.Writer) error {
 	const mostFlows = 24
 	text := s.Grid().String()
@@ -168,12 +169,6 @@ func (s *Summary) WriteText(w io.Writer) error {
 	}
 	if s.Files > 0 && s.FilesIntact == s.Files {
 		text += "\n" + Count(s.Files, "file") + " arrived intact, by SHA-256.\n"
-	}
-	for i, warning := range s.Warnings() {
-		if i == 0 {
-			text += "\n"
-		}
-		text += Printable(warning) + "\n"
 	}
 	_, err := io.WriteString(w, text)
 	return err

@@ -101,7 +101,9 @@ func TestFailedRunsStayOutOfAverages(t *testing.T) {
 
 func TestTextSummary(t *testing.T) {
 	var text strings.Builder
-	must(t, finish(t, sweepWithTrouble()...).WriteText(&text))
+	summary := finish(t, sweepWithTrouble()...)
+	must(t, summary.WriteText(&text))
+	text.WriteString("\n" + strings.Join(summary.Warnings(), "\n") + "\n")
 	want := `protocol  channel.error  goodput Mb/s  delivery %    delay ms  tx/packet  least  control %              runs
 etx       -0.3            2.00 ± 2.48  80.0 ± 0.0  20.0 ± 0.0       3.06   2.50        2.0      3 + 1 FAILED
 sor       -0.3                   4.00        80.0        20.0       3.02   2.50        0.8  1 (1 UNFAITHFUL)

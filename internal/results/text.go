@@ -59,6 +59,19 @@ func Printable(text string) string {
 	}, text)
 }
 
+// Wrap breaks text at its spaces into lines of about that many columns.
+func Wrap(text string, width int) []string {
+	var lines []string
+	for word := range strings.FieldsSeq(Printable(text)) {
+		if last := len(lines) - 1; last >= 0 && uniseg.StringWidth(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
 // Grid is a table for people to read.
 type Grid struct {
 	Header []string

@@ -95,3 +95,13 @@ func (c *canvas) legend(series []Series, swatch func(index int, x, y float64)) f
 	}
 	return y + rowHeight
 }
+
+// footnote writes small lines below top, and returns where they end.
+func (c *canvas) footnote(text string, top float64) float64 {
+	const size, lettersInLine = 11, 95
+	for _, line := range results.Wrap(text, lettersInLine) {
+		c.printf(`<text x="%g" y="%.1f" font-size="%d" font-style="italic">%s</text>`+"\n", margin, top+size-2, size, escape(line))
+		top += size + 4
+	}
+	return top
+}

@@ -28,6 +28,8 @@ type Chart struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	// Footnote is written under the figure, as a part of it.
+	Footnote string
 }
 
 // Axis says what the values of X or of Y are.
@@ -67,9 +69,10 @@ func Distribution(name string, values []float64) Series {
 
 // SVG returns one svg element, which can be a file or stand in a page.
 func (c Chart) SVG() string {
-	canvas := newCanvas(c)
+	canvas, draw := newCanvas(c), c.drawCurves
 	if c.Kind == Bars || c.Kind == StackedBars {
-		return canvas.finish(c.Title, c.drawBars(canvas))
+		draw = c.drawBars
 	}
-	return canvas.finish(c.Title, c.drawCurves(canvas))
+	height := draw(canvas)
+	return canvas.finish(c.Title, canvas.footnote(c.Footnote, height))
 }

@@ -79,8 +79,10 @@ func (c *compiler) selecting(s scope, choices []choice) (scope, []*selection, er
 	return s, parts, nil
 }
 
-// ErrNotRun is wrapped by the error of an expression that needs an experiment without results.
-var ErrNotRun = errors.New("was not run")
+// NotRunError names an experiment that an expression needs, and that has no results.
+type NotRunError string
+
+func (e NotRunError) Error() string { return "experiment " + string(e) + " has no results" }
 
 func (c *compiler) experiment(name string) (*Experiment, error) {
 	x, known := c.Experiments[name]
@@ -88,7 +90,7 @@ func (c *compiler) experiment(name string) (*Experiment, error) {
 	case !known:
 		return nil, errors.New(input.Unknown("experiment", name, sortedKeys(c.Experiments)))
 	case x == nil:
-		return nil, fmt.Errorf("experiment %s %w", name, ErrNotRun)
+		return nil, NotRunError(name)
 	}
 	return x, nil
 }

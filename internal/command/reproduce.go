@@ -1,0 +1,171 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/harness"
+	"meshemu/internal/input"
+	"meshemu/internal/reproduce"
+	"meshemu/internal/results"
+)
+
+func (a *app) reproduceCommand() *cli.Command {
+	toggle := func(name, usage string) cli.Flag {
+		return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
+	}
+	shared := slices.DeleteFunc(runFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "pcap" || flag.Names()[0] == "trace" })
+	return &cli.Command{
+		Name: "reproduce", Usage: "run a paper's experiments, judge its claims and redraw its figures", ArgsUsage: "[PAPER]",
+		Description: "PAPER is a built-in paper's name, or a folder with a claims.toml. Without it, all built-in papers are run.",
+		Flags: append([]cli.Flag{
+			toggle("quick", "make fewer runs, for a first look"),
+			toggle("full", "make as many runs as the paper did"),
+			&cli.StringSliceFlag{Name: "only", Usage: "run only the experiment of this `NAME`"},
+			&cli.StringFlag{Name: "topology", Usage: "use the network in `FILE` where an experiment has a stand-in"},
+			toggle("stored", "run nothing, and judge the results in --out again"),
+			toggle("check", "run nothing, but check the paper's files and count its runs"),
+			toggle("list", "list the built-in papers and their experiments"),
+			jobsFlag(),
+		}, shared...),
+		Action: a.reproduce,
+	}
+}
+
+func (a *app) reproduce(c *cli.Context) error {
+	papers, err := a.papers(c)
+	if err != nil {
+		return err
+	}
+	if c.Bool("list") {
+		_, err := fmt.Fprint(a.stdout, reproduce.List(papers))
+		return err
+	}
+	request, err := requestOf(c, papers)
+	if err != nil {
+		return err
+	}
+	jobs, err := jobsOf(c)
+	if err != nil {
+		return err
+	}
+	name := "papers"
+	if c.Args().Present() {
+		name = papers[0].Name
+	}
+	options := a.options(c, name)
+	root := options.Dir
+	dirOf := func(paper *reproduce.Paper) string {
+		if c.Args().Present() {
+			return root
+		}
+		return filepath.Join(root, paper.Name)
+	}
+
+	// Every paper is checked before the first takes its minutes.
+	plans := make([]*reproduce.Plan, len(papers))
+	for i, paper := range papers {
+		if plans[i], err = paper.Plan(a.loader, request); err != nil {
+			return err
+		}
+		if c.Bool("check") {
+			fmt.Fprint(a.stdout, plans[i].Size())
+		} else if !c.Bool("stored") && options.Existing == results.Refuse {
+			if err := plans[i].RequireRoom(dirOf(paper)); err != nil {
+				return err
+			}
+		}
+	}
+	if c.Bool("check") {
+		return nil
+	}
+	var status error
+	for i, paper := range papers {
+		options.Dir = dirOf(paper)
+		if !c.Bool("stored") {
+			if err := runPlan(c, plans[i], harness.Simulation(jobs), options); err != nil {
+				return err
+			}
+		}
+		if failed, err := a.judge(c, paper, options.Dir); err != nil {
+			return err
+		} else if failed {
+			status = exitStatus(exitFailed)
+		}
+	}
+	return status
+}
+
+func (a *app) papers(c *cli.Context) ([]*reproduce.Paper, error) {
+	if err := wantArguments(c, 0, 1); err != nil {
+		return nil, err
+	}
+	names := c.Args().Slice()
+	if len(names) == 0 {
+		names = reproduce.Names(a.loader.BuiltIn)
+	}
+	var papers []*reproduce.Paper
+	for _, name := range names {
+		paper, err := reproduce.Find(name, a.loader.BuiltIn)
+		if err != nil {
+			return nil, err
+		}
+		papers = append(papers, paper)
+	}
+	return papers, nil
+}
+
+func requestOf(c *cli.Context, papers []*reproduce.Paper) (reproduce.Request, error) {
+	request := reproduce.Request{Effort: reproduce.Default, Topology: c.String("topology"), Sets: c.StringSlice("set"), Only: c.StringSlice("only")}
+	switch {
+	case c.Bool("quick") && c.Bool("full"):
+		return request, input.Errorf("give --quick or --full, not both")
+	case len(request.Only) > 0 && !c.Args().Present():
+		return request, input.AtLine("--only", 0, "needs the name of a paper")
+	case c.Bool("stored") && c.String("out") == "":
+		return request, input.AtLine("--stored", 0, "needs --out, the folder that holds the results")
+	case request.Topology != "" && !slices.ContainsFunc(papers, (*reproduce.Paper).TakesTopology):
+		return request, input.AtLine("--topology", 0, "no experiment of this paper has a stand-in for it to replace")
+	case c.Bool("quick"):
+		request.Effort = reproduce.Quick
+	case c.Bool("full"):
+		request.Effort = reproduce.Full
+	}
+	return request, nil
+}
+
+func runPlan(c *cli.Context, plan *reproduce.Plan, way harness.Way, options harness.Options) error {
+	ctx, release := interruptible(c.Context)
+	defer release()
+	err := plan.Run(ctx, way, options)
+	if errors.Is(err, errInterrupted) {
+		return fmt.Errorf("%w; the runs that finished are in %s", err, options.Dir)
+	}
+	return err
+}
+
+// judge prints a paper's verdicts, writes its report, and says whether any run failed.
+func (a *app) judge(c *cli.Context, paper *reproduce.Paper, dir string) (failed bool, err error) {
+	outcome, err := paper.Judge(dir)
+	if err != nil {
+		return false, err
+	}
+	text := []byte(outcome.Text())
+	if c.Bool("json") {
+		if text, err = outcome.JSON(); err != nil {
+			return false, err
+		}
+	}
+	if _, err := a.stdout.Write(text); err != nil {
+		return false, err
+	}
+	path, err := outcome.Publish()
+	if err == nil && !c.Bool("quiet") {
+		fmt.Fprintf(a.stderr, "Report: %s\n\n", path)
+	}
+	return outcome.Failed() > 0, err
+}

@@ -1,0 +1,209 @@
+package reproduce
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"meshemu/internal/report/page"
+	"meshemu/internal/results"
+)
+
+const openMeans = "Open: the interval is too wide to settle the verdict, so more runs could change it."
+
+func (j Judgement) verdictText() string {
+	if j.Open {
+		return j.Verdict.String() + " (open)"
+	}
+	return j.Verdict.String()
+}
+
+func (j Judgement) remarks() []string {
+	if j.Cause != "" {
+		return append(slices.Clip(j.Notes), "Cause: "+j.Cause)
+	}
+	return j.Notes
+}
+
+func (o *Outcome) heading() string {
+	if o.Citation == "" {
+		return o.Title
+	}
+	return o.Title + " (" + o.Citation + ")"
+}
+
+// score counts the verdicts in a sentence, and explains "open" if it must.
+func (o *Outcome) score() (score string, legend []string) {
+	counts := make([]int, NotJudged+1)
+	for _, j := range o.Claims {
+		if counts[j.Verdict]++; j.Open {
+			legend = []string{openMeans}
+		}
+	}
+	if len(o.Claims) == 0 {
+		return "There are no claims to judge.", nil
+	}
+	return fmt.Sprintf("%s: %s.", results.Count(len(o.Claims), "claim"), tally(counts)), legend
+}
+
+func (e Evidence) String() string {
+	text := fmt.Sprintf("%s: %s at %s", e.Name, results.Count(e.Runs, "run"), results.Count(e.Points, "point"))
+	if e.Runs == e.Planned && e.Points > 0 && e.Runs%e.Points == 0 {
+		text = fmt.Sprintf("%s: %s a point, at %s", e.Name, results.Count(e.Runs/e.Points, "run"), results.Count(e.Points, "point"))
+	}
+	if e.Effort != "" {
+		text += fmt.Sprintf(" (%s effort)", e.Effort)
+	}
+	return strings.TrimSpace(text + ". " + e.Note)
+}
+
+// commands lists what made the runs.
+func (o *Outcome) commands() []string {
+	var commands []string
+	for _, e := range o.Experiments {
+		command := "meshemu reproduce " + o.Paper
+		if e.Effort == Quick || e.Effort == Full {
+			command += " --" + string(e.Effort)
+		}
+		if e.Topology != "" {
+			command += " --topology " + filepath.Base(e.Topology)
+		}
+		for _, set := range e.Sets {
+			command += " --set " + set
+		}
+		if e.Effort != "" && !slices.Contains(commands, command) {
+			commands = append(commands, command)
+		}
+	}
+	return commands
+}
+
+// Text lays the outcome out for a terminal.
+func (o *Outcome) Text() string {
+	const verdictWidth = len("not reproduced (open)  ")
+	var text strings.Builder
+	write := func(lead string, indent int, words string) {
+		const width = 110
+		for _, line := range results.Wrap(words, width-indent) {
+			fmt.Fprintf(&text, "%-*s%s\n", indent, lead, line)
+			lead = ""
+		}
+	}
+	write("", 0, o.heading())
+	for _, e := range o.Experiments {
+		write("", 2, e.String())
+	}
+	for _, j := range o.Claims {
+		text.WriteString("\n")
+		write(j.verdictText(), verdictWidth, j.Says)
+		indent := strings.Repeat(" ", verdictWidth)
+		write(indent+"paper", verdictWidth+7, j.Paper)
+		write(indent+"ours", verdictWidth+7, j.Ours)
+		for _, remark := range j.remarks() {
+			write("", verdictWidth, remark)
+		}
+	}
+	score, legend := o.score()
+	text.WriteString("\n")
+	for _, line := range slices.Concat([]string{score + " Brackets hold 95% intervals."}, legend, o.Warnings) {
+		write("", 0, line)
+	}
+	return text.String()
+}
+
+var markdownSyntax = regexp.MustCompile("[\\\\`*_\\[\\]<>|&#~$]")
+
+func markdown(text string) string {
+	return markdownSyntax.ReplaceAllString(results.Printable(text), `\$0`)
+}
+
+// Markdown is the outcome for a page of documentation.
+func (o *Outcome) Markdown() string {
+	var text strings.Builder
+	score, legend := o.score()
+	for _, paragraph := range append([]string{o.heading() + ". " + score}, o.Warnings...) {
+		fmt.Fprintf(&text, "%s\n\n", markdown(paragraph))
+	}
+	text.WriteString("| | Claim | Paper | Ours (95% interval) | Verdict |\n|---|---|---|---|---|\n")
+	for i, j := range o.Claims {
+		fmt.Fprintf(&text, "| %d | %s | %s | %s | %s |\n", i+1, markdown(j.Says), markdown(j.Paper), markdown(j.Ours), j.verdictText())
+	}
+	text.WriteString("\n")
+	for i, j := range o.Claims {
+		if remarks := j.remarks(); len(remarks) > 0 {
+			legend = append(legend, fmt.Sprintf("Claim %d. %s", i+1, strings.Join(remarks, " ")))
+		}
+	}
+	for _, paragraph := range legend {
+		fmt.Fprintf(&text, "%s\n\n", markdown(paragraph))
+	}
+	for _, e := range o.Experiments {
+		fmt.Fprintf(&text, "- %s\n", markdown(e.String()))
+	}
+	if commands := o.commands(); len(commands) > 0 {
+		text.WriteString("\nMade by:\n\n")
+		for _, command := range commands {
+			fmt.Fprintf(&text, "    %s\n", results.Printable(command))
+		}
+	}
+	return text.String()
+}
+
+// JSON is the outcome as one object.
+func (o *Outcome) JSON() ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	err := encoder.Encode(o)
+	return text.Bytes(), err
+}
+
+var verdictClasses = map[Verdict]string{Reproduced: "good", SameDirection: "fair", NotReproduced: "bad"}
+
+func (o *Outcome) page() *page.Page {
+	p := &page.Page{Title: o.Title, Subtitle: o.Citation, Warnings: o.Warnings}
+	p.Finding, p.Details = o.score()
+	verdicts := page.Section{}
+	for _, j := range o.Claims {
+		verdicts.Claims = append(verdicts.Claims, page.Claim{
+			Says: j.Says, Paper: j.Paper, Ours: j.Ours, Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
+		})
+	}
+	p.Sections = []page.Section{verdicts}
+	if len(o.figures) > 0 {
+		p.Sections = append(p.Sections, page.Section{Heading: "Figures", Text: []string{"From our runs, with 95% intervals."}, Figures: slices.Clone(o.figures)})
+	}
+	method := page.Section{Heading: "How this was made"}
+	var versions, expressions []string
+	for _, e := range o.Experiments {
+		method.Text = append(method.Text, e.String())
+		method.Links = append(method.Links, page.Link{Text: "Report of " + e.Name, Path: e.Name + "/" + results.ReportFile})
+		indexOf(&versions, e.Version)
+	}
+	method.Text = append(method.Text, strings.Join(append(o.commands(), "meshemu version "+strings.Join(versions, ", ")), "; ")+".")
+	for _, j := range o.Claims {
+		expressions = append(expressions, j.Says+"\n    "+j.Expression)
+	}
+	method.Listings = []page.Listing{{Title: "What each claim measures", Text: strings.Join(expressions, "\n\n")}}
+	p.Sections = append(p.Sections, method)
+	return p
+}
+
+// Publish writes the report, its figures and the verdicts beside the experiments. It returns the report's path.
+func (o *Outcome) Publish() (string, error) {
+	files, err := o.page().Files()
+	if err != nil {
+		return "", err
+	}
+	files["verdicts.md"] = []byte(o.Markdown())
+	if files["verdicts.json"], err = o.JSON(); err != nil {
+		return "", err
+	}
+	return filepath.Join(o.dir, results.ReportFile), results.Publish(o.dir, files)
+}
