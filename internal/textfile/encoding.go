@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -54,8 +55,9 @@ func toUTF8(name string, raw []byte) (Text, error) {
 		if bytes.HasPrefix(raw, []byte("\ufeff")) {
 			return Text{}, input.AtLine(name, line, "marked as UTF-8, but byte %#x is not; save it again as UTF-8", raw[at])
 		}
-		charset = charmap.Windows1252
-		text.Notes = []string{fmt.Sprintf("line %d is not UTF-8, so the file was read as Windows-1252", line)}
+		text.Body = fromWindows1252(raw)
+		text.Notes = []string{fmt.Sprintf("line %d is not UTF-8, and was read as Windows-1252; if names look wrong, save the file as UTF-8", line)}
+		return text, nil
 	}
 	decoded, err := charset.NewDecoder().Bytes(raw)
 	if err != nil {
@@ -100,6 +102,22 @@ func declaredEncoding(raw []byte) encoding.Encoding {
 		return nil
 	}
 	return charset
+}
+
+// fromWindows1252 leaves alone the lines that are UTF-8, since files that two editors saved mix both.
+func fromWindows1252(raw []byte) string {
+	var text strings.Builder
+	text.Grow(len(raw))
+	for line := range bytes.Lines(raw) {
+		if utf8.Valid(line) {
+			text.Write(line)
+			continue
+		}
+		for _, b := range line {
+			text.WriteRune(charmap.Windows1252.DecodeByte(b))
+		}
+	}
+	return text.String()
 }
 
 func firstInvalid(raw []byte) int {

@@ -6,13 +6,17 @@ import (
 
 	"meshemu/internal/topologies/limits"
 	"meshemu/internal/topologies/survey"
+	"meshemu/internal/units"
 	"meshemu/protocols"
 )
 
 // parseRate reads a bit rate with its unit, or else in Mb/s.
 func parseRate(text string) (protocols.Rate, bool) {
-	megabits, _, ok := survey.Number(strings.TrimSuffix(text, "Mbps"))
-	return protocols.Rate(megabits * 1e6), ok && megabits > 0 && megabits < 1e6
+	if survey.IsNumber(text) {
+		text += "Mbps"
+	}
+	rate, err := units.ParseRate(text)
+	return max(rate, 0), err == nil && rate > 0
 }
 
 // FormatByRate writes deliveries by rate as files hold them: "1Mbps 0.9 0.8; 11Mbps 0.5 0.4".

@@ -30,10 +30,11 @@ var (
 )
 
 // IsTopology reports whether a file is a topology or a movement trace, rather than a TOML scenario.
-// It looks at the first lines only, and takes a scenario with mistakes for a scenario.
+// It looks at the first lines only, and takes a scenario with mistakes for a scenario. An empty
+// file counts as a topology, whose reader says that it is empty.
 func IsTopology(text textfile.Text) bool {
 	const sampledLines = 50
-	if first := firstByte(text); first == '{' || first == '<' {
+	if first := firstByte(text); first == '{' || first == '<' || first == 0 {
 		return true
 	}
 	lines, keys := 0, 0

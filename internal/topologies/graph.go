@@ -95,12 +95,6 @@ func Parts(nodes int, links []Link) [][]protocols.NodeID {
 	return parts[:p.parts]
 }
 
-// Routable returns the largest set of nodes that links which work both ways join, in an explicit topology.
-func (t *Topology) Routable() []protocols.NodeID {
-	twoWay := slices.DeleteFunc(slices.Clone(t.Links), func(l Link) bool { return l.Delivery == 0 || l.Reverse == 0 })
-	return Parts(len(t.Nodes), twoWay)[0]
-}
-
 // Snapshot returns the topology as it stands at an instant, without its movement.
 func (t *Topology) Snapshot(at time.Duration) *Topology {
 	still := *t

@@ -175,7 +175,7 @@ func (m merger) merge(reports []report) (Link, report) {
 	isWired := func(r report) bool { return r.stated.Wired }
 	if slices.ContainsFunc(reports, isWired) && slices.ContainsFunc(reports, func(r report) bool { return !isWired(r) }) {
 		wired := slices.ContainsFunc(reports, func(r report) bool { return isWired(r) && r.Forward > 0 })
-		m.notes.Count(reports[0].stated.Line, "pairs with both a radio link and a cable or tunnel, of which the latter was kept if it works")
+		m.notes.Count(reports[0].stated.Line, "pairs with both a radio link and a cable or tunnel, merged into the cable or tunnel unless it is dead")
 		reports = slices.DeleteFunc(reports, func(r report) bool { return isWired(r) != wired })
 	}
 	first := reports[0]
@@ -221,7 +221,9 @@ func (m merger) best(reports []report, rate protocols.Rate) (forward, reverse fl
 		}
 		return there.Forward, there.Reverse
 	case there != nil && back != nil:
-		m.notes.Count(0, "pairs listed once for each direction, joined")
+		if rate == 0 {
+			m.notes.Count(0, "pairs listed once for each direction, joined")
+		}
 		return there.Forward, back.Forward
 	case there != nil:
 		return there.Forward, m.wayBack(there)

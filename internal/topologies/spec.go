@@ -123,21 +123,6 @@ func DefaultMobility() MobilitySpec {
 	return MobilitySpec{Model: ModelNone, Speed: units.Span{Low: 1, High: 20}}
 }
 
-// Paths returns the files that the description names, as it spells them.
-func (d Description) Paths() []string {
-	var paths []string
-	if d.Kind() == KindFile {
-		paths = append(paths, d.Topology.Path)
-		if d.Topology.Positions != "" {
-			paths = append(paths, d.Topology.Positions)
-		}
-	}
-	if d.Mobility.Model == ModelTrace {
-		paths = append(paths, d.Mobility.Path)
-	}
-	return paths
-}
-
 // Kind returns the kind of topology, which a scenario need not give if its other keys show it.
 // It is KindAuto if they do not, or if the nodes are those of a movement trace.
 func (d Description) Kind() string {
@@ -160,6 +145,11 @@ func (d Description) Kind() string {
 		return KindNodes
 	}
 	return KindAuto
+}
+
+// IsOneFile reports whether a file gives the whole mesh, with nothing added or moved.
+func (d Description) IsOneFile() bool {
+	return d.Kind() == KindFile && d.Topology.Path != "" && len(d.Nodes) == 0 && len(d.Links) == 0 && d.Mobility.Model == ModelNone
 }
 
 func valueOr[T any](given *T, fallback T) T {

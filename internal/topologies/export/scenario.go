@@ -12,8 +12,18 @@ type scenarioFile struct {
 	Topology struct {
 		Kind string `toml:"kind"`
 	} `toml:"topology"`
+	Traffic struct {
+		Total string `toml:"total"`
+	} `toml:"traffic"`
+	Flows []scenarioFlow `toml:"flow"`
 	Nodes []scenarioNode `toml:"node"`
 	Links []scenarioLink `toml:"link,omitempty"`
+}
+
+type scenarioFlow struct {
+	From  string `toml:"from"`
+	To    string `toml:"to"`
+	Count int    `toml:"count"`
 }
 
 type scenarioNode struct {
@@ -31,8 +41,10 @@ type scenarioLink struct {
 	Wired    bool    `toml:"wired,omitempty"`
 }
 
+// writeScenario adds the traffic that a bare topology file is run with.
 func writeScenario(out *bytes.Buffer, t *topologies.Topology) error {
 	var file scenarioFile
+	file.Traffic.Total, file.Flows = "600kbps", []scenarioFlow{{"random", "random", 3}}
 	if file.Topology.Kind = topologies.KindNodes; t.Explicit {
 		file.Topology.Kind = topologies.KindLinks
 	}

@@ -5,6 +5,7 @@ package graphfile
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -32,6 +33,7 @@ type jsonReader struct {
 
 // ReadJSON reads any of the JSON formats, which differ only in the names of their fields.
 func ReadJSON(text textfile.Text, into *survey.Survey) error {
+	text.Body = quoteNonFinite(text.Body)
 	r := &jsonReader{text: text, into: into, line: 1}
 	r.decoder = jsontext.NewDecoder(strings.NewReader(text.Body), jsontext.AllowInvalidUTF8(true))
 	into.Direction = survey.Undirected
@@ -61,6 +63,31 @@ func ReadJSON(text textfile.Text, into *survey.Survey) error {
 		into.Notes.Addf("the collection's %d graphs were merged into one", r.graphs)
 	}
 	return nil
+}
+
+// quoteNonFinite makes strings of the bare NaN and Infinity that Python's json module writes.
+func quoteNonFinite(body string) string {
+	words := []string{"NaN", "Infinity", "-Infinity"}
+	if !strings.Contains(body, words[0]) && !strings.Contains(body, words[1]) {
+		return body
+	}
+	var mended strings.Builder
+	copied, inString := 0, false
+	for i := 0; i < len(body); i++ {
+		switch c := body[i]; {
+		case c == '"':
+			inString = !inString
+		case c == '\\':
+			i++
+		case !inString && (c == 'N' || c == 'I' || c == '-'):
+			if at := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(body[i:], word) }); at >= 0 {
+				mended.WriteString(body[copied:i] + `"` + words[at] + `"`)
+				copied = i + len(words[at])
+				i = copied - 1
+			}
+		}
+	}
+	return mended.String() + body[copied:]
 }
 
 func (r *jsonReader) document() error {

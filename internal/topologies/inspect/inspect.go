@@ -88,7 +88,9 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 	return r.print(described, stdout)
 }
 
-func asFlag(o survey.Option) string { return "--" + strings.ReplaceAll(o.Key, "_", "-") + " " + o.Value }
+func asFlag(o survey.Option) string {
+	return "--" + strings.ReplaceAll(o.Key, "_", "-") + " " + o.Value
+}
 
 func (r Request) print(described *summary.Summary, stdout io.Writer) error {
 	if !r.JSON {

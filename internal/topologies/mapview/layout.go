@@ -10,6 +10,9 @@ import (
 
 type point = topologies.Point
 
+// goldenAngle, in radians, spreads any number of things evenly around a point.
+const goldenAngle = 2.399963229728653
+
 // Layout returns a point for each node. A node without a position is put among its neighbours, and
 // where fewer than a third have one, the links alone arrange them all.
 func Layout(m Map) []topologies.Point { return arrange(m).points }
@@ -125,7 +128,6 @@ func placeAmongNeighbours(points []point, placed []bool, neighbours [][]int, fra
 
 // beside returns a point one step from the middle of a node's placed neighbours.
 func beside(node int, neighbours []int, points []point, placed []bool, step float64) point {
-	const goldenAngle = 2.399963229728653
 	var sum point
 	count := 0.0
 	for _, other := range neighbours {

@@ -92,6 +92,7 @@ type canvas struct {
 func (m Map) SVG() string {
 	c := &canvas{Map: m, arrangement: arrange(m)}
 	c.fit()
+	c.uncover()
 	total := c.height + legendHeight
 	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %g %.0f" width="%[1]g" height="%.0[2]f" role="img" font-family="sans-serif" font-size="%[3]g" fill="%s">`,
 		canvasWidth, total, fontSize, ink)
@@ -127,6 +128,23 @@ func (c *canvas) fit() {
 	left := (canvasWidth - bounds.width()*c.perOne) / 2
 	for i, p := range c.points {
 		c.points[i] = point{X: left + (p.X-bounds.low.X)*c.perOne, Y: margin + (bounds.high.Y-p.Y)*c.perOne}
+	}
+}
+
+// uncover moves each node that would hide another, as those on one roof do, to the nearest free spot.
+func (c *canvas) uncover() {
+	const mostUncovered, mostTries = 1000, 100
+	if len(c.points) > mostUncovered {
+		return
+	}
+	gap := 2*c.plainRadius() + 1
+	for i, home := range c.points {
+		covers := func(other point) bool { return other.Distance(c.points[i]) < gap }
+		for try := 1.0; try < mostTries && slices.ContainsFunc(c.points[:i], covers); try++ {
+			sin, cos := math.Sincos(goldenAngle * try)
+			reach := gap * math.Sqrt(try) / 2
+			c.points[i] = point{X: min(max(home.X+reach*cos, gap), canvasWidth-gap), Y: min(max(home.Y+reach*sin, gap), c.height-gap)}
+		}
 	}
 }
 
@@ -178,8 +196,10 @@ func (c *canvas) drawPaths() {
 	}
 }
 
+func (c *canvas) plainRadius() float64 { return min(max(36/math.Sqrt(float64(len(c.Nodes))), 1), 5) }
+
 func (c *canvas) radius(node int) float64 {
-	radius := min(max(45/math.Sqrt(float64(len(c.Nodes))), 1), 5)
+	radius := c.plainRadius()
 	if c.Sizes != nil {
 		radius += 9 * math.Sqrt(max(c.Sizes[node], 0))
 	}
@@ -211,7 +231,7 @@ func (c *canvas) drawNode(i int) {
 	c.printf(`<circle cx="%.1f" cy="%.1f" r="%.1f" fill="%s" stroke="%s" stroke-width="0.8">%s</circle>`, c.points[i].X, c.points[i].Y, c.radius(i), fill, edge, tip(text))
 }
 
-// drawLabels names the marked nodes, and in a small mesh every other whose label covers none.
+// drawLabels names the marked nodes, and in a small mesh every other whose label covers nothing.
 func (c *canvas) drawLabels() {
 	const mostLabelled = 120
 	order := slices.Clone(c.Marked)
@@ -231,7 +251,8 @@ func (c *canvas) drawLabels() {
 		half := letterWidth * float64(len(letters)) / 2
 		at := point{X: min(max(c.points[i].X, half), canvasWidth-half), Y: c.points[i].Y - c.radius(i) - 5}
 		space := box{point{X: at.X - half, Y: at.Y - fontSize}, point{X: at.X + half, Y: at.Y}}
-		if done[i] || rank >= len(c.Marked) && slices.ContainsFunc(taken, space.overlaps) {
+		hides := func(p point) bool { return space.overlaps(box{p, p}) }
+		if done[i] || rank >= len(c.Marked) && (slices.ContainsFunc(taken, space.overlaps) || slices.ContainsFunc(c.points, hides)) {
 			continue
 		}
 		taken, done[i] = append(taken, space), true

@@ -115,7 +115,7 @@ func (c *column) doubt(metric, why string) *survey.Doubt {
 	case c.key.Hint == survey.HintLoss:
 		doubt.Ways = [][]survey.Option{{{Key: "scale", Value: "100"}}}
 	case len(fitting) == 0:
-		doubt.Ways = [][]survey.Option{{{Key: "quality", Value: anyMeaning}, {Key: "scale", Value: "FACTOR"}}}
+		doubt.Ways = [][]survey.Option{{{Key: "scale", Value: "FACTOR"}, {Key: "quality", Value: anyMeaning}}}
 	default:
 		for _, meaning := range fitting {
 			doubt.Ways = append(doubt.Ways, []survey.Option{{Key: "quality", Value: meaning}})

@@ -4,6 +4,7 @@ package quality
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,11 @@ const (
 	inverse  = "inverse"
 )
 
-const anyMeaning = "delivery|percent|tq|etx|loss"
+// anyMeaning stands in advice for a choice that the numbers do not narrow.
+const anyMeaning = "MEANING (delivery, percent, tq, etx or loss)"
+
+// plainWord is safe to paste into a command.
+var plainWord = regexp.MustCompile(`^\w[\w.-]{0,40}$`)
 
 // DeadETX is the cost by which OLSR marks a link that carries nothing.
 const DeadETX = 4096
@@ -80,6 +85,11 @@ func Read(s *survey.Survey, choice Choice) (Reading, error) {
 	case len(columns) > 0 || len(s.Links) == 0:
 	case len(s.Unknown) > 0:
 		reading.Doubts = append(reading.Doubts, unknownFields(s.Unknown))
+	case s.Tabular && s.Links[0].Key != nil:
+		reading.Doubts = append(reading.Doubts, survey.Doubt{
+			Problem: "the column " + survey.Quote(s.Links[0].Key.Name) + " is empty",
+			Ways:    [][]survey.Option{{{Key: "quality", Value: None}}},
+		})
 	default:
 		reading.Rules = []string{"the file gives no quality, so every link is perfect"}
 	}
@@ -221,8 +231,8 @@ func unknownFields(names []string) survey.Doubt {
 		quoted = append(quoted, survey.Quote(name))
 	}
 	key := "NAME"
-	if len(names) == 1 {
-		key = quoted[0]
+	if len(names) == 1 && plainWord.MatchString(names[0]) {
+		key = names[0]
 	}
 	return survey.Doubt{
 		Problem: "no field of the links is known as a quality, but there are numbers in " + strings.Join(quoted, ", "),

@@ -63,7 +63,7 @@ func (n *Notes) List() []string {
 
 func (t tally) places() string {
 	var lines []string
-	for _, line := range t.lines {
+	for _, line := range slices.Sorted(slices.Values(t.lines)) {
 		lines = append(lines, strconv.Itoa(line))
 	}
 	if t.moreLines {

@@ -4,6 +4,7 @@ package survey
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -68,6 +69,8 @@ type Survey struct {
 	Metric string
 	// Tabular marks a table of measurements, in which a zero or a gap means that there is no link.
 	Tabular bool
+	// CommaSeparated marks a table in which a comma in a number is as likely to group digits as not.
+	CommaSeparated bool
 	// LatitudeFirst marks a format that keeps a latitude in x, if it has degrees at all.
 	LatitudeFirst bool
 	// Unknown lists the links' numeric fields that have no known meaning.
@@ -138,6 +141,9 @@ func (s *Survey) AddNode(line int, fields []Field) error {
 			r.offer(key.role, key, field)
 		}
 	}
+	if err := s.checkCommas(line, &r); err != nil {
+		return err
+	}
 	if node.ID = r[roleID].value; node.ID == "" {
 		if s.Tabular {
 			return s.Errorf(line, "this row names no node")
@@ -201,6 +207,9 @@ func (s *Survey) AddLink(line int, fields []Field) error {
 			r.offer(key.role, key, field)
 		}
 	}
+	if err := s.checkCommas(line, &r); err != nil {
+		return err
+	}
 	link.From, link.To = r[roleFrom].value, r[roleTo].value
 	if link.From != "" && link.To == "" && declaresNode(fields) {
 		node := Node{Line: line, ID: link.From}
@@ -219,6 +228,21 @@ func (s *Survey) AddLink(line int, fields []Field) error {
 	link.Rate, link.ByRate = r[roleRate].value, r[roleByRate].value
 	s.Links = append(s.Links, link)
 	return s.placeEnds(link, &r)
+}
+
+var grouped = regexp.MustCompile(`^-?[1-9]\d{0,2},\d{3}$`)
+
+// checkCommas refuses a cost or a coordinate such as 1,200 where nothing shows what the comma is.
+func (s *Survey) checkCommas(line int, r *record) error {
+	if !s.CommaSeparated {
+		return nil
+	}
+	for _, used := range [...]role{roleQuality, roleReverse, roleX, roleX + 1, roleFromX, roleFromX + 1, roleToX, roleToX + 1} {
+		if value := r[used].value; strings.Contains(value, ",") && grouped.MatchString(value) {
+			return s.Errorf(line, "the comma in %s could mark decimals or thousands; use a point, or leave it out", Quote(value))
+		}
+	}
+	return nil
 }
 
 func declaresNode(fields []Field) bool {

@@ -26,6 +26,8 @@ type shape struct {
 	first     int
 	hasHeader bool
 	roofnet   bool
+	// loneFirst is true if the first link has names unlike those of the next ones, as an unknown header would.
+	loneFirst bool
 }
 
 type sampledRow struct {
@@ -51,7 +53,7 @@ func findShape(text textfile.Text, positions bool) (shape, bool) {
 	bestScore := 0
 	for _, separator := range separators {
 		sampled := sample(text, separator)
-		if found, ok := findHeader(sampled); ok {
+		if found, ok := findHeader(sampled, separator); ok {
 			found.separator = separator
 			return found, true
 		}
@@ -64,7 +66,7 @@ func findShape(text textfile.Text, positions bool) (shape, bool) {
 	return best, bestScore > 0
 }
 
-func findHeader(sampled []sampledRow) (shape, bool) {
+func findHeader(sampled []sampledRow, separator byte) (shape, bool) {
 	for i, row := range sampled {
 		holds := survey.ClassifyHeader(row.cells)
 		if holds == survey.NoHeader || slices.ContainsFunc(row.cells, survey.IsNumber) || slices.ContainsFunc(row.cells, isDictionary) {
@@ -73,6 +75,9 @@ func findHeader(sampled []sampledRow) (shape, bool) {
 		// A sentence may hold "from" and "to", but is not as wide as the rows below it.
 		below := slices.IndexFunc(sampled[i+1:], func(r sampledRow) bool { return !r.comment })
 		sentence := below >= 0 && len(sampled[i+1+below].cells) < width(row.cells) && (row.comment || laterHeader(sampled[i+1:]))
+		if separator == blanks && below >= 0 && len(row.cells) > 3 {
+			sentence = sentence || !slices.ContainsFunc(sampled[i+1+below].cells, survey.IsNumber)
+		}
 		if sentence || width(row.cells) == 2 && namesNodes(row, sampled) {
 			continue
 		}
@@ -86,14 +91,21 @@ func laterHeader(sampled []sampledRow) bool {
 	return slices.ContainsFunc(sampled, func(r sampledRow) bool { return survey.ClassifyHeader(r.cells) != survey.NoHeader })
 }
 
-// namesNodes reports whether a row such as "a b" is a link, as it is if other links share an end with it.
+// namesNodes reports whether a row such as "a b" or "node1 node2" is a link rather than a header,
+// as it is if other rows hold its names, or names of the same pattern.
 func namesNodes(row sampledRow, sampled []sampledRow) bool {
-	if row.comment {
-		return false
+	pattern := func(name string) string {
+		if len(name) == 1 && !survey.IsNumber(name) {
+			return "a letter"
+		}
+		return strings.TrimRight(name, "0123456789")
 	}
-	return len(row.cells[0]) == 1 && len(sampled) == 1 || slices.ContainsFunc(sampled, func(other sampledRow) bool {
-		return !slices.Equal(other.cells, row.cells) && (slices.Contains(other.cells, row.cells[0]) || slices.Contains(other.cells, row.cells[1]))
-	})
+	alike := func(name string) bool {
+		return name != "" && (pattern(name) == pattern(row.cells[0]) || pattern(name) == pattern(row.cells[1]))
+	}
+	return !row.comment && (len(row.cells[0]) == 1 && len(sampled) == 1 || slices.ContainsFunc(sampled, func(other sampledRow) bool {
+		return !other.comment && !slices.Equal(other.cells, row.cells) && slices.ContainsFunc(other.cells, alike)
+	}))
 }
 
 // findRows recognises a table by its rows. The score is how many of them fit, and 0 unless most do.
@@ -126,6 +138,7 @@ func findRows(sampled []sampledRow, positions, blank bool) (shape, int) {
 			// Three words above three columns are a header, whose names may show that these are no links.
 			return shape{columns: sampled[first-1].cells, first: sampled[first-1].line, hasHeader: true}, score
 		}
+		f.loneFirst = weighted == 0 && score > 2 && !namesNodes(sampled[first], sampled)
 		return f.shape, score
 	}
 	return findUnknownHeader(sampled)
@@ -147,8 +160,13 @@ func findUnknownHeader(sampled []sampledRow) (shape, int) {
 
 func isEdgeRow(cells []string) bool {
 	n := width(cells)
-	return n >= 2 && cells[0] != "" && cells[1] != "" && !isSentence(cells[1]) &&
+	return n >= 2 && cells[0] != "" && cells[1] != "" && !isSentence(cells[1]) && !isMeasurement(cells) &&
 		(n == 2 || n == 3 && (survey.IsNumber(cells[2]) || survey.Missing(cells[2]) || isDictionary(cells[2])))
+}
+
+// isMeasurement spots a name followed by a fraction, which is not the other end of a link.
+func isMeasurement(cells []string) bool {
+	return strings.ContainsAny(cells[1], ".,") && survey.IsNumber(cells[1]) && !survey.IsNumber(cells[0])
 }
 
 // isSentence spots what a wrong separator leaves in a cell.

@@ -34,6 +34,10 @@ func Read(text textfile.Text, into *survey.Survey, positions bool) error {
 	if layout.roofnet {
 		into.Direction = survey.Directed
 	}
+	if layout.loneFirst {
+		into.Notes.Addf("line %d was read as a link; if it is a header, call the columns source and target", layout.first)
+	}
+	into.CommaSeparated = layout.separator == ','
 	t := &table{shape: layout, into: into, rows: newRows(text, layout.separator)}
 	for t.rows.next() {
 		if err := t.take(); err != nil {
@@ -58,6 +62,9 @@ func (s shape) name() string {
 func unrecognised(text textfile.Text) error {
 	r := newRows(text, ',')
 	for r.next() && r.comment {
+	}
+	if len(r.cells) > 0 && strings.HasPrefix(r.cells[0], "{") {
+		return text.Errorf(1, "JSON cannot have comments; remove the lines above line %d", r.line)
 	}
 	if r.err != nil {
 		return r.err

@@ -15,12 +15,14 @@ func isBonnMotion(text textfile.Text) bool {
 	const twoFixes, sampledLines = 6, 100
 	seen, still := 0, true
 	for _, line := range statements(text) {
-		numbers := 0
+		numbers, others := 0, 0
 		for word := range strings.FieldsSeq(line) {
 			if !survey.IsNumber(word) {
-				return false
-			}
-			if numbers++; numbers == twoFixes {
+				// One damaged number does not change the kind of file.
+				if others++; numbers == 0 || others > 1 {
+					return false
+				}
+			} else if numbers++; numbers == twoFixes {
 				return !strings.HasPrefix(strings.TrimPrefix(line, "0"), "60606240") // Roofnet's rows are as long
 			}
 		}
