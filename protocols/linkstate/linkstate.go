@@ -39,6 +39,8 @@ type Service struct {
 	db    *database
 	flood flooder
 	tick  protocols.Timer
+	// steady is indexed by radio.
+	steady []steadier
 
 	annotate func(*protocols.Link)
 	external func([]byte)
@@ -65,6 +67,7 @@ func (s *Service) start() {
 	s.db = newDatabase(s.host.Network())
 	s.flood = flooder{host: s.host, db: s.db, now: s.now, quality: s.quality}
 	s.flood.start()
+	s.steady = make([]steadier, s.host.Network().Radios)
 	probing := probe.Options{Unpadded: s.host.Oracle() != nil}
 	if s.external == nil {
 		probing.Cargo, probing.Unload = s.flood.cargo, s.unload
@@ -174,7 +177,7 @@ func (s *Service) update() {
 	s.db.advance(s.now())
 	heard := make([]probe.Readings, s.host.Network().Radios)
 	for radio := range heard {
-		heard[radio] = s.meter.Heard(protocols.Radio(radio)).Best(maxLinks / len(heard))
+		heard[radio] = s.steady[radio].add(s.meter.Heard(protocols.Radio(radio)), s.meter.Window()).Best(maxLinks / len(heard))
 	}
 	if s.external == nil {
 		s.flood.chooseDependants(heard)

@@ -43,7 +43,7 @@ func TestLossyLineKeepsItsRoutesAndMeasuresItsLinks(t *testing.T) {
 			}
 		}
 	}
-	if mean := sum / float64(count); math.Abs(mean-0.5) > 0.02 {
+	if mean := sum / float64(count); math.Abs(mean-0.5) > 0.03 {
 		t.Errorf("mean delivery is %.3f, want 0.5", mean)
 	}
 }

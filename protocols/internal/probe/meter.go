@@ -137,6 +137,9 @@ func (m *Meter) Receive(radio protocols.Radio, frame protocols.Frame) bool {
 	return true
 }
 
+// Window returns the number of probes that are counted.
+func (m *Meter) Window() int { return int(m.schedule.window) }
+
 // Heard returns how well the radio hears each neighbour now.
 func (m *Meter) Heard(radio protocols.Radio) Readings {
 	neighbours := m.radios[radio].neighbours
