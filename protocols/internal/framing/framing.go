@@ -21,7 +21,7 @@ type Store interface {
 	// Accept takes a body from the air, and reports whether it was well formed.
 	Accept(sequence uint32, body []byte) bool
 	// Next returns a frame that Accept has made available, or false if there are no more.
-	// The same frame may come twice.
+	// The same frame may come twice. A node that only relays need not call it.
 	Next() (sequence uint32, frame protocols.Packet, ok bool)
 	// AppendBody appends what to transmit under a number that was just added or accepted.
 	AppendBody(b []byte, sequence uint32) []byte

@@ -69,17 +69,6 @@ func TestReceiverRejoinsLocally(t *testing.T) {
 	}
 }
 
-// The receiver's only neighbour, 3, hears no data, but listener 2 is next to that.
-func TestLastLocalTryReachesTwoHops(t *testing.T) {
-	rest := links{{0, 1}, {0, 2}, {2, 3}}
-	m := settled(5, append(links{{1, 4}}, rest...), 4)
-	m.Links = append(links{{3, 4}}, rest...)
-	moved := len(m.Sent)
-	m.Stream(10 * time.Second)
-	wantSenders(t, m, kindRefreshRequest)
-	m.WantAll(t, moved+9, 4)
-}
-
 // The receivers end up three hops from any listener.
 func TestRefreshRequestShrinksTheInterval(t *testing.T) {
 	rest := append(grouptest.Line(4), grouptest.Link{0, 4})
@@ -127,7 +116,12 @@ func TestNewReceiverJoinsBetweenFloods(t *testing.T) {
 			joined := len(m.Sent)
 			m.Join(member)
 			m.Stream(10 * time.Second)
-			t.Run(name, func(t *testing.T) { m.WantAll(t, joined+within, member) })
+			t.Run(name, func(t *testing.T) {
+				m.WantAll(t, joined+within, member)
+				if flooded := len(senders(m, kindRefreshRequest)) > 0; flooded != (member == 5) {
+					t.Errorf("%d hops from the listener, flooded = %v", member-1, flooded)
+				}
+			})
 		}
 	}
 }

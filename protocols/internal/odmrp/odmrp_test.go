@@ -134,6 +134,37 @@ func TestNeighbourStandsInForAnUnreachableNextHop(t *testing.T) {
 	m.WantAll(t, 2, 3)
 }
 
+func TestNodeThatMissedTheQueryPassesOnALostNextHop(t *testing.T) {
+	m := grouptest.New(Definition.Defaults(), 5, links{{0, 1}, {1, 4}, {0, 2}, {2, 3}}...)
+	m.Stream(3 * time.Second)
+	m.Links = append(m.Links, grouptest.Link{3, 4})
+	m.Lose = func(to protocols.NodeID, frame protocols.Frame) bool {
+		return to == 3 && kindOf(frame) == kindJoinQuery || frame.From == 4 && to == 1
+	}
+	m.Stream(grouptest.Gap)
+	m.Join(4)
+	m.Stream(2 * time.Second)
+	wantSenders(t, m, kindData, 0, 2, 3)
+	m.WantAll(t, 16, 4)
+}
+
+func TestReplyCountsThoughANewerQueryIsOnItsWay(t *testing.T) {
+	settings := Defaults()
+	settings.Refresh = 2 * grouptest.Gap
+	m := grouptest.New(&settings, 3, grouptest.Line(3)...)
+	m.Stream(2 * grouptest.Gap)
+	m.Lose = func(to protocols.NodeID, frame protocols.Frame) bool {
+		return to == 2 && kindOf(frame) == kindJoinQuery
+	}
+	m.Send(0, 10)
+	m.Run(10 * time.Millisecond)
+	m.Nodes[2].(*node).streams[streamID{group: grouptest.Group}].route.reply()
+	m.Run(time.Second)
+	if m.Hosts[1].Marks[meshMark] != "forwarder" || m.Total("join_reply_retries") > 0 {
+		t.Errorf("the relay has marks %v, after %d retries", m.Hosts[1].Marks, m.Total("join_reply_retries"))
+	}
+}
+
 func TestOneReplyServesSeveralSources(t *testing.T) {
 	m := grouptest.New(Definition.Defaults(), 4, links{{0, 2}, {1, 2}, {2, 3}}...)
 	m.Join(3)

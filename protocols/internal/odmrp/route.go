@@ -11,6 +11,8 @@ import (
 type route struct {
 	stream   *stream
 	ackTimer protocols.Timer
+	// passedOn is the last round for which passOn has acted.
+	passedOn *uint32
 	round
 }
 
@@ -56,22 +58,25 @@ func (r *route) reply() {
 	}
 }
 
+// hearReply does not insist on equal rounds: where queues are long, a node can be a whole Join Query
+// ahead of the neighbour that it has yet to relay it to.
 func (r *route) hearReply(from protocols.NodeID, e replyEntry) {
 	s := r.stream
-	if !r.known || framing.After(r.number, e.round) {
+	if !r.known {
 		return
 	}
-	if e.round != r.number {
-		r.hearUnknownRound(e)
-		return
-	}
-	if from == r.nextHop && e.forwarder {
+	if from == r.nextHop && e.forwarder && !framing.After(r.number, e.round) {
 		r.acknowledged = true
 		r.ackTimer.Stop()
 	}
+	if !s.mayRelay {
+		return
+	}
+	switch lost := e.nextHop == nobody; {
+	case lost && framing.After(e.round, r.number):
+		r.passOn(e)
 	// A neighbour that has lost its next hop is helped by all whose own routes cannot lead through it.
-	standsIn := e.nextHop == nobody && r.hops <= e.hops
-	if (e.nextHop == s.node.host.ID() || standsIn) && s.mayRelay {
+	case e.nextHop == s.node.host.ID() || lost && !r.abandoned && r.hops <= e.hops:
 		if s.origin == nil {
 			s.upkeep.chosen()
 		}
@@ -82,15 +87,16 @@ func (r *route) hearReply(from protocols.NodeID, e replyEntry) {
 	}
 }
 
-// hearUnknownRound passes on the news of a lost next hop from a node that missed the Join Query,
-// and so has no route of its own to offer.
-func (r *route) hearUnknownRound(e replyEntry) {
-	if s := r.stream; e.nextHop == nobody && s.origin == nil && s.mayRelay {
-		r.begin(e.round, nobody, e.hops)
-		r.named, r.abandoned = true, true
-		s.upkeep.chosen()
-		r.reply()
+// passOn repeats the news of a lost next hop, once, at a node that missed the Join Query and so has
+// no route of its own to offer.
+func (r *route) passOn(e replyEntry) {
+	s, n := r.stream, r.stream.node
+	if s.origin != nil || r.passedOn != nil && !framing.After(e.round, *r.passedOn) {
+		return
 	}
+	r.passedOn = &e.round
+	s.upkeep.chosen()
+	n.announce(joinReply{group: s.group, entries: []replyEntry{e}}.encode(), n.common.ReplyJitter, n.count.replies)
 }
 
 func (r *route) entry() replyEntry {

@@ -103,11 +103,11 @@ func (s *search) step() {
 // wait is how long an answer may take: a temporary forwarder has nothing to send until the next packet.
 func (s *search) wait() time.Duration { return s.branch.gap() * 3 / 2 }
 
-// askNeighbours sends a Receiver Join. The last of several reaches two hops.
+// askNeighbours sends a Receiver Join. A new receiver, which may be far from the mesh, widens its last to two hops.
 func (s *search) askNeighbours() {
 	st, e := s.branch.stream, s.branch.node
 	m := receiverJoin{streamID: st.streamID, ttl: 1}
-	if s.tries > 1 && s.tries == e.settings.LocalTries {
+	if isNew := s.lifetime == 0; isNew && s.tries > 1 && s.tries == e.settings.LocalTries {
 		m.ttl = 2
 	}
 	if st.coded != nil {

@@ -106,7 +106,10 @@ func (s *stream) receive(from protocols.NodeID, h header, body []byte) {
 		}
 		s.upkeep.advance(h)
 	}
-	own := s.deliver(h.sequence)
+	var own protocols.Packet
+	if s.parent.member {
+		own = s.deliver(h.sequence)
+	}
 
 	// Join Queries have their own test for copies, since a repair can bring the same number first.
 	first := s.seen.add(h.sequence)
@@ -142,7 +145,7 @@ func (s *stream) relay(h header, frame protocols.Packet) {
 	switch {
 	case !s.mayRelay:
 	case h.hops == math.MaxUint8:
-		s.drop(frame, protocols.DropHopLimit)
+		s.drop(h.sequence, frame, protocols.DropHopLimit)
 	case h.query && n.out.fitsQuery():
 		h.hops++
 		s.transmit(h, n.common.Jitter, counting(n.count.queriesRelayed))
@@ -150,12 +153,16 @@ func (s *stream) relay(h header, frame protocols.Packet) {
 		h.hops++
 		s.transmit(h, n.common.Jitter, counting(n.count.dataRelayed))
 	default:
-		s.drop(frame, protocols.DropQueueFull)
+		s.drop(h.sequence, frame, protocols.DropQueueFull)
 	}
 }
 
-// drop has nothing to record for a packet that the node could not decode.
-func (s *stream) drop(frame protocols.Packet, cause protocols.DropCause) {
+// drop records a packet that is not passed on, if it can be decoded. A node that is no member decodes
+// for this purpose only.
+func (s *stream) drop(sequence uint32, frame protocols.Packet, cause protocols.DropCause) {
+	if frame == nil {
+		frame = s.deliver(sequence)
+	}
 	if frame != nil {
 		s.node.host.Drop(frame, cause)
 	}
