@@ -1,7 +1,6 @@
 package opencoding
 
 import (
-	"maps"
 	"slices"
 
 	"meshemu/protocols"
@@ -9,19 +8,17 @@ import (
 )
 
 // pollsAtOnce bounds the progress requests of one poll, so that many flows cannot fill the channel.
-const pollsAtOnce = 4
+const pollsAtOnce = 16
 
 // coordinator is the controller's part in batches: it ends them, and follows their progress.
 type coordinator struct {
 	network    *protocols.Network
 	controller *sdn.Controller
-	// halfway holds the flows whose forwarders have been told to favour the current batch.
-	halfway  map[sdn.Flow]bool
-	nextPoll int
+	nextPoll   int
 }
 
 func coordinate(host protocols.Host, controller *sdn.Controller, s *settings) {
-	c := &coordinator{network: host.Network(), controller: controller, halfway: map[sdn.Flow]bool{}}
+	c := &coordinator{network: host.Network(), controller: controller}
 	controller.Handle = c.handle
 	if s.Fairness {
 		var timer protocols.Timer
@@ -34,18 +31,16 @@ func coordinate(host protocols.Host, controller *sdn.Controller, s *settings) {
 }
 
 func (c *coordinator) handle(router protocols.NodeID, m sdn.Message) {
-	status, ok := readStatus(m, c.network)
+	id, ok := readBatch(m, c.network)
 	switch {
 	case !ok || router != m.Flow.To:
 	case m.Kind == kindBatchFinished:
-		delete(c.halfway, m.Flow)
-		next := status.message(kindBatchNext, m.Flow)
+		next := about(kindBatchNext, m.Flow, id)
 		// This needs no plan, so flows go on through a restart of the controller.
 		c.controller.Send(m.Flow.From, next)
 		c.tellForwarders(next)
-	case m.Kind == kindProgressReport && status.halfway && !c.halfway[m.Flow]:
-		c.halfway[m.Flow] = true
-		c.tellForwarders(status.message(kindPriority, m.Flow))
+	case m.Kind == kindHalfway:
+		c.tellForwarders(about(kindPriority, m.Flow, id))
 	}
 }
 
@@ -58,7 +53,6 @@ func (c *coordinator) tellForwarders(m sdn.Message) {
 
 // poll asks for the progress of the flows that share a forwarder, since only those are scheduled.
 func (c *coordinator) poll() {
-	maps.DeleteFunc(c.halfway, func(flow sdn.Flow, _ bool) bool { return c.controller.Plan(flow) == nil })
 	flows := c.controller.Flows()
 	if len(flows) < 2 {
 		return
@@ -71,11 +65,11 @@ func (c *coordinator) poll() {
 	}
 	shared := func(step sdn.Step) bool { return load[step.Node] > 1 }
 	flows = slices.DeleteFunc(flows, func(flow sdn.Flow) bool {
-		return c.halfway[flow] || !slices.ContainsFunc(forwarders(c.controller.Plan(flow)), shared)
+		return !slices.ContainsFunc(forwarders(c.controller.Plan(flow)), shared)
 	})
 	for range min(len(flows), pollsAtOnce) {
 		c.nextPoll = (c.nextPoll + 1) % len(flows)
 		flow := flows[c.nextPoll]
-		c.controller.Post(flow.To, status{}.message(kindProgressRequest, flow))
+		c.controller.Post(flow.To, about(kindProgressRequest, flow, 0))
 	}
 }

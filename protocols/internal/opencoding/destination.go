@@ -1,26 +1,41 @@
 package opencoding
 
-// repeatAfter is how many retry times a finished batch may keep arriving before it is reported again.
-// The report and BATCH_NEXT are both acknowledged, so this serves only when the controller has failed.
-const repeatAfter = 3
+import "time"
+
+const (
+	// repeatAfter is how many retry times a finished batch may keep arriving before it is reported again.
+	// The report and BATCH_NEXT are both acknowledged, so this serves only when the controller has failed.
+	repeatAfter = 5
+	// watchPolls is for how many polls a request for progress stands.
+	watchPolls = 3
+)
+
+// receiving is a destination's state.
+type receiving struct {
+	// reported is when it last sent BATCH_FINISHED.
+	reported time.Duration
+	// watchedUntil is until when the controller wants to know of each batch that is half complete.
+	watchedUntil time.Duration
+}
 
 func (r *router) decode(s *stream, d data) {
 	now := r.host.Now()
-	switch {
-	case s.open:
-		r.tally(s.held.Add(d.Coded))
-		if !r.sink.Drain(d.flow.From, d.id, &s.held) {
-			return
+	if !s.open {
+		if now-s.reported >= repeatAfter*r.settings.Retry {
+			r.reportFinished(s)
 		}
-		r.end(s, d.id)
-	case now-s.reported < repeatAfter*r.settings.Retry:
 		return
 	}
-	s.reported = now
-	r.agent.Send(status{id: d.id}.message(kindBatchFinished, d.flow))
+	switch innovative := r.tally(s.held.Add(d.Coded)); {
+	case r.sink.Drain(d.flow.From, d.id, &s.held):
+		r.end(s, d.id)
+		r.reportFinished(s)
+	case innovative && s.held.Rank() == (s.held.Size()+1)/2 && now < s.watchedUntil:
+		r.agent.Post(about(kindHalfway, d.flow, d.id))
+	}
 }
 
-func (r *router) reportProgress(s *stream) {
-	progress := status{id: s.id, halfway: s.open && 2*s.held.Rank() >= s.held.Size()}
-	r.agent.Post(progress.message(kindProgressReport, s.rule.Flow))
+func (r *router) reportFinished(s *stream) {
+	s.reported = r.host.Now()
+	r.agent.Send(about(kindBatchFinished, s.rule.Flow, s.id))
 }

@@ -8,39 +8,28 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
-// All kinds but the first are bodies of an sdn.Message.
+// All kinds but the first travel as an sdn.Message.
 const (
 	kindData = wire.OpenCoding + iota
 	kindBatchFinished
 	kindBatchNext
 	kindProgressRequest
-	kindProgressReport
-	// kindPriority changes a rule: more than half of the batch has arrived.
+	kindHalfway
+	// kindPriority changes a rule: half of the batch has arrived.
 	kindPriority
 )
 
-// status is the body of every control message.
-type status struct {
-	id batch.ID
-	// halfway is set in a progress report once half of the batch has arrived, and until all has.
-	halfway bool
-}
-
-func (s status) message(kind wire.Kind, flow sdn.Flow) sdn.Message {
+// about returns a control message, whose body is a batch's id.
+func about(kind wire.Kind, flow sdn.Flow, id batch.ID) sdn.Message {
 	var w wire.Writer
-	w.Uint32(uint32(s.id))
-	if s.halfway {
-		w.Uint8(1)
-	} else {
-		w.Uint8(0)
-	}
+	w.Uint32(uint32(id))
 	return sdn.Message{Kind: kind, Flow: flow, Body: w}
 }
 
-func readStatus(m sdn.Message, network *protocols.Network) (status, bool) {
+func readBatch(m sdn.Message, network *protocols.Network) (batch.ID, bool) {
 	r := wire.NewReader(m.Body, network)
-	s := status{id: batch.ID(r.Uint32()), halfway: r.Uint8() != 0}
-	return s, r.OK()
+	id := batch.ID(r.Uint32())
+	return id, r.OK()
 }
 
 // dataHeaderLen covers the kind, the flow, the batch's id and size, and the number of forwarders.

@@ -21,7 +21,7 @@ var Definition = protocols.Definition{
 	Defaults: func() protocols.Settings {
 		return &settings{
 			control: sdn.DefaultSettings(), batching: batch.Defaults(32), Pruning: anypath.DefaultPruning,
-			Fairness: true, Poll: 200 * time.Millisecond, TopUp: 2,
+			Fairness: true, Poll: 2 * time.Second, TopUp: 1, Drift: 0.25,
 		}
 	},
 	NeedsCentre: true,
@@ -36,6 +36,8 @@ type settings struct {
 	control
 	batching
 	anypath.Pruning
+	// Drift is the share of a flow's transmissions by which its counts may be off before they are replaced.
+	Drift float64 `toml:"drift" min:"0" max:"1"`
 	// Fairness turns on the scheduler of section 3.3, and Poll is how often it asks for progress.
 	Fairness bool          `toml:"fairness"`
 	Poll     time.Duration `toml:"poll" min:"10ms" max:"1m"`
@@ -46,7 +48,7 @@ type settings struct {
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := newRouter(host, s)
-	r.agent = sdn.NewAgent(host, &s.control, r, planner(s.Pruning, s.maxListed(host.Network())))
+	r.agent = sdn.NewAgent(host, &s.control, r, s.planner(host.Network()))
 	if controller := r.agent.Controller(); controller != nil {
 		coordinate(host, controller, s)
 	}

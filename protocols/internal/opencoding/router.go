@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"time"
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
@@ -44,8 +43,7 @@ type stream struct {
 
 	sending
 	forwarding
-	// reported is when the destination last sent BATCH_FINISHED.
-	reported time.Duration
+	receiving
 }
 
 func newRouter(host protocols.Host, s *settings) *router {
@@ -106,18 +104,18 @@ func (r *router) Removed(flow sdn.Flow) {
 }
 
 func (r *router) Command(m sdn.Message) {
-	status, ok := readStatus(m, r.host.Network())
+	id, ok := readBatch(m, r.host.Network())
 	switch s := r.streams[m.Flow]; {
 	case !ok:
 	case m.Kind == kindBatchNext && m.Flow.From == r.host.ID():
-		r.source.Acknowledge(m.Flow.To, status.id)
+		r.source.Acknowledge(m.Flow.To, id)
 	case s == nil:
-	case m.Kind == kindBatchNext && status.id.Plausible(r.host.Now()) && !s.over(status.id):
-		r.end(s, status.id)
-	case m.Kind == kindPriority && status.id == s.id:
+	case m.Kind == kindBatchNext && id.Plausible(r.host.Now()) && !s.over(id):
+		r.end(s, id)
+	case m.Kind == kindPriority && id == s.id:
 		s.urgent = true
 	case m.Kind == kindProgressRequest:
-		r.reportProgress(s)
+		s.watchedUntil = r.host.Now() + watchPolls*r.settings.Poll
 	}
 }
 

@@ -13,15 +13,11 @@ import (
 var Definition = protocols.Definition{
 	Name:        "openflow",
 	Summary:     "a controller installs one best path for each flow",
-	Defaults:    func() protocols.Settings { return &settings{Settings: sdn.DefaultSettings(), Hysteresis: 0.1} },
+	Defaults:    func() protocols.Settings { return &settings{sdn.DefaultSettings()} },
 	NeedsCentre: true,
 }
 
-type settings struct {
-	sdn.Settings
-	// Hysteresis is the share of its cost that a new path must save to replace a flow's path.
-	Hysteresis float64 `toml:"hysteresis" min:"0" max:"1"`
-}
+type settings struct{ sdn.Settings }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := &router{host: host, missed: forward.NewQueue[sdn.Flow](host)}

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	// maxBackoff is the longest wait for an acknowledgement, in multiples of the first.
-	maxBackoff = 4
+	// routineDelay is how many times longer a message waits for its acknowledgement if no flow waits
+	// for it. Such messages are most of the load, and repeating them early can congest the channel.
+	routineDelay = 5
 	// reorderSpan is how far behind the latest a serial number counts as stale. Further off, it comes
 	// from a sender that has restarted with a new random number.
 	reorderSpan = 1 << 20
@@ -72,6 +73,9 @@ func (p *endpoint) send(router protocols.NodeID, m Message, done func(acknowledg
 	p.serial++
 	e := envelope{Message: m, wantsAck: true, serial: p.serial}
 	wait, deadline := p.settings.Retry, p.host.Now()+p.settings.Timeout
+	if m.routine() {
+		wait *= routineDelay
+	}
 	pending := &pendingMessage{serial: e.serial, done: done}
 	pending.timer = p.host.NewTimer(func() {
 		if p.host.Now() >= deadline {
@@ -80,11 +84,11 @@ func (p *endpoint) send(router protocols.NodeID, m Message, done func(acknowledg
 			return
 		}
 		p.retries.Add(1)
-		wait = min(2*wait, maxBackoff*p.settings.Retry)
-		pending.timer.Set(wait - upTo(p.host, wait/4))
+		wait *= 2
+		pending.timer.Set(min(wait-upTo(p.host, wait/4), deadline-p.host.Now()))
 		p.transmit(router, e)
 	})
-	pending.timer.Set(wait)
+	pending.timer.Set(min(wait, p.settings.Timeout))
 	p.pending[about] = pending
 	p.transmit(router, e)
 }

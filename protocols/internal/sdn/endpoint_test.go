@@ -30,7 +30,7 @@ func newTap(id protocols.NodeID) *tap {
 	return t
 }
 
-func note(text string) Message { return Message{Kind: kindLinks, Body: []byte(text)} }
+func note(text string) Message { return Message{Kind: kindModifyState, Body: []byte(text)} }
 
 func TestMessageIsRepeatedUntilAcknowledgedAndHandledOnce(t *testing.T) {
 	router, controller := newTap(1), newTap(0)
@@ -59,7 +59,7 @@ func TestUnansweredMessageTimesOut(t *testing.T) {
 		}
 	})
 	router.host.Advance(time.Minute)
-	if failedAt < 5*time.Second || failedAt > 5800*time.Millisecond || len(router.pending) > 0 {
+	if failedAt != 5*time.Second || len(router.pending) > 0 {
 		t.Errorf("gave up at %v, with %d messages pending", failedAt, len(router.pending))
 	}
 }

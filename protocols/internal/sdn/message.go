@@ -38,6 +38,11 @@ type Message struct {
 	Body []byte
 }
 
+// routine reports whether no packet is waiting for the message.
+func (m Message) routine() bool {
+	return m.Kind == kindLinks || m.Kind == kindFlowRemoved || m.Kind == kindRequest && m.Body[0] == requestRefresh
+}
+
 func routed(kind wire.Kind) bool {
 	return kind > kindPacketOut && kind <= kindFlowRemoved || kind > wire.OpenCoding && kind < wire.OpenCoding+16
 }

@@ -26,6 +26,8 @@ type Settings struct {
 	IdleTimeout time.Duration `toml:"idle_timeout" min:"100ms" max:"1h"`
 	// MaxFlows is how many flows the controller accepts at once.
 	MaxFlows int `toml:"max_flows" min:"1" max:"65535"`
+	// Hysteresis is the share of a flow's cost that other routers must save to replace its own.
+	Hysteresis float64 `toml:"hysteresis" min:"0" max:"1"`
 	// Retry is the first wait for an acknowledgement, and Timeout the time after which a message is given up.
 	Retry   time.Duration `toml:"retry" min:"1ms" max:"1m"`
 	Timeout time.Duration `toml:"timeout" min:"100ms" max:"10m"`
@@ -39,7 +41,7 @@ const (
 // DefaultSettings returns the defaults.
 func DefaultSettings() Settings {
 	return Settings{
-		Reports: periodic, Change: 0.25, IdleTimeout: 10 * time.Second, MaxFlows: 4096,
+		Reports: periodic, Change: 0.25, IdleTimeout: 10 * time.Second, MaxFlows: 4096, Hysteresis: 0.1,
 		Retry: 200 * time.Millisecond, Timeout: 5 * time.Second,
 	}
 }
