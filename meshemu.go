@@ -9,8 +9,10 @@ package meshemu
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"meshemu/internal/command"
+	"meshemu/internal/emu/external"
 	"meshemu/internal/scenario"
 	"meshemu/protocols"
 	"meshemu/protocols/builtin"
@@ -19,7 +21,7 @@ import (
 // Main runs the command line with the built-in protocols and those given, and exits. The program
 // starts copies of itself as nodes, so call Main before doing anything else.
 func Main(extra ...protocols.Definition) {
-	registry, err := scenario.NewRegistry(append(builtin.All(), extra...))
+	registry, err := scenario.NewRegistry(slices.Concat(builtin.All(), []protocols.Definition{external.Definition}, extra))
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "meshemu:", err)
 		os.Exit(1)

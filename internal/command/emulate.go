@@ -1,7 +1,71 @@
 package command
 
-import "github.com/urfave/cli/v2"
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/doctor"
+	"meshemu/internal/emu"
+	"meshemu/internal/emu/medium"
+	"meshemu/internal/emu/station"
+	"meshemu/internal/input"
+)
 
 func (a *app) emulateCommands() []*cli.Command {
-	return nil
+	return []*cli.Command{
+		{
+			Name: "emulate", Usage: "run a scenario in network namespaces", ArgsUsage: "SCENARIO", Action: a.emulate,
+			Flags: append([]cli.Flag{&cli.StringFlag{
+				Name: "clock", Value: "real", Usage: "keep time by the `real` clock, or by a virtual one that gives the results of simulate",
+			}}, runFlags()...),
+		},
+		{
+			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,
+			Flags: []cli.Flag{jsonFlag()},
+		},
+		internalCommand(medium.Command, func() error { return medium.Main(nil) }),
+		internalCommand(medium.NodeCommand, func() error { return station.Main(a.loader.Protocols) }),
+		internalCommand(doctor.ProbeCommand, doctor.Probe),
+	}
+}
+
+// internalCommand is one that meshemu runs in its own child processes.
+func internalCommand(name string, run func() error) *cli.Command {
+	return &cli.Command{Name: name, Hidden: true, HideHelp: true, SkipFlagParsing: true, Action: func(*cli.Context) error { return run() }}
+}
+
+func jsonFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}
+}
+
+// show prints a value as JSON if the command has --json, and else as text.
+func show[T interface{ WriteText(io.Writer) error }](a *app, c *cli.Context, value T) error {
+	if !c.Bool("json") {
+		return value.WriteText(a.stdout)
+	}
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+func (a *app) emulate(c *cli.Context) error {
+	clock, clocks := c.String("clock"), []string{"real", "virtual"}
+	if !slices.Contains(clocks, clock) {
+		return input.AtLine("--clock", 0, "%s", input.Unknown("clock", clock, clocks))
+	}
+	return a.runSweep(c, emu.Way(clock == "virtual", a.stderr))
+}
+
+func (a *app) doctor(c *cli.Context) error {
+	if err := wantArguments(c, 0, 0); err != nil {
+		return err
+	}
+	findings := doctor.Examine()
+	if err := show(a, c, findings); err != nil || findings.Healthy() {
+		return err
+	}
+	return exitStatus(exitFailed)
 }

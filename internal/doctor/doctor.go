@@ -53,7 +53,7 @@ func tools() Finding {
 	var missing []string
 	wanted := []string{"ping", "tcpdump", "tshark", "iperf3"}
 	for _, tool := range wanted {
-		if _, err := sandbox.FindProgram(tool); err != nil {
+		if _, err := sandbox.FindProgram(tool, ""); err != nil {
 			missing = append(missing, tool)
 		}
 	}

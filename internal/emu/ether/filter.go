@@ -46,6 +46,16 @@ func Heard(node protocols.NodeID, overhears bool) Filter {
 	return append(f, accept)
 }
 
+// ToUDPPort passes the packets for one port, on a raw UDP socket.
+func ToUDPPort(port uint16) Filter {
+	const portOffset = 2
+	f := Filter{bpf.LoadMemShift{}}
+	return append(append(f, when(bpf.LoadIndirect{Off: portOffset, Size: 2}, bpf.JumpEqual, uint32(port), accept)...), reject)
+}
+
+// Nothing passes nothing.
+func Nothing() Filter { return Filter{reject} }
+
 // Attach sets the filter on a socket.
 func (f Filter) Attach(fd int) error {
 	raw, err := bpf.Assemble(f)

@@ -24,7 +24,7 @@ const (
 type Socket struct {
 	fd      int
 	in, out batch
-	stamps []stamp
+	stamps  []stamp
 	queued  int
 	arrived []Arrival
 	lost    int64

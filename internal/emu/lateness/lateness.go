@@ -83,6 +83,14 @@ type Meter struct {
 	stalledUntil time.Duration
 }
 
+// Copy returns a meter that shares nothing with this one.
+func (m *Meter) Copy() Meter {
+	c := *m
+	c.Delays = Histogram{}
+	c.Delays.Merge(m.Delays)
+	return c
+}
+
 // Reached notes that work which was due at some time is only being done now.
 func (m *Meter) Reached(due, now time.Duration) {
 	if now-due <= Limit {
@@ -94,10 +102,10 @@ func (m *Meter) Reached(due, now time.Duration) {
 	m.stalledUntil = max(m.stalledUntil, now)
 }
 
-// Handled is Reached for work on some frames, which it counts.
-func (m *Meter) Handled(due, now time.Duration, frames int64) {
+// Handled is Reached for work on a frame, which it counts.
+func (m *Meter) Handled(due, now time.Duration) {
 	m.Reached(due, now)
-	m.Delays.Add(now-due, frames)
+	m.Delays.Add(now-due, 1)
 }
 
 // Judge sums up a run of that length.

@@ -19,7 +19,7 @@ func TestBucketsHoldTheirDelays(t *testing.T) {
 func steady(late func(due time.Duration) time.Duration) Meter {
 	m := Meter{From: 8 * time.Second, To: 10 * time.Second}
 	for due := time.Duration(0); due < 10*time.Second; due += ms {
-		m.Handled(due, due+late(due), 1)
+		m.Handled(due, due+late(due))
 	}
 	return m
 }
@@ -31,7 +31,7 @@ func always(late time.Duration) Meter {
 func TestJudge(t *testing.T) {
 	stallAt := func(at, length time.Duration) Meter {
 		m := always(0)
-		m.Handled(at, at+length, 1)
+		m.Handled(at, at+length)
 		return m
 	}
 	lossy := always(0)

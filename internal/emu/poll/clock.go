@@ -37,3 +37,6 @@ func NewClock(epoch Epoch) Clock {
 
 // Now returns the time since the epoch, which is negative before it.
 func (c Clock) Now() time.Duration { return time.Since(c.zero) }
+
+// At converts a reading of time.Now.
+func (c Clock) At(t time.Time) time.Duration { return t.Sub(c.zero) }

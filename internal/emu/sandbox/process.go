@@ -1,12 +1,14 @@
 package sandbox
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"syscall"
 	"time"
 
@@ -115,6 +117,8 @@ type Program struct {
 	Args, Env []string
 	Dir       string
 	Hostname  string
+	// OwnRun gives the program an empty /run, for a daemon's pid file and sockets.
+	OwnRun bool
 	// Stdio holds the standard input, output and error. The first that is a terminal becomes the
 	// controlling one if Terminal is set.
 	Stdio    [3]*os.File
@@ -122,7 +126,11 @@ type Program struct {
 }
 
 // FindProgram searches PATH, and then the folders of daemons, which an ordinary user's PATH leaves out.
-func FindProgram(name string) (string, error) {
+// A name with a slash is a path from dir.
+func FindProgram(name, dir string) (string, error) {
+	if strings.Contains(name, "/") && !filepath.IsAbs(name) {
+		name = cmp.Or(dir, ".") + "/" + name
+	}
 	path, err := exec.LookPath(name)
 	if errors.Is(err, exec.ErrNotFound) {
 		for _, folder := range []string{"/usr/local/sbin/", "/usr/sbin/", "/sbin/"} {
@@ -147,7 +155,7 @@ func (in *Init) StartBeside(node *Process, program Program) (child *Process, err
 		}
 	}
 	onSpareThread(func() {
-		if err = moveThread(node, program.Hostname); err == nil {
+		if err = moveThread(node, &program); err == nil {
 			child, err = in.start(program.Path, program.Args, attr)
 		}
 	})
@@ -172,7 +180,7 @@ func onSpareThread(work func()) {
 	<-done
 }
 
-func moveThread(node *Process, hostname string) error {
+func moveThread(node *Process, program *Program) error {
 	network, err := ns.GetNS(fmt.Sprintf("/proc/%d/ns/net", node.pid))
 	if err != nil {
 		return err
@@ -186,5 +194,10 @@ func moveThread(node *Process, hostname string) error {
 	}
 	// Some containers forbid this. /sys/class/net then lists the host's links, which few programs mind.
 	_ = unix.Mount("sysfs", "/sys", "sysfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "")
-	return unix.Sethostname([]byte(hostname))
+	if program.OwnRun {
+		if err := unix.Mount("tmpfs", "/run", "tmpfs", unix.MS_NOSUID|unix.MS_NODEV, ""); err != nil {
+			return advice.Namespaces(fmt.Errorf("mounting /run: %w", err))
+		}
+	}
+	return unix.Sethostname([]byte(program.Hostname))
 }
