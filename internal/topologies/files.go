@@ -27,12 +27,6 @@ func NewFiles(open Opener) *Files {
 	return &Files{open: open, texts: memo[string, textfile.Text]{}, documents: memo[FileSpec, *Document]{}, traces: memo[string, *Document]{}}
 }
 
-// OpenLocal is the Opener of paths relative to the working directory.
-func OpenLocal(path string) (string, []byte, error) {
-	raw, err := textfile.Load(path)
-	return path, raw, err
-}
-
 type memo[K comparable, V any] map[K]func() (V, error)
 
 func (m memo[K, V]) get(key K, compute func() (V, error)) (V, error) {

@@ -7,12 +7,18 @@ import (
 	"time"
 
 	"meshemu/internal/testenv"
+	"meshemu/internal/textfile"
 	"meshemu/internal/topologies"
 )
 
+func openLocal(path string) (string, []byte, error) {
+	raw, err := textfile.Load(path)
+	return path, raw, err
+}
+
 func readSample(t *testing.T, name string, change options) *topologies.Document {
 	t.Helper()
-	document, err := topologies.NewFiles(topologies.OpenLocal).Read(specFor(testenv.Shared(t, "samples/"+name), change))
+	document, err := topologies.NewFiles(openLocal).Read(specFor(testenv.Shared(t, "samples/"+name), change))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -55,16 +56,27 @@ func TestInputPastALimitIsRefusedByName(t *testing.T) {
 	}
 }
 
+// cpuTime stands in for the wall clock, which other programs disturb.
+func cpuTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
 func BenchmarkRefusal(b *testing.B) {
 	for _, c := range pastLimits {
 		b.Run(c.limit+"/"+c.format, func(b *testing.B) {
 			content := c.content()
 			b.ReportAllocs()
+			start := cpuTime(b)
 			for b.Loop() {
 				if _, err := parse(content, nil); err == nil {
 					b.Fatal("accepted")
 				}
 			}
+			b.ReportMetric(float64(cpuTime(b)-start)/float64(b.N), "ns/op")
 		})
 	}
 }
@@ -96,11 +108,11 @@ func BenchmarkLoad(b *testing.B) {
 				var before, after runtime.MemStats
 				runtime.GC()
 				runtime.ReadMemStats(&before)
-				start := time.Now()
+				start := cpuTime(b)
 				for range times {
 					mustParse(b, content, nil)
 				}
-				took := time.Since(start)
+				took := cpuTime(b) - start
 				runtime.ReadMemStats(&after)
 				return took / time.Duration(times), float64(after.TotalAlloc-before.TotalAlloc) / float64(times)
 			}

@@ -39,9 +39,11 @@ type graphMLReader struct {
 func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 	into.Format, into.Direction = "GraphML", survey.Undirected
 	// Parsing XML is slow, so count first.
-	if strings.Count(text.Body, "<edge ") > limits.Links {
+	edges := strings.Count(text.Body, "<edge ")
+	if edges > limits.Links {
 		return text.Errorf(0, "%s", limits.Past("links", limits.Links))
 	}
+	into.Expect(edges)
 	r := &graphMLReader{text: text, into: into, attributes: map[string]attribute{}}
 	decoder := xml.NewDecoder(strings.NewReader(text.Body))
 	decoder.Entity = xml.HTMLEntity
@@ -89,6 +91,9 @@ func (r *graphMLReader) explain(line int, err error) error {
 
 func (r *graphMLReader) start(line int, tag xml.StartElement) error {
 	opened := element{name: tag.Name.Local, line: line}
+	if depth := len(r.open); depth < cap(r.open) {
+		opened.fields = r.open[:depth+1][depth].fields[:0] // the room of the last element at this depth
+	}
 	switch {
 	case len(r.open) == 0 && opened.name != "graphml":
 		return r.text.Errorf(line, "this is XML, but not GraphML: it starts with the element %s", survey.Quote(opened.name))
@@ -142,6 +147,9 @@ func (r *graphMLReader) end() error {
 		field := survey.Field{Name: cmp.Or(r.attributes[closed.key].name, closed.key), Value: string(r.content), Depth: 1}
 		if parent.name == "graph" && strings.EqualFold(field.Name, "metric") {
 			r.into.Metric = field.Value
+		}
+		if len(parent.fields) > limits.Columns {
+			return r.text.Errorf(closed.line, "%s", limits.Past("columns or attributes", limits.Columns))
 		}
 		parent.fields = append(parent.fields, field)
 	case "node":

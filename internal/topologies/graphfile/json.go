@@ -37,6 +37,7 @@ func ReadJSON(text textfile.Text, into *survey.Survey) error {
 	r := &jsonReader{text: text, into: into, line: 1}
 	r.decoder = jsontext.NewDecoder(strings.NewReader(text.Body), jsontext.AllowInvalidUTF8(true))
 	into.Direction = survey.Undirected
+	into.Expect(strings.Count(text.Body, `"source"`))
 	if err := r.document(); err != nil {
 		return r.explain(err)
 	}

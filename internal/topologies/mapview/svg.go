@@ -23,6 +23,8 @@ type Map struct {
 	Sizes []float64
 	// Paths are drawn as arrows above the links, each with a colour and dashes of its own.
 	Paths [][]int
+	// Width is that of the drawing in pixels, or 0 for the usual one.
+	Width float64
 	// Unrated is true if the links' qualities are not known.
 	Unrated bool
 }
@@ -40,11 +42,11 @@ type Link struct {
 }
 
 const (
-	canvasWidth, mostHeight = 800.0, 640.0
-	margin, legendHeight    = 36.0, 34.0
-	fontSize, letterWidth   = 11.0, 6.6
-	longestLabel            = 18
-	ink, markColour         = "#1b2733", "#c2185b"
+	usualWidth, tallest   = 800.0, 0.8
+	margin, legendHeight  = 36.0, 34.0
+	fontSize, letterWidth = 11.0, 6.6
+	longestLabel          = 18
+	ink, markColour       = "#1b2733", "#c2185b"
 )
 
 // pen is a kind of line. The kinds differ in darkness and dashes too, so that they survive in grey.
@@ -91,11 +93,15 @@ type canvas struct {
 // SVG returns one svg element without ids, styles or scripts, so that a page can hold several.
 func (m Map) SVG() string {
 	c := &canvas{Map: m, arrangement: arrange(m)}
+	c.Width = cmp.Or(c.Width, usualWidth)
 	c.fit()
 	c.uncover()
 	total := c.height + legendHeight
+	if c.narrow() {
+		total += legendHeight / 2
+	}
 	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %g %.0f" width="%[1]g" height="%.0[2]f" role="img" font-family="sans-serif" font-size="%[3]g" fill="%s">`,
-		canvasWidth, total, fontSize, ink)
+		c.Width, total, fontSize, ink)
 	c.printf(`<title>%s</title><rect width="100%%" height="100%%" fill="#fff"/>`, escape(cmp.Or(m.Title, "Map of the mesh")))
 	used := c.drawLinks()
 	c.drawPaths()
@@ -118,14 +124,14 @@ func (c *canvas) fit() {
 	bounds := boundsOf(c.points)
 	c.perOne = 1
 	if bounds.side() > 0 {
-		c.perOne = min((canvasWidth-2*margin)/bounds.width(), (mostHeight-2*margin)/bounds.height())
+		c.perOne = min((c.Width-2*margin)/bounds.width(), (tallest*c.Width-2*margin)/bounds.height())
 	}
 	if !c.inMetres {
 		const longestHop = 140
 		c.perOne = min(c.perOne, longestHop)
 	}
 	c.height = bounds.height()*c.perOne + 2*margin
-	left := (canvasWidth - bounds.width()*c.perOne) / 2
+	left := (c.Width - bounds.width()*c.perOne) / 2
 	for i, p := range c.points {
 		c.points[i] = point{X: left + (p.X-bounds.low.X)*c.perOne, Y: margin + (bounds.high.Y-p.Y)*c.perOne}
 	}
@@ -143,7 +149,7 @@ func (c *canvas) uncover() {
 		for try := 1.0; try < mostTries && slices.ContainsFunc(c.points[:i], covers); try++ {
 			sin, cos := math.Sincos(goldenAngle * try)
 			reach := gap * math.Sqrt(try) / 2
-			c.points[i] = point{X: min(max(home.X+reach*cos, gap), canvasWidth-gap), Y: min(max(home.Y+reach*sin, gap), c.height-gap)}
+			c.points[i] = point{X: min(max(home.X+reach*cos, gap), c.Width-gap), Y: min(max(home.Y+reach*sin, gap), c.height-gap)}
 		}
 	}
 }
@@ -249,7 +255,7 @@ func (c *canvas) drawLabels() {
 			letters = append(letters[:longestLabel-1], '…')
 		}
 		half := letterWidth * float64(len(letters)) / 2
-		at := point{X: min(max(c.points[i].X, half), canvasWidth-half), Y: c.points[i].Y - c.radius(i) - 5}
+		at := point{X: min(max(c.points[i].X, half), c.Width-half), Y: c.points[i].Y - c.radius(i) - 5}
 		space := box{point{X: at.X - half, Y: at.Y - fontSize}, point{X: at.X + half, Y: at.Y}}
 		hides := func(p point) bool { return space.overlaps(box{p, p}) }
 		if done[i] || rank >= len(c.Marked) && (slices.ContainsFunc(taken, space.overlaps) || slices.ContainsFunc(c.points, hides)) {
@@ -265,6 +271,9 @@ func (b box) overlaps(other box) bool {
 	return b.low.X < other.high.X && other.low.X < b.high.X && b.low.Y < other.high.Y && other.low.Y < b.high.Y
 }
 
+// narrow reports whether the scale needs a line of its own below the legend.
+func (c *canvas) narrow() bool { return c.Width < usualWidth }
+
 func (c *canvas) drawLegend(used []pen) {
 	x, y := 12.0, c.height+legendHeight/2
 	entry := func(label string) {
@@ -279,7 +288,10 @@ func (c *canvas) drawLegend(used []pen) {
 		c.printf(`<circle cx="%.0f" cy="%.0f" r="4" fill="#fff" stroke="%s"/>`, x+14, y, ink)
 		entry("not in place")
 	}
-	right := canvasWidth - 12
+	right := c.Width - 12
+	if c.narrow() {
+		y += legendHeight * 2 / 3
+	}
 	if !c.inMetres {
 		c.printf(`<text x="%g" y="%.0f" text-anchor="end">arranged by links, not to scale</text>`, right, y+4)
 		return

@@ -127,6 +127,9 @@ func gather(s *survey.Survey) ([]*column, error) {
 			}
 			if byKey[link.Key] == nil {
 				byKey[link.Key] = &column{key: link.Key}
+				if len(columns) == 0 { // most files have no other
+					byKey[link.Key].cells = make([]cell, 0, 2*len(s.Links))
+				}
 				columns = append(columns, byKey[link.Key])
 			}
 			c := byKey[link.Key]
@@ -144,7 +147,7 @@ func name(link survey.Link) string {
 }
 
 func (c *column) measure() {
-	var plain []float64
+	plain := make([]float64, 0, len(c.cells))
 	for _, cell := range c.cells {
 		if cell.percent {
 			c.signs++

@@ -87,6 +87,9 @@ func New(file string, wanted Wanted) *Survey {
 	return &Survey{File: file, wanted: wanted, keys: map[string]*Key{}, byID: map[string]int{}}
 }
 
+// Expect makes room for about so many links, which spares copying them as they come.
+func (s *Survey) Expect(links int) { s.Links = slices.Grow(s.Links, min(links, limits.Links)) }
+
 // Errorf reports a fault at a line of the file.
 func (s *Survey) Errorf(line int, format string, args ...any) error {
 	return input.AtLine(s.File, line, format, args...)
@@ -172,6 +175,9 @@ func (s *Survey) declare(node Node) error {
 			return s.Errorf(node.Line, "%s", limits.Past("nodes", limits.Nodes))
 		}
 		s.byID[node.ID] = len(s.Nodes)
+		if len(s.Nodes) == cap(s.Nodes) {
+			s.Nodes = slices.Grow(s.Nodes, len(s.Nodes)) // append would grow by a quarter, and copy far more
+		}
 		s.Nodes = append(s.Nodes, node)
 		return nil
 	}

@@ -38,6 +38,7 @@ func Read(text textfile.Text, into *survey.Survey, positions bool) error {
 		into.Notes.Addf("line %d was read as a link; if it is a header, call the columns source and target", layout.first)
 	}
 	into.CommaSeparated = layout.separator == ','
+	into.Expect(strings.Count(text.Body, "\n") + 1)
 	t := &table{shape: layout, into: into, rows: newRows(text, layout.separator)}
 	for t.rows.next() {
 		if err := t.take(); err != nil {

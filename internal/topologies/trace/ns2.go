@@ -42,10 +42,18 @@ type ns2Reader struct {
 	trace  *Trace
 	movers map[int]*mover
 	line   int
-	orders int
 }
 
 func readNS2(text textfile.Text) (*Trace, error) {
+	orders := 0
+	for number, line := range statements(text) {
+		if !strings.HasPrefix(line, "$ns") || strings.Contains(line, "$god_") {
+			continue
+		}
+		if orders++; orders > limits.Waypoints {
+			return nil, text.Errorf(number, "%s", limits.Past("waypoints", limits.Waypoints))
+		}
+	}
 	r := &ns2Reader{text: text, trace: &Trace{Format: "ns-2"}, movers: map[int]*mover{}}
 	for number, line := range statements(text) {
 		r.line = number
@@ -67,15 +75,15 @@ func readNS2(text textfile.Text) (*Trace, error) {
 func (r *ns2Reader) statement(line string) error {
 	line, _, _ = strings.Cut(line, "#")
 	line = strings.TrimRight(line, "; \t")
-	schedule, command, timed := line, line, strings.HasPrefix(line, "$ns")
+	command, timed := line, strings.HasPrefix(line, "$ns")
 	at := 0.0
 	if timed {
 		open := strings.IndexAny(line, `"{`)
 		if open < 0 || open == len(line)-1 || !strings.ContainsAny(line[len(line)-1:], `"}`) {
 			return r.text.Errorf(r.line, `expected $ns_ at TIME "COMMAND", found %s; the line may be cut short`, survey.Quote(line))
 		}
-		schedule, command = line[:open], line[open+1:len(line)-1]
-		words := firstWords(schedule)
+		command = line[open+1 : len(line)-1]
+		words := firstWords(line[:open])
 		if len(words) != 3 || words[1] != "at" {
 			return r.text.Errorf(r.line, `expected $ns_ at TIME "COMMAND", found %s`, survey.Quote(line))
 		}
@@ -143,7 +151,7 @@ func (r *ns2Reader) set(words []string, at float64, timed bool) error {
 	case axis == 2:
 		r.dropHeight(value)
 	case timed:
-		return r.give(m, order{at: at, to: [2]float64{value, value}, jump: 1 + axis})
+		m.orders = append(m.orders, order{at: at, to: [2]float64{value, value}, jump: 1 + axis})
 	default:
 		m.start[axis], m.placed[axis] = value, true
 	}
@@ -166,21 +174,14 @@ func (r *ns2Reader) setdest(words []string, at float64) error {
 	if err != nil {
 		return err
 	}
-	return r.give(m, order{at: at, to: [2]float64(target[:2]), speed: pace})
+	m.orders = append(m.orders, order{at: at, to: [2]float64(target[:2]), speed: pace})
+	return nil
 }
 
 func (r *ns2Reader) dropHeight(height float64) {
 	if height != 0 {
 		r.trace.Notes.Count(r.line, "heights, left out")
 	}
-}
-
-func (r *ns2Reader) give(m *mover, o order) error {
-	if r.orders++; r.orders > limits.Waypoints {
-		return r.text.Errorf(r.line, "%s", limits.Past("waypoints", limits.Waypoints))
-	}
-	m.orders = append(m.orders, o)
-	return nil
 }
 
 // findStart lets jumps that precede every move stand in for a start position.
