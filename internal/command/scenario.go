@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/internal/dissector"
 	"meshemu/internal/harness"
 	"meshemu/internal/results"
 	"meshemu/protocols"
@@ -30,6 +31,16 @@ func (a *app) scenarioCommands() []*cli.Command {
 			Flags: []cli.Flag{setFlag()}, Action: a.check,
 		},
 		{Name: "list", Usage: "list the protocols and the built-in scenarios", Action: a.list},
+		{
+			Name: "dissector", Usage: "print the Wireshark plugin for the protocols' headers",
+			Action: func(c *cli.Context) error {
+				if err := wantArguments(c, 0, 0); err != nil {
+					return err
+				}
+				_, err := fmt.Fprint(a.stdout, dissector.Script())
+				return err
+			},
+		},
 	}
 }
 

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -67,28 +66,11 @@ func NewWorld(plan *Plan, post Post) (*World, error) {
 		w.nextOracle = oracleRefresh
 	}
 	w.reschedule()
-	return w, nil
-}
-
-// Close ends the recordings, and reports the first fault in writing them.
-func (w *World) Close() error {
-	var err error
-	for _, closer := range w.closers {
-		err = errors.Join(err, closer())
-	}
-	w.closers = nil
-	return err
+	return w, w.startRecording()
 }
 
 // Observe shows every frame to an observer as it ends.
 func (w *World) Observe(o linkem.Observer) { w.medium.Observe(o) }
-
-// Trace records what a node did with a packet, if the plan asks for a trace.
-func (w *World) Trace(event node.PacketEvent) {
-	if w.trace != nil {
-		w.trace(event)
-	}
-}
 
 // Truth returns the links as they are now.
 func (w *World) Truth() *protocols.Graph { return w.medium.Truth() }

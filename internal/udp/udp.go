@@ -73,16 +73,18 @@ func Open(p protocols.Packet) (Header, []byte, bool) {
 	}, datagram[udpHeaderLen:], true
 }
 
+// HeaderIntact reports whether the checksum of any packet's IP header is right.
+func HeaderIntact(p protocols.Packet) bool { return checksum(0, p[:int(p[0]&0x0F)*4]) == 0 }
+
 // Intact reports whether p is a UDP packet whose checksums are right.
 func Intact(p protocols.Packet) bool {
 	h, payload, ok := Open(p)
 	if !ok {
 		return false
 	}
-	start := len(p) - len(payload) - udpHeaderLen
-	datagram := p[start:]
+	datagram := p[len(p)-len(payload)-udpHeaderLen:]
 	unsummed := binary.BigEndian.Uint16(datagram[6:]) == 0
-	return checksum(0, p[:start]) == 0 && (unsummed || checksum(pseudoHeader(h, datagram), datagram) == 0)
+	return HeaderIntact(p) && (unsummed || checksum(pseudoHeader(h, datagram), datagram) == 0)
 }
 
 func pseudoHeader(h Header, datagram []byte) uint64 {
