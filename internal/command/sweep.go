@@ -15,6 +15,7 @@ import (
 
 	"meshemu/internal/harness"
 	"meshemu/internal/input"
+	"meshemu/internal/report"
 	"meshemu/internal/results"
 	"meshemu/internal/scenario"
 )
@@ -107,7 +108,7 @@ func (a *app) runSweep(c *cli.Context, way harness.Way) error {
 	return a.present(c, summary, options.Dir)
 }
 
-// present prints a folder's summary, and fails if any run did.
+// present prints a folder's summary, writes its report, and fails if any run did.
 func (a *app) present(c *cli.Context, summary *results.Summary, dir string) error {
 	write := summary.WriteText
 	if c.Bool("json") {
@@ -119,8 +120,14 @@ func (a *app) present(c *cli.Context, summary *results.Summary, dir string) erro
 	for _, warning := range summary.Warnings() {
 		fmt.Fprintln(a.stderr, "warning:", warning)
 	}
-	if !c.Bool("quiet") {
-		fmt.Fprintln(a.stderr, "Results:", dir)
+	page, err := report.Write(dir, summary)
+	if err != nil {
+		return fmt.Errorf("the results are in %s, but their report failed: %w", dir, err)
+	}
+	if c.Bool("json") {
+		fmt.Fprintln(a.stderr, "Report:", page)
+	} else {
+		fmt.Fprintln(a.stdout, "\nReport:", page)
 	}
 	if summary.Failed > 0 {
 		return exitStatus(exitFailed)

@@ -14,12 +14,19 @@ import (
 // Check plans the first run of every point, so that bad input is found before anything is set up. It
 // returns what the user should know about how the input was read.
 func Check(sweep *scenario.Sweep, mode results.Mode) ([]string, error) {
+	return Way{Mode: mode}.check(sweep)
+}
+
+func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
 	notes := slices.Clone(sweep.Notes)
 	for _, point := range sweep.Points {
-		if err := checkWay(point, mode); err != nil {
+		if err := checkWay(point, way.Mode); err != nil {
 			return nil, point.Blame(err)
 		}
 		plan, err := run.NewPlan(point, point.Seed)
+		if err == nil && way.Check != nil {
+			err = point.Blame(way.Check(plan))
+		}
 		if err != nil {
 			return nil, err
 		}

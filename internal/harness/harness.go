@@ -35,6 +35,8 @@ type Way struct {
 	Run  Runner
 	// Jobs is how many runs go at once. Zero means one for each core.
 	Jobs int
+	// Check, if not nil, refuses a plan that this host cannot carry out, before anything is stored.
+	Check func(*run.Plan) error
 }
 
 // Simulation returns the way of running that needs no namespaces.
@@ -57,7 +59,7 @@ type Options struct {
 // Execute checks a sweep, carries out its runs and writes their tables. If it is interrupted, it
 // returns the summary of the runs that finished along with the cause.
 func Execute(ctx context.Context, sweep *scenario.Sweep, way Way, options Options) (*results.Summary, error) {
-	notes, err := Check(sweep, way.Mode)
+	notes, err := way.check(sweep)
 	if err != nil {
 		return nil, err
 	}

@@ -73,7 +73,19 @@ func (h *Histogram) Mean() time.Duration {
 
 // Percentile returns the value that so many in a hundred do not exceed, within 1%.
 func (h *Histogram) Percentile(percent int) time.Duration {
-	rank := (h.Count*int64(percent) + 99) / 100
+	return h.ranked((h.Count*int64(percent) + 99) / 100)
+}
+
+// ExceededBy returns a value that at most that share of all exceed, within 1%.
+func (h *Histogram) ExceededBy(share float64) time.Duration {
+	return h.ranked(h.Count - int64(share*float64(h.Count)))
+}
+
+// ranked returns the value at a place in sorted order, counted from 1.
+func (h *Histogram) ranked(rank int64) time.Duration {
+	if rank >= h.Count {
+		return h.Max
+	}
 	for i, n := range h.Buckets {
 		if rank -= n; rank <= 0 {
 			return min(middle(h.First+i), h.Max)

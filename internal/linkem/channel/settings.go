@@ -74,7 +74,7 @@ type SINR struct {
 	Exponent   float64   `toml:"exponent" min:"1.5" max:"8"`
 	Height     float64   `toml:"antenna_height" min:"0.01" max:"1000"`
 	Power      float64   `toml:"power_dbm" min:"-30" max:"60"`
-	Noise      *float64  `toml:"noise_dbm" min:"-150" max:"0"`
+	Noise      *float64  `toml:"noise_dbm" min:"-150" max:"-10"`
 	Thresholds []float64 `toml:"thresholds_db" min:"-20" max:"80"`
 }
 

@@ -1,0 +1,55 @@
+# `make help` lists the targets.
+
+SCENARIO ?= demo
+LAB      ?= lab
+ARGS     ?=
+
+LINTER  := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+RUNNER  := gotest.tools/gotestsum@v1.13.0
+COMMIT  := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
+LDFLAGS := -X meshemu/internal/version.commit=$(COMMIT)
+
+export CGO_ENABLED := 0
+
+.DEFAULT_GOAL := help
+.PHONY: help build emulate simulate up down reproduce test tools lint clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@echo 'SCENARIO (now $(SCENARIO)) picks the scenario, and ARGS adds flags.'
+
+build: ## Build bin/meshemu
+	go build -trimpath -buildvcs=false -ldflags '$(LDFLAGS)' -o bin/meshemu ./cmd/meshemu
+
+emulate: build ## Compare ETX, MORE and SOR on a lossy mesh of namespaces
+	bin/meshemu emulate "$(SCENARIO)" $(ARGS)
+
+emulate-%: build ## Run one protocol on that mesh, such as emulate-sor
+	bin/meshemu emulate "$(if $(filter external/demo,$*/$(SCENARIO)),babel,$(SCENARIO))" --set protocol.name=$* $(ARGS)
+
+simulate: build ## Run the same comparison in the simulator
+	bin/meshemu simulate "$(SCENARIO)" $(ARGS)
+
+up: build ## Start a lab that stays up, from the scenario LAB
+	bin/meshemu up "$(LAB)" $(ARGS)
+
+down: build ## Take the lab down, and store its measurements
+	bin/meshemu down $(ARGS)
+
+reproduce: build ## Check the papers' claims; try ARGS="sor --quick"
+	bin/meshemu reproduce $(ARGS)
+
+test: tools ## Run the tests, and name any that are skipped
+	go run $(RUNNER) --format pkgname -- -trimpath -buildvcs=false -timeout 20m $(ARGS) ./...
+
+tools: ## Install the Debian tools that the tests use, if allowed to
+	scripts/install-tools
+
+lint: ## Run go vet and golangci-lint
+	go vet -trimpath ./...
+	GOFLAGS="-trimpath -buildvcs=false" go run $(LINTER) run ./...
+
+clean: ## Remove what was built; results in out/ stay
+	rm -rf bin dist
+
+include $(wildcard scripts/*.mk)
