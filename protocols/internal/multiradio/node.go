@@ -21,9 +21,6 @@ const (
 	KindLinkTest
 )
 
-// advertType is the private OLSR message that carries a node's links, in place of a TC.
-const advertType olsr.MessageType = 150
-
 // Settings holds the keys that the family shares.
 type Settings struct {
 	pathsearch.Costs
@@ -37,9 +34,9 @@ type Settings struct {
 // DefaultSettings returns the defaults. OLSR's are hardier than the RFC's, whose neighbours lapse
 // and whose floods die out when half of all frames are lost.
 func DefaultSettings() Settings {
-	flooding := olsr.DefaultConfig()
-	flooding.TC, flooding.MID, flooding.Hold, flooding.Coverage = 0, 30*time.Second, 10, 2
-	return Settings{Costs: pathsearch.DefaultCosts(), LoadWindow: metric.DefaultWindow, Refresh: 2 * time.Second, OLSR: flooding}
+	config := olsr.DefaultConfig()
+	config.TC, config.MID, config.Hold, config.Coverage = 0, 30*time.Second, 10, 2
+	return Settings{Costs: pathsearch.DefaultCosts(), LoadWindow: metric.DefaultWindow, Refresh: 2 * time.Second, OLSR: config}
 }
 
 // Node is one node's share of that.
@@ -51,7 +48,7 @@ type Node struct {
 	settings Settings
 	links    *linkstate.Service
 	// flooding is nil with the oracle.
-	flooding *olsr.Daemon
+	flooding *flooding
 	meter    *metric.Meter
 	tests    linkTests
 
@@ -78,9 +75,8 @@ func New(host protocols.Host, settings Settings) *Node {
 		n.links = linkstate.New(host)
 		return n
 	}
-	n.flooding = olsr.NewDaemon(host, settings.OLSR)
-	n.links = linkstate.New(host, linkstate.Annotated(n.annotate), linkstate.FloodedBy(n.flood))
-	n.flooding.Handle(advertType, n.learn)
+	n.flooding = newFlooding(host, settings.OLSR, func(origin protocols.NodeID, advert []byte) { n.links.Learn(origin, advert) })
+	n.links = linkstate.New(host, linkstate.Annotated(n.annotate), linkstate.FloodedBy(n.flooding.post))
 	return n
 }
 
@@ -88,24 +84,6 @@ func (n *Node) annotate(link *protocols.Link) {
 	n.meter.Annotate(link)
 	if n.host.Network().RatePerLink {
 		n.tests.request(metric.Neighbour{Node: link.To, Radio: link.Radio}, rateTestInterval)
-	}
-}
-
-// flood sends an advertisement after its length, since OLSR pads messages to four bytes.
-func (n *Node) flood(advert []byte) {
-	var w wire.Writer
-	w.Uint16(uint16(len(advert)))
-	w.Bytes(advert)
-	w.Bytes(make([]byte, -len(w)&3))
-	if len(w) <= olsr.MaxBody {
-		n.flooding.Flood(advertType, n.host.Network().Probe.Flood*time.Duration(n.settings.OLSR.Hold), w)
-	}
-}
-
-func (n *Node) learn(m olsr.Message) {
-	r := wire.NewReader(m.Body, n.host.Network())
-	if advert := r.Bytes(int(r.Uint16())); r.OK() {
-		n.links.Learn(m.Origin, advert)
 	}
 }
 

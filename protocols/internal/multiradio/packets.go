@@ -30,13 +30,15 @@ func (n *Node) NextID() PacketID {
 	return PacketID{n.host.ID(), n.serial}
 }
 
-// Deliver hands the first copy of a packet to the applications.
-func (n *Node) Deliver(id PacketID, packet protocols.Packet) {
-	if n.delivered.Add(id, struct{}{}, n.host.Now()) {
+// Deliver hands the first copy of a packet to the applications, and reports whether this was it.
+func (n *Node) Deliver(id PacketID, packet protocols.Packet) bool {
+	first := n.delivered.Add(id, struct{}{}, n.host.Now())
+	if first {
 		n.host.Deliver(packet)
 	} else {
 		n.surplus.Add(1)
 	}
+	return first
 }
 
 // Destination returns the other node that has the address.

@@ -46,6 +46,7 @@ type Watch struct {
 type watched struct {
 	short, long metric.Average
 	degraded    bool
+	sampledAt   time.Duration
 }
 
 // NewWatch starts to watch the node's links.
@@ -61,6 +62,7 @@ func (w *Watch) record(neighbour metric.Neighbour, outcome protocols.Outcome) {
 		link = &watched{short: metric.Average{Span: w.settings.Short}, long: metric.Average{Span: w.settings.Long}}
 		w.links[neighbour] = link
 	}
+	link.degraded, link.sampledAt = w.degraded(link), w.node.host.Now()
 	link.short.Add(w.node.host.Now(), outcome)
 	link.long.Add(w.node.host.Now(), outcome)
 	// On a dead link both averages reach their ceiling, and on a perfect one their floor.
@@ -80,9 +82,11 @@ func neighbourOf(hop metric.Hop) metric.Neighbour {
 }
 
 // Degraded reports whether the link of one of this node's hops is worse than usual.
-func (w *Watch) Degraded(hop metric.Hop) bool {
-	link := w.links[neighbourOf(hop)]
-	return link != nil && link.degraded
+func (w *Watch) Degraded(hop metric.Hop) bool { return w.degraded(w.links[neighbourOf(hop)]) }
+
+// degraded forgets the state of a link that has long been unused, which would otherwise be shunned for ever.
+func (w *Watch) degraded(link *watched) bool {
+	return link != nil && link.degraded && w.node.host.Now()-link.sampledAt < w.settings.Long
 }
 
 // NextHop returns the neighbour on the planned hop's radio through which the destination is cheapest,
@@ -122,7 +126,7 @@ func (w *Watch) Table() protocols.Table {
 		for radio := range network.Radios {
 			if link := w.links[metric.Neighbour{Node: protocols.NodeID(node), Radio: protocols.Radio(radio)}]; link != nil {
 				table.Rows = append(table.Rows, []string{
-					name, strconv.Itoa(radio), Decimal(link.short.Attempts()), Decimal(link.long.Attempts()), strconv.FormatBool(link.degraded),
+					name, strconv.Itoa(radio), Decimal(link.short.Attempts()), Decimal(link.long.Attempts()), strconv.FormatBool(w.degraded(link)),
 				})
 			}
 		}

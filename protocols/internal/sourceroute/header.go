@@ -30,7 +30,7 @@ type Header struct {
 	ToCollaborator, Rerouted bool
 	// Path leads from the origin to the destination, and has no node twice.
 	Path metric.Path
-	// Others holds the paths of the packet's other copies.
+	// Others holds the paths of the packet's other copies, in order.
 	Others []metric.Path
 }
 
@@ -41,6 +41,17 @@ func (h *Header) Leaving(node protocols.NodeID) int {
 
 // Destination returns the node at the end of the path.
 func (h *Header) Destination() protocols.NodeID { return h.Path[len(h.Path)-1].To }
+
+// AsOther returns the header of the packet's copy on one of the other paths.
+func (h *Header) AsOther(i int) Header {
+	all := slices.Insert(slices.Clone(h.Others), min(int(h.Copy), len(h.Others)), h.Path)
+	if i >= int(h.Copy) {
+		i++
+	}
+	other := Header{ID: h.ID, Copy: uint8(i), Rerouted: h.Rerouted, Path: all[i]}
+	other.Others = slices.Delete(all, i, i+1)
+	return other
+}
 
 // Frame puts the header in front of a packet. It leaves out those of Others that find no room.
 func (h *Header) Frame(to protocols.NodeID, packet protocols.Packet) protocols.Frame {
@@ -95,11 +106,12 @@ func Parse(frame protocols.Frame, network *protocols.Network) (Header, protocols
 		h.Others = append(h.Others, readPath(&r, h.ID.Origin, network))
 	}
 	packet, ok := protocols.ParsePacket(r.Rest())
-	if !ok || !r.OK() || others >= MaxPaths {
+	if !ok || !r.OK() || others >= MaxPaths || h.Copy >= MaxPaths {
 		return Header{}, nil, false
 	}
 	to, _ := packet.Destination().Node()
-	return h, packet, to == h.Destination()
+	astray := func(path metric.Path) bool { return path[len(path)-1].To != to }
+	return h, packet, !astray(h.Path) && !slices.ContainsFunc(h.Others, astray)
 }
 
 func readPath(r *wire.Reader, from protocols.NodeID, network *protocols.Network) metric.Path {

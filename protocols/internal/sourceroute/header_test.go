@@ -3,6 +3,7 @@ package sourceroute_test
 import (
 	"bytes"
 	"reflect"
+	"slices"
 	"testing"
 
 	"meshemu/protocols"
@@ -32,6 +33,21 @@ func TestHeaderRoundTrip(t *testing.T) {
 	got, carried, ok := sourceroute.Parse(h.Frame(1, packet), &hosttest.New(0, 4).Net)
 	if !ok || !reflect.DeepEqual(got, h) || !bytes.Equal(carried, packet) {
 		t.Errorf("got %+v, %v", got, ok)
+	}
+}
+
+func TestAsOtherIsTheHeaderThatTheSourceMade(t *testing.T) {
+	paths := []metric.Path{through(0, 3), through(0, 1, 3), through(0, 2, 3)}
+	original := func(i int) sourceroute.Header {
+		return sourceroute.Header{Copy: uint8(i), Path: paths[i], Others: slices.Concat(paths[:i], paths[i+1:])}
+	}
+	for i := range paths {
+		h := original(i)
+		for j, path := range h.Others {
+			if got, want := h.AsOther(j), original(slices.IndexFunc(paths, path.Same)); !reflect.DeepEqual(got, want) {
+				t.Errorf("other %d of copy %d is %+v, want %+v", j, i, got, want)
+			}
+		}
 	}
 }
 

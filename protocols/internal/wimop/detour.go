@@ -54,10 +54,10 @@ func (r *router) nextHop(c *sourceroute.Copy) protocols.NodeID {
 	return r.watch.NextHop(known.view, planned, tree.Cost)
 }
 
-// collaborate replaces the part of a copy's path that follows its sender with this node's own
-// choice: the path with the best WIM score beside the way so far and the packet's other paths.
-func (r *router) collaborate(h *sourceroute.Header, sender int, radio protocols.Radio) bool {
-	behind := append(slices.Clone(h.Path[:sender]), metric.Hop{From: h.Path[sender].From, To: r.host.ID(), Radio: radio})
+// ownPath returns a copy's path up to this collaborator, and then the way on with the best WIM score
+// beside that and the packet's other paths. It is nil if there is none.
+func (r *router) ownPath(h *sourceroute.Header, arrival metric.Hop) metric.Path {
+	behind := append(slices.Clone(h.Path[:h.Leaving(arrival.From)]), arrival)
 	known, given := r.currentDetours(), append(slices.Clone(h.Others), behind)
 	key := detourKey(h, given...)
 	path, ok := known.paths[key]
@@ -74,10 +74,5 @@ func (r *router) collaborate(h *sourceroute.Header, sender int, radio protocols.
 		}
 		known.paths[key] = path
 	}
-	if path == nil {
-		return false
-	}
-	h.Path = path
-	r.collaborations.Add(1)
-	return true
+	return path
 }

@@ -127,7 +127,7 @@ func TestCollaboratorKeepsAwayFromTheOtherPath(t *testing.T) {
 		{A: 4, B: 6, Delivery: 1}, {A: 5, B: 6, Delivery: 1},
 	}
 	chosen := withPaths(2)
-	chosen.InterferenceHops, chosen.Beta = 1, 0
+	chosen.InterferenceHops, chosen.Beta, chosen.Capture = 1, 0, "own"
 	for want, keepOthers := range map[protocols.NodeID]bool{3: false, 4: true} {
 		m := meshtest.New(chosen, 7, links)
 		m.Offer(0, 6)
@@ -148,7 +148,7 @@ func TestNoCopyIsSentTwiceByOneNodeUnderHeavyLoss(t *testing.T) {
 	const side, paths = 5, 3
 	m, random := meshtest.New(withPaths(paths), side*side, meshtest.Grid(side, 0.7)), rand.New(rand.NewPCG(1, 1))
 	m.Hears = func(protocols.Frame, protocols.NodeID) bool { return random.IntN(4) == 0 }
-	for range 300 {
+	for range 1000 {
 		sent := map[[2]int]bool{}
 		for _, frame := range m.Carry(0, side*side-1, gap) {
 			h, _, ok := sourceroute.Parse(frame, &m.Hosts[0].Net)
@@ -164,6 +164,20 @@ func TestNoCopyIsSentTwiceByOneNodeUnderHeavyLoss(t *testing.T) {
 	}
 }
 
+func TestANodeOfOnePathCapturesAnotherPathsCopy(t *testing.T) {
+	// The paths are s - a - d and s - b - d. The second copy is lost, but its relay hears the first.
+	links := []meshtest.Link{{A: s, B: a, Delivery: 1}, {A: s, B: b, Delivery: 1}, {A: a, B: d, Delivery: 1}, {A: b, B: d, Delivery: 1}}
+	for capture, want := range map[string]int{"own": 0, "any": 1} {
+		chosen := withPaths(2)
+		chosen.Capture = capture
+		m := meshtest.New(chosen, 5, links)
+		m.Hears = func(frame protocols.Frame, _ protocols.NodeID) bool { return frame.To != b }
+		if m.Carry(s, d, gap); m.Count("surplus_copies") != want || len(m.Hosts[d].Delivered) != 1 {
+			t.Errorf("capture = %s: frames went to %v", capture, receivers(m.Sent))
+		}
+	}
+}
+
 func TestMergeCopiesLetsOneCopyThroughASharedNode(t *testing.T) {
 	// Both paths begin s - a, and part there.
 	links := []meshtest.Link{
@@ -171,7 +185,7 @@ func TestMergeCopiesLetsOneCopyThroughASharedNode(t *testing.T) {
 	}
 	for merge, want := range map[bool]int{false: 6, true: 3} {
 		chosen := withPaths(2)
-		chosen.MergeCopies = merge
+		chosen.MergeCopies, chosen.Capture = merge, "own"
 		if got := meshtest.New(chosen, 5, links).Carry(s, d, gap); len(got) != want {
 			t.Errorf("merge_copies = %v: frames went to %v, want %d", merge, receivers(got), want)
 		}
