@@ -36,13 +36,11 @@ func (s *sweep) closeUp() ([]page.Section, error) {
 	}, func(section page.Section) bool { return len(section.Figures)+len(section.Embedded) == 0 }), nil
 }
 
-// middleSetting is halfway along the axis of the first figures, among the settings that all rivals finished.
+// middleSetting is halfway along the axis of the first figures.
 func (s *sweep) middleSetting() group {
-	settings := groupBy(s.points, s.setting)
-	fullest := slices.MaxFunc(settings, func(a, b group) int { return len(a.points) - len(b.points) })
-	settings = slices.DeleteFunc(settings, func(g group) bool {
-		return len(g.points) < len(fullest.points) || g.points[0].describe(s.others...) != fullest.points[0].describe(s.others...)
-	})
+	settings := s.fullSettings()
+	first := settings[0].points[0].describe(s.others...)
+	settings = slices.DeleteFunc(settings, func(g group) bool { return g.points[0].describe(s.others...) != first })
 	return settings[len(settings)/2]
 }
 
@@ -81,8 +79,8 @@ func (s *sweep) distributions(points []point) ([]page.Figure, error) {
 
 func flowValues(p point, metrics []string) ([][]float64, error) {
 	values := make([][]float64, len(metrics))
-	for _, number := range p.FirstRuns {
-		run, err := p.folder.Run(number, results.WithoutLinks)
+	for _, brief := range p.FirstRuns {
+		run, err := p.folder.Run(brief.Number, results.WithoutLinks)
 		if err != nil {
 			return nil, err
 		}
@@ -101,7 +99,7 @@ func (s *sweep) firstRuns(points []point) (maps []page.Figure, movement page.Sec
 	const mostMaps, mostReplays = 16, 3
 	movement.Heading = "Movement"
 	for i, p := range points[:min(len(points), mostMaps)] {
-		run, err := p.folder.Run(p.FirstRuns[0], results.WithLinks)
+		run, err := p.folder.Run(p.FirstRuns[0].Number, results.WithLinks)
 		if err != nil {
 			return nil, movement, err
 		}

@@ -49,12 +49,26 @@ func (s *sweep) metricsWorthDrawing() []string {
 	return names
 }
 
-func estimate(x float64, sample results.Sample) chart.Point {
-	return chart.Point{X: x, Y: sample.Mean(), Low: max(sample.Mean()-sample.Margin(), 0), High: sample.Mean() + sample.Margin()}
+// inPercent lists the metrics that read better as percentages.
+var inPercent = []string{delivery.metric, "control_byte_share"}
+
+// estimate cuts an interval to the values that the metric can take.
+func estimate(x float64, p point, name string) chart.Point {
+	sample, scale, most := p.Sample(name), 1.0, math.Inf(1)
+	if slices.Contains(inPercent, name) {
+		scale, most = 100, 1
+	} else if name == "jain_index" {
+		most = 1
+	}
+	mean, margin := sample.Mean(), sample.Margin()
+	return chart.Point{X: x, Y: scale * mean, Low: scale * max(mean-margin, 0), High: scale * min(mean+margin, most)}
 }
 
 func (s *sweep) compare(name string, panel group) page.Figure {
 	m := metric(name)
+	if slices.Contains(inPercent, name) {
+		m.Unit = "%"
+	}
 	c := chart.Chart{Kind: chart.Bars, Title: m.Label, Y: chart.Axis{Label: m.Title()}}
 	place := s.layOutAxis(&c)
 
@@ -65,7 +79,7 @@ func (s *sweep) compare(name string, panel group) page.Figure {
 	}
 	for _, p := range panel.points {
 		at := slices.Index(series, s.series(p))
-		c.Series[at].Points = append(c.Series[at].Points, estimate(place(p), p.Sample(name)))
+		c.Series[at].Points = append(c.Series[at].Points, estimate(place(p), p, name))
 	}
 	if bound := leastCosts(panel.points, place); name == cost.metric && len(bound.Points) > 0 {
 		if len(series) == 1 {
@@ -73,7 +87,7 @@ func (s *sweep) compare(name string, panel group) page.Figure {
 		}
 		c.Series = append(c.Series, bound)
 	}
-	c.Y.Log = c.Kind == chart.Curves && m.Unit == "ms" && spansDecades(c.Series)
+	c.Y.Log = c.Kind == chart.Curves && (name == delay.metric || name == cost.metric) && spansDecades(c.Series)
 
 	figure := page.Figure{Name: name + " " + panel.name, Title: m.Label, SVG: c.SVG()}
 	if s.some(func(p point) bool { return p.Sample(name).N > 1 }) {

@@ -39,11 +39,13 @@ func (m merit) ranked(points []point) []point {
 	return points
 }
 
-// level reports whether two points are too close to call: within 1%, or with intervals that overlap.
+// level reports whether two points are too close to call: within 1%, or apart neither by their own
+// intervals nor seed by seed.
 func (m merit) level(a, b point) bool {
-	x, y := a.Sample(m.metric), b.Sample(m.metric)
+	x, y, lead := a.Sample(m.metric), b.Sample(m.metric), a.Lead(b.Point, m.metric)
 	gap := math.Abs(x.Mean() - y.Mean())
-	return gap <= 0.01*max(x.Mean(), y.Mean()) || gap <= x.Margin()+y.Margin()
+	apartBySeed := math.Abs(lead.Mean()) > lead.Margin()
+	return gap <= 0.01*max(x.Mean(), y.Mean()) || gap <= x.Margin()+y.Margin() && !apartBySeed
 }
 
 // finding says in a sentence what the runs show, and then in a few more.
@@ -62,22 +64,16 @@ func (s *sweep) finding() (headline string, details []string) {
 	if s.loadIsFixed() {
 		merits[0] = delivery
 	}
-	var sentences []string
-	for _, m := range merits {
-		switch settings := groupBy(s.points, s.setting); {
-		case len(m.ranked(s.points)) < 2:
-		case len(s.rivals) == 0 || len(settings) == len(s.points):
-			sentences = append(sentences, s.spread(m))
-		case len(settings) == 1:
-			sentences = append(sentences, s.contest(m))
-		default:
-			sentences = append(sentences, s.tournament(m, settings))
+	if settings := groupBy(s.points, s.setting); len(s.rivals) > 0 && len(settings) < len(s.points) {
+		sentences := s.contests(merits)
+		return sentences[0], sentences[1:]
+	}
+	for _, m := range merits[1:] {
+		if len(m.ranked(s.points)) > 1 {
+			details = append(details, s.spread(m))
 		}
 	}
-	if len(sentences) == 0 {
-		return alone(s.points[0])
-	}
-	return sentences[0], sentences[1:]
+	return s.spread(merits[0]), details
 }
 
 // loadIsFixed reports whether all points were offered the same packets, so that goodput only repeats delivery.
@@ -112,55 +108,132 @@ func (s *sweep) spread(m merit) string {
 	return fmt.Sprintf("%s goes from %s (%s) to %s (%s).", noun, m.write(best.mean(m.metric)), where(best), m.write(worst.mean(m.metric)), where(worst))
 }
 
-// contest ranks the rivals of a single setting.
-func (s *sweep) contest(m merit) string {
-	const mostNamed = 4
-	ranked := m.ranked(s.points)
-	best, rest := ranked[0], ranked[1:]
-	sentence := fmt.Sprintf("%s has %s, %s", s.rival(best), m.best(), m.write(best.mean(m.metric)))
-	if len(rest) > mostNamed {
-		rest = []point{rest[0], rest[1], rest[len(rest)-1]}
+// contests ranks the rivals by each merit, over the settings that all of them finished.
+func (s *sweep) contests(merits []merit) []string {
+	var points []point
+	for _, setting := range s.fullSettings() {
+		points = append(points, setting.points...)
 	}
-	var others []string
-	for _, p := range rest {
-		number, _, _ := strings.Cut(m.write(p.mean(m.metric)), " ")
-		others = append(others, number+" for "+s.rival(p))
+	sentences := s.contest(merits[0], points)
+
+	// A protocol that delivers only the easiest packets would win on delay and cost.
+	standings := s.standings(merits[0], points)
+	var weak []string
+	for _, rival := range standings {
+		if rival.mean < standings[0].mean/4 {
+			weak = append(weak, rival.name)
+		}
 	}
-	sentence += ", against " + listed(others)
-	if m.level(best, rest[0]) {
-		sentence += "; the first two are too close to call"
+	points = slices.DeleteFunc(points, func(p point) bool { return slices.Contains(weak, s.rival(p)) })
+	if len(standings)-len(weak) < 2 {
+		return sentences
 	}
-	if m.metric == cost.metric {
-		return sentence + "." + leastPossible(best)
+	for _, m := range merits[1:] {
+		if len(s.standings(m, points)) > 1 {
+			sentences = append(sentences, strings.Join(s.contest(m, points), " "))
+		}
 	}
-	return sentence + "."
+	if len(weak) > 0 {
+		sentences = append(sentences, "Delay and cost leave out "+listed(weak)+", with under a quarter of the best "+merits[0].noun+".")
+	}
+	return sentences
 }
 
-// tournament counts the settings at which each rival is best.
-func (s *sweep) tournament(m merit, settings []group) string {
+// standing is a rival's mean over settings.
+type standing struct {
+	name string
+	mean float64
+}
+
+func (s *sweep) standings(m merit, points []point) []standing {
+	var standings []standing
+	for _, rival := range groupBy(points, s.rival) {
+		var sample results.Sample
+		for _, p := range rival.points {
+			sample.Add(p.mean(m.metric))
+		}
+		if sample.N > 0 {
+			standings = append(standings, standing{rival.name, sample.Mean()})
+		}
+	}
+	slices.SortStableFunc(standings, func(a, b standing) int { return cmp.Compare(m.sign*b.mean, m.sign*a.mean) })
+	return standings
+}
+
+// contest says who is best, and then how sure that is.
+func (s *sweep) contest(m merit, points []point) []string {
+	standings, settings := s.standings(m, points), groupBy(points, s.setting)
+	if len(standings) < 2 {
+		return []string{s.spread(m)}
+	}
+	best, rest := standings[0], standings[1:]
+	tied := []string{best.name}
+	for len(rest) > 0 && m.write(rest[0].mean) == m.write(best.mean) {
+		tied, rest = append(tied, rest[0].name), rest[1:]
+	}
+	sentence := best.name + " has " + m.best()
+	switch {
+	case len(rest) == 0:
+		sentence = listed(tied) + " have the same " + m.noun
+	case len(tied) > 1:
+		sentence = listed(tied) + " share " + m.best()
+	}
+	if len(settings) > 1 {
+		sentence += fmt.Sprintf(", averaged over %d settings", len(settings))
+	}
+	sentences := []string{sentence + ": " + m.write(best.mean) + m.against(rest) + "."}
+
+	switch ranked := m.ranked(points); {
+	case len(settings) > 1 && len(rest) > 0:
+		sentences = append(sentences, s.clearLeads(m, settings))
+	case len(tied) == 1 && m.level(ranked[0], ranked[1]):
+		sentences = append(sentences, s.rival(ranked[0])+" and "+s.rival(ranked[1])+" are too close to call.")
+	}
+	if least := leastPossible(m.ranked(points)[0]); m.metric == cost.metric && len(settings) == 1 && least != "" {
+		sentences = append(sentences, strings.TrimSpace(least))
+	}
+	return sentences
+}
+
+// against lists those who are behind: of many, the next two and the last.
+func (m merit) against(rest []standing) string {
+	const mostNamed = 4
+	if len(rest) == 0 {
+		return ""
+	}
+	if len(rest) > mostNamed {
+		rest = []standing{rest[0], rest[1], rest[len(rest)-1]}
+	}
+	var others []string
+	for _, rival := range rest {
+		number, _, _ := strings.Cut(m.write(rival.mean), " ")
+		others = append(others, number+" for "+rival.name)
+	}
+	return ", against " + listed(others)
+}
+
+// clearLeads counts the settings at which each rival is clearly best.
+func (s *sweep) clearLeads(m merit, settings []group) string {
 	var winners []point
-	unclear := 0
 	for _, setting := range settings {
 		if ranked := m.ranked(setting.points); len(ranked) > 1 && !m.level(ranked[0], ranked[1]) {
 			winners = append(winners, ranked[0])
-		} else {
-			unclear++
 		}
 	}
 	wins := groupBy(winners, s.rival)
 	slices.SortStableFunc(wins, func(a, b group) int { return len(b.points) - len(a.points) })
 	switch {
 	case len(wins) == 0:
-		return fmt.Sprintf("None clearly has %s at any of the %d settings.", m.best(), len(settings))
+		return "No single setting shows a clear lead."
 	case len(wins[0].points) == len(settings):
-		return fmt.Sprintf("%s has %s at all %d settings.", wins[0].name, m.best(), len(settings))
+		return wins[0].name + " leads at every setting."
 	}
-	parts := []string{fmt.Sprintf("%s has %s at %d of %d settings", wins[0].name, m.best(), len(wins[0].points), len(settings))}
+	parts := []string{fmt.Sprintf("%s leads at %d of the %d settings", wins[0].name, len(wins[0].points), len(settings))}
 	for _, rival := range wins[1:] {
 		parts = append(parts, fmt.Sprintf("%s at %d", rival.name, len(rival.points)))
 	}
-	if unclear > 0 {
-		return fmt.Sprintf("%s; at %d it is too close to call.", listed(parts), unclear)
+	if unclear := len(settings) - len(winners); unclear > 0 {
+		return fmt.Sprintf("%s; at %d none clearly does.", listed(parts), unclear)
 	}
 	return listed(parts) + "."
 }

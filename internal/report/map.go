@@ -49,7 +49,7 @@ func drawMap(name string, run *results.Run) page.Figure {
 	}
 	pairs := pairsOf(run, index)
 	if m.Links = drawnLinks(pairs); len(m.Links) < len(pairs) {
-		caption += fmt.Sprintf(" The busiest and best %d of %d links are drawn.", len(m.Links), len(pairs))
+		caption += fmt.Sprintf(" The best %d of %d links are drawn.", len(m.Links), len(pairs))
 	}
 	return page.Figure{Name: "map " + name, Title: name, Caption: caption, SVG: m.SVG()}
 }
@@ -90,7 +90,7 @@ func pairsOf(run *results.Run, index map[string]int) []pair {
 
 // drawnLinks thins a dense mesh, whose links would be one blot, to each node's best and those that carried data.
 func drawnLinks(pairs []pair) []mapview.Link {
-	const fewLinks, linksPerNode, thinnest, widest = 150, 4, 0.8, 6
+	const fewLinks, linksPerNode, thinnest, widest = 150, 4, 1, 6
 	slices.SortStableFunc(pairs, func(p, q pair) int {
 		return cmp.Or(cmp.Compare(q.carried, p.carried), cmp.Compare(q.quality(), p.quality()))
 	})

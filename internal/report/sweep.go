@@ -160,6 +160,13 @@ func (s *sweep) rival(p point) string { return cmp.Or(p.describe(s.rivals...), p
 
 func (s *sweep) setting(p point) string { return p.describe(append([]string{s.axis}, s.others...)...) }
 
+// fullSettings returns those that the most rivals finished, which is usually all.
+func (s *sweep) fullSettings() []group {
+	settings := groupBy(s.points, s.setting)
+	most := len(slices.MaxFunc(settings, func(a, b group) int { return len(a.points) - len(b.points) }).points)
+	return slices.DeleteFunc(settings, func(g group) bool { return len(g.points) < most })
+}
+
 func (s *sweep) some(has func(point) bool) bool { return slices.ContainsFunc(s.points, has) }
 
 func (p point) mean(metric string) float64 { return p.Sample(metric).Mean() }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -166,6 +167,9 @@ func (d *drawing) addEstimates(index int) error {
 	first, names := len(d.Series), []string(nil)
 	for _, point := range answer.Points {
 		along, name := d.split(index, point.At)
+		if math.IsNaN(point.Value.Value) && (along.Of("node") || along.Of("flow")) {
+			continue // only other points of the sweep have it
+		}
 		x := along.Number
 		d.Chart.X.Label = along.Title
 		if d.xValue != nil {
@@ -191,7 +195,9 @@ func (d *drawing) category(place expr.Place) string {
 	switch {
 	case d.kind == chart.Bars && d.XLabel != "" && place.Numeric:
 		return d.XLabel + ": " + place.Value
-	case d.kind == chart.Bars && (place.Numeric || place.Of("node")):
+	case place.Of("node"):
+		return "node " + place.Value
+	case d.kind == chart.Bars && place.Numeric:
 		return place.String()
 	}
 	return place.Value

@@ -49,6 +49,14 @@ func placeName(at []expr.Place) string {
 	return strings.Join(names, ", ")
 }
 
+// where words a place to follow a value.
+func where(at []expr.Place) string {
+	if at[0].Of("protocol") {
+		return " for " + placeName(at)
+	}
+	return " at " + placeName(at)
+}
+
 // judge returns a judgement that names the claim, even with an error.
 func (c *claim) judge(study *expr.Study) (Judgement, error) {
 	j := Judgement{Says: c.Says, Paper: c.paperText(), Verdict: NotJudged, Expression: c.Value + c.Holds}
@@ -90,7 +98,7 @@ func (c *claim) judgeValue(study *expr.Study, j *Judgement, direction ruling) (r
 	}
 
 	describe := func(point expr.Point[expr.Estimate]) string {
-		return c.kind.estimate(point.Value) + " at " + placeName(point.At)
+		return c.kind.estimate(point.Value) + where(point.At)
 	}
 	byValue := func(a, b expr.Point[expr.Estimate]) int { return cmp.Compare(a.Value.Value, b.Value.Value) }
 	const mostListed = 4
@@ -154,16 +162,17 @@ func (c *claim) judgeCondition(study *expr.Study, j *Judgement) (ruling, error) 
 		return cmp.Or(cmp.Compare(ruleOnComparison(a.Value).verdict, ruleOnComparison(b.Value).verdict), cmp.Compare(leeway(a.Value), leeway(b.Value)))
 	})
 	at := slices.IndexFunc(answer.Points, func(p expr.Point[[]expr.Comparison]) bool { return slices.Equal(p.At, weakest.At) })
-	j.Ours = c.kind.chain(answer.Points[at].Value)
+	comparisons, place, label := answer.Points[at].Value, "", "margin"
 	if len(answer.Points) > 1 {
-		j.Ours += " at " + placeName(weakest.At) + ", the weakest"
+		place = where(weakest.At) + fmt.Sprintf(", the weakest of %d", len(answer.Points))
 	}
-	if len(answer.Points[at].Value) > 1 {
-		j.Ours += "; weakest margin "
-	} else {
-		j.Ours += "; margin "
+	if len(comparisons) > 1 {
+		label = "weakest margin"
 	}
-	j.Ours += c.kind.estimate(margin(weakest.Value))
+	j.Ours = fmt.Sprintf("%s%s; %s %s", c.kind.chain(comparisons), place, label, c.kind.estimate(margin(weakest.Value)))
+	if len(comparisons) == 1 && weakest.Value.Right == 0 {
+		j.Ours = c.kind.estimate(weakest.Value.Difference) + place
+	}
 	j.noteMixedVerdicts()
 	return whole, nil
 }

@@ -22,11 +22,20 @@ type Point struct {
 	Swept                    []Setting
 	Protocol                 string
 	Runs, Failed, Unfaithful int
-	// FirstRuns holds the numbers of the runs that did not fail, up to a few hundred.
-	FirstRuns []int
+	// FirstRuns holds the runs that did not fail, up to a few hundred.
+	FirstRuns []Brief
 	// Samples has one sample for each of [RunMetrics], without the failed runs.
 	Samples []Sample
 }
+
+// Brief is the little of a run that comparing points seed by seed needs.
+type Brief struct {
+	Number int
+	Seed   uint64
+	values [len(briefMetrics)]float64
+}
+
+var briefMetrics = [...]string{"goodput_mbps", "delivery_ratio", "delay_mean_ms", "transmissions_per_packet"}
 
 // Failure is why a run failed.
 type Failure struct {
@@ -43,6 +52,19 @@ const (
 // Sample returns the sample of one of [RunMetrics], which must exist.
 func (p *Point) Sample(metric string) Sample {
 	return p.Samples[slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })]
+}
+
+// Lead returns by how much the point exceeds another under each seed that both have. The metric
+// must be goodput, delivery ratio, mean delay or transmissions per packet.
+func (p *Point) Lead(over *Point, metric string) Sample {
+	at := slices.Index(briefMetrics[:], metric)
+	var lead Sample
+	for _, run := range p.FirstRuns {
+		if twin := slices.IndexFunc(over.FirstRuns, func(b Brief) bool { return b.Seed == run.Seed }); twin >= 0 {
+			lead.Add(run.values[at] - over.FirstRuns[twin].values[at])
+		}
+	}
+	return lead
 }
 
 func (s *Summary) add(run *Run) {
@@ -68,17 +90,22 @@ func (s *Summary) add(run *Run) {
 		only.linkLosses, only.Links = run.Losses(), nil
 		s.Only = &only
 	}
-	if len(point.FirstRuns) < runsListed {
-		point.FirstRuns = append(point.FirstRuns, run.Number)
-	}
 	if !run.Timing.Faithful {
 		s.Unfaithful++
 		point.Unfaithful++
 	}
 	s.countFiles(run)
 	totals := run.Totals()
+	brief := Brief{Number: run.Number, Seed: run.Seed}
 	for i, metric := range RunMetrics {
-		point.Samples[i].Add(metric.Of(totals))
+		value := metric.Of(totals)
+		point.Samples[i].Add(value)
+		if at := slices.Index(briefMetrics[:], metric.Name); at >= 0 {
+			brief.values[at] = value
+		}
+	}
+	if len(point.FirstRuns) < runsListed {
+		point.FirstRuns = append(point.FirstRuns, brief)
 	}
 }
 

@@ -20,6 +20,8 @@ const (
 
 	ink       = "#222"
 	gridColor = "#e2e2e2"
+	// loneBarColor is light enough for an interval to show on it.
+	loneBarColor = "#6fb0dc"
 )
 
 type canvas struct {

@@ -44,6 +44,9 @@ func (c Chart) curveExtent() []float64 {
 	return values
 }
 
+// inset keeps the first and the last points off the frame.
+const inset = 10
+
 func (c Chart) drawCurves(canvas *canvas) (height float64) {
 	const plotHeight, axisLabelWidth = 250, 30
 	top := 4 + canvas.legend(c.Series, func(i int, x, y float64) {
@@ -59,15 +62,17 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 		}
 	}
 	x, y := newScale(c.X, xs), newScale(c.Y, c.curveExtent())
-	x.start, x.end = margin+axisLabelWidth+y.widestLabel(), width-2.5*margin
+	left, right := margin+axisLabelWidth+y.widestLabel(), width-1.5*margin
+	x.start, x.end = left+inset, right-inset
 	y.start, y.end = bottom, top
 
 	for _, t := range y.ticks {
-		canvas.line(x.start, y.at(t.value), x.end, y.at(t.value), gridColor)
-		canvas.text(x.start-7, y.at(t.value), "end", t.label)
+		canvas.line(left, y.at(t.value), right, y.at(t.value), gridColor)
+		canvas.text(left-7, y.at(t.value), "end", t.label)
 	}
 	height = canvas.bottomAxis(x, c.X.Label, top, bottom)
-	canvas.line(x.start, top, x.start, bottom, ink)
+	canvas.line(left, top, left, bottom, ink)
+	canvas.line(left, bottom, right, bottom, ink)
 	canvas.printf(`<g transform="rotate(-90)">`)
 	middle := (top + bottom) / 2
 	canvas.text(-middle, margin+fontSize/2, "middle", shorten(c.Y.Label, 2.3*min(middle, height-middle)))
@@ -77,10 +82,21 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 		if c.Kind == Distributions {
 			c.drawSteps(canvas, series, c.style(i), x, y)
 		} else {
-			c.drawCurve(canvas, series, c.style(i), x, y)
+			c.drawCurve(canvas, series, c.style(i), x.shifted(c.dodge(i)), y)
 		}
 	}
 	return height
+}
+
+// dodge moves a curve sideways by a few pixels, so that the intervals of several do not cover each other.
+func (c Chart) dodge(index int) float64 {
+	const widest = 2 * inset
+	hasIntervals := func(s Series) bool { return slices.ContainsFunc(s.Points, Point.hasInterval) }
+	if !slices.ContainsFunc(c.Series, hasIntervals) {
+		return 0
+	}
+	count := float64(len(c.Series))
+	return (float64(index) - (count-1)/2) * min(2.5, widest/count)
 }
 
 func (c Chart) drawCurve(canvas *canvas, series Series, s style, x, y scale) {
@@ -104,7 +120,8 @@ func (c Chart) drawCurve(canvas *canvas, series Series, s style, x, y scale) {
 		}
 		canvas.withTip(c.tip(series, p), func() {
 			if p.hasInterval() {
-				canvas.printf(`<path d="M%.1f %.1fh6m-3 0V%.1fm-3 0h6" fill="none" stroke="%s"/>`, x.at(p.X)-3, y.at(p.Low), y.at(p.High), s.color)
+				canvas.printf(`<path d="M%.1f %.1f%sV%.1f%s" fill="none" stroke="%s"/>`,
+					x.at(p.X), y.at(p.Low), y.ifShown(p.Low, "m-2.5 0h5m-2.5 0"), y.at(p.High), y.ifShown(p.High, "m-2.5 0h5"), s.color)
 			}
 			canvas.marker(x.at(p.X), y.at(p.Y), s)
 		})

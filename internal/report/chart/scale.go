@@ -41,13 +41,15 @@ func newScale(axis Axis, values []float64) scale {
 	if axis.Log {
 		return logScale(slices.Min(values), slices.Max(values))
 	}
-	return linearScale(slices.Min(values), slices.Max(values))
+	whole := !slices.ContainsFunc(values, func(value float64) bool { return value != math.Trunc(value) })
+	return linearScale(slices.Min(values), slices.Max(values), whole)
 }
 
 // slack keeps a rounding error from adding a tick.
 const slack = 1e-6
 
-func linearScale(low, high float64) scale {
+// linearScale puts no tick between whole numbers that count something.
+func linearScale(low, high float64, whole bool) scale {
 	if high-low <= slack*math.Abs(high) {
 		if low, high = min(low, 0), max(high, 0); low == high {
 			high = 1
@@ -61,6 +63,9 @@ func linearScale(low, high float64) scale {
 			step *= factor
 			break
 		}
+	}
+	if whole && high > 1 {
+		step = max(step, 1)
 	}
 	first, last := math.Floor(low/step+slack), math.Ceil(high/step-slack)
 	s := scale{low: first * step, high: last * step}
@@ -103,6 +108,19 @@ func (s scale) at(value float64) float64 {
 		share = math.Log(value/s.low) / math.Log(s.high/s.low)
 	}
 	return s.start + share*(s.end-s.start)
+}
+
+func (s scale) shifted(by float64) scale {
+	s.start, s.end = s.start+by, s.end+by
+	return s
+}
+
+// ifShown returns the cap of an interval's end, unless that end is off the scale.
+func (s scale) ifShown(value float64, path string) string {
+	if value < s.low || value > s.high {
+		return ""
+	}
+	return path
 }
 
 func (s scale) widestLabel() float64 {
