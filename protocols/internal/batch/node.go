@@ -199,10 +199,10 @@ func (n *Node) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 	return protocols.Transmission{}, false
 }
 
-// offer keeps a frame's callbacks from a transfer that has since moved on, and has its flow go last.
+// offer keeps a frame's Started from a transfer that has since moved on, and has its flow go last.
 func (n *Node) offer(s *Session, t protocols.Transmission) protocols.Transmission {
 	n.offered = s
-	id, started, finished := s.ID, t.Started, t.Finished
+	id, started := s.ID, t.Started
 	t.Started = func() {
 		n.offered = nil
 		if turn := slices.Index(n.sessions, s); turn >= 0 {
@@ -215,13 +215,6 @@ func (n *Node) offer(s *Session, t protocols.Transmission) protocols.Transmissio
 			n.source.Started(s.Flow.To)
 		}
 		started()
-	}
-	if finished != nil {
-		t.Finished = func(outcome protocols.Outcome) {
-			if !s.over(id) {
-				finished(outcome)
-			}
-		}
 	}
 	return t
 }

@@ -11,7 +11,7 @@ import (
 
 // Transfer is a protocol's way of moving batches, for one flow on one node. Between Begin and End
 // its [Session] stays on one batch, and no other method is called at any other time. That includes
-// the Started and Finished of what it has offered.
+// the Started of what it has offered, which must not be nil.
 type Transfer interface {
 	Begin()
 	End()

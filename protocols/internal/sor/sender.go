@@ -35,7 +35,7 @@ func (s *sender) Begin() {
 	s.begin()
 	s.startRound(0)
 	if s.session.Own == nil {
-		s.awaited = min(s.part.reach, 1) * float64(s.session.Size)
+		s.awaited = float64(s.settings.Start * min(s.part.reach, 1) * float64(s.session.Size))
 	}
 }
 
@@ -117,20 +117,11 @@ func (s *sender) Pull() (protocols.Transmission, bool) {
 	for i, link := range s.part.forwarders {
 		packet.named[i] = link.To
 	}
-	to, round := protocols.Broadcast, s.round
+	to := protocols.Broadcast
 	if s.unicast || s.uses[psn] > s.settings.Reuses {
 		to = s.part.unicast
 	}
-	t := protocols.Transmission{Frame: s.frame(to, &packet), Started: func() { s.started(psn, to) }}
-	if to != protocols.Broadcast && s.settings.TrustMACAck {
-		t.Finished = func(outcome protocols.Outcome) {
-			if outcome.Acknowledged && round == s.round {
-				s.high.Add(psn)
-				s.session.Changed()
-			}
-		}
-	}
-	return t, true
+	return protocols.Transmission{Frame: s.frame(to, &packet), Started: func() { s.started(psn, to) }}, true
 }
 
 func (s *sender) started(psn int, to protocols.NodeID) {

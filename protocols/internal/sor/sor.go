@@ -16,7 +16,7 @@ var Definition = protocols.Definition{
 	Summary:   "opportunistic routing of coded batches, with forwarders paced by what they overhear",
 	Overhears: true,
 	Defaults: func() protocols.Settings {
-		return &settings{Settings: batch.Defaults(32), Forwarders: 8, Spare: 0.1, Reuses: 5}
+		return &settings{Settings: batch.Defaults(32), Forwarders: 8, Spare: 0.1, Reuses: 5, Start: 1}
 	},
 }
 
@@ -28,8 +28,8 @@ type settings struct {
 	Spare float64 `toml:"spare" min:"0" max:"0.9"`
 	// Reuses is m, the times that a node repeats a PSN before it turns to unicast.
 	Reuses int `toml:"reuses" min:"0" max:"1000"`
-	// TrustMACAck counts a PSN as passed on once a unicast frame with it has been acknowledged.
-	TrustMACAck bool `toml:"trust_mac_ack"`
+	// Start scales R, the packets that a forwarder waits to hear before it starts.
+	Start float64 `toml:"start" min:"0" max:"1"`
 }
 
 // psns returns the number of PSNs for a batch of that size.
