@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/protocols"
@@ -58,6 +59,12 @@ type Session struct {
 
 // AtDestination reports whether this node is the flow's destination.
 func (s *Session) AtDestination() bool { return s.Flow.To == s.Host.ID() }
+
+// Crowded reports whether the node has lately heard another flow.
+func (s *Session) Crowded() bool {
+	const lately = 10 * time.Second
+	return slices.ContainsFunc(s.node.sessions, func(other *Session) bool { return other != s && s.Host.Now()-other.heardAt < lately })
+}
 
 // Graph returns the node's view of the mesh.
 func (s *Session) Graph() *protocols.Graph { return s.node.links.Graph() }

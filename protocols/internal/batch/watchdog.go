@@ -9,6 +9,7 @@ import (
 const (
 	// stallFactor is how many times its expected time a batch may take before it counts as stalled.
 	stallFactor = 3
+	maxSlowdown = 10
 	// The timeout is never below the first of these, and stops doubling at the second.
 	leastTimeout   = 30 * time.Millisecond
 	longestBackoff = 2 * time.Second
@@ -41,7 +42,7 @@ func (w *watchdog) start() {
 // stop learns from the batch's time, but slowly, since it may have waited out a failure.
 func (w *watchdog) stop(took time.Duration) {
 	w.timer.Stop()
-	sample := min(float64(took)/float64(w.expected), 2*stallFactor*max(w.slowdown, 1))
+	sample := min(float64(took)/float64(w.expected), 2*stallFactor*max(w.slowdown, 1), maxSlowdown)
 	w.slowdown += float64((sample - w.slowdown) / 4)
 }
 

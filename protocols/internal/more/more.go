@@ -15,7 +15,7 @@ var Definition = protocols.Definition{
 	Summary:   "opportunistic routing of coded batches, with forwarders paced by credits",
 	Overhears: true,
 	Defaults: func() protocols.Settings {
-		return &settings{Settings: batch.Defaults(32), Pruning: anypath.DefaultPruning}
+		return &settings{Settings: batch.Defaults(32), Pruning: anypath.DefaultPruning, Pacing: true}
 	},
 }
 
@@ -25,6 +25,8 @@ type settings struct {
 	// Redundancy, unless it is zero, has the source give up on a batch after sending that many
 	// times its size. It is N_p in Tsai and Moors's comparison with WIMOP.
 	Redundancy float64 `toml:"redundancy" min:"0" max:"1000"`
+	// Pacing has the source pause between the spare frames of a batch that is short or has stalled.
+	Pacing bool `toml:"pacing"`
 }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {

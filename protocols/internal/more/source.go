@@ -19,10 +19,17 @@ type source struct {
 	// The source stops when sent reaches limit, and abandons the batch when giveUp fires.
 	sent, limit int
 	giveUp      protocols.Timer
+
+	pacer pacer
+	// congested is set while full batches get through by pacing.
+	congested bool
 }
 
 func newSource(session *batch.Session, settings *settings) *source {
-	return &source{sender: newSender(session), settings: settings, giveUp: session.Host.NewTimer(session.Abandon)}
+	return &source{
+		sender: newSender(session), settings: settings, giveUp: session.Host.NewTimer(session.Abandon),
+		pacer: pacer{session: session, pause: session.Host.NewTimer(session.Changed)},
+	}
 }
 
 func (s *source) Begin() {
@@ -32,13 +39,29 @@ func (s *source) Begin() {
 		s.limit = int(math.Ceil(s.settings.Redundancy * float64(s.session.Size)))
 	}
 	s.plan()
+	if s.settings.Pacing && (s.congested || s.short()) {
+		s.pacer.start()
+	}
 }
 
-func (s *source) End() { s.giveUp.Stop() }
+func (s *source) short() bool {
+	return s.session.Size < min(s.settings.Batch, s.session.Host.Network().Queue)
+}
 
-// Stalled plans again, in case a forwarder has died.
+func (s *source) End() {
+	if !s.short() {
+		s.congested = s.pacer.active()
+	}
+	s.pacer.stop()
+	s.giveUp.Stop()
+}
+
+// Stalled plans again, in case a forwarder has died, and tries pacing, in case the air is jammed.
 func (s *source) Stalled() {
 	s.plan()
+	if s.settings.Pacing && !s.pacer.active() {
+		s.pacer.start()
+	}
 	s.session.Changed()
 }
 
@@ -47,18 +70,21 @@ func (s *source) plan() {
 	plan := anypath.Compute(session.Graph(), session.Flow.From, session.Flow.To, session.Via(), s.settings.Pruning)
 	if s.planned = plan != nil; s.planned {
 		s.roster, s.planned = newRoster(plan, session.Host.Network())
+		s.pacer.plan(plan)
 	}
 }
 
 func (*source) Receive(protocols.NodeID, *wire.Reader) {}
 
 func (s *source) Pull() (protocols.Transmission, bool) {
-	if !s.planned || s.sent >= s.limit {
+	if !s.planned || s.sent >= s.limit || s.pacer.pause.Running() {
 		return protocols.Transmission{}, false
 	}
 	return s.offer(func() {
+		s.sent++
+		s.pacer.sent(s.sent)
 		// The forwarders get time to finish, since the next batch would flush them.
-		if s.sent++; s.sent == s.limit {
+		if s.sent == s.limit {
 			s.giveUp.Set(s.session.Expected())
 		}
 	})
