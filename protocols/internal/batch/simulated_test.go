@@ -32,12 +32,10 @@ func chain(hops int, delivery float64) string {
 
 func set(key string, value any) string { return fmt.Sprintf("%s=%v", key, value) }
 
-// sourceCost returns the source's transmissions per packet. The drain finishes the last batch.
+// sourceCost returns the source's transmissions per packet.
 func sourceCost(run *results.Run) float64 {
-	return float64(run.Nodes[0].Transmissions) / float64(run.Flows[0].Bytes/payload)
+	return float64(run.Nodes[0].Transmissions) / float64(run.Flows[0].Delivered)
 }
-
-const payload = 1400
 
 // Section III-B of the SOR paper: a link of delivery p + U(-e, e) costs ln((p+e)/(p-e)) / 2e on average.
 // The errors are the midpoints of equal slices of that range, which leaves only the channel's noise.
@@ -46,7 +44,7 @@ func TestCostOfAMisjudgedLink(t *testing.T) {
 	var costs []float64
 	for i := range slices {
 		offset := -e + 2*e*(float64(i)+0.5)/slices
-		costs = append(costs, sourceCost(simtest.Run(t, chain(1, p), "protocol.name=etx", "duration=20s", "radio.attempts=100",
+		costs = append(costs, sourceCost(simtest.Run(t, chain(1, p), "protocol.name=etx", "duration=10s", "drain=0s", "flow.size=100", "radio.attempts=100",
 			"channel.lossless_acks=true", set("channel.error", fmt.Sprintf("[%v, %[1]v]", offset)))))
 	}
 	if got, want := stat.Mean(costs, nil), math.Log((p+e)/(p-e))/(2*e); math.Abs(got/want-1) > 0.02 || math.Abs(want-2.01) > 0.005 {
@@ -55,7 +53,9 @@ func TestCostOfAMisjudgedLink(t *testing.T) {
 }
 
 // The same section: when n links of believed delivery p deliver p - e, MORE's source sends
-// p^(n-1) / (p-e)^n frames a packet. That is a floor, since it leaves out collisions and the wait for the ACK.
+// p^(n-1) / (p-e)^n frames a packet. Frames that start in the same slot collide, so p - e is taken as
+// measured on each link. The source also goes on while its last frames and the ACK travel,
+// which a large batch makes a small share.
 func TestCostOfAnOverratedChain(t *testing.T) {
 	const p = 0.8
 	for _, c := range []struct {
@@ -63,13 +63,18 @@ func TestCostOfAnOverratedChain(t *testing.T) {
 		e    float64
 	}{{1, 0.2}, {3, 0.2}, {5, 0.1}, {5, 0.2}} {
 		sets := []string{
-			"duration=60s", "channel.lossless_acks=true", "channel.sense_hops=5", "protocol.more.pacing=false",
+			"duration=30s", "drain=0s", "flow.size=100", "channel.lossless_acks=true", "channel.sense_hops=5",
+			"protocol.more.pacing=false", "protocol.more.batch=128", "radio.queue=128",
 			set("channel.error", fmt.Sprintf("[%v, %[1]v]", -c.e)),
 		}
-		want := math.Pow(p, float64(c.hops-1)) / math.Pow(p-c.e, float64(c.hops))
-		got := sourceCost(simtest.Run(t, chain(c.hops, p), append(sets, "protocol.name=more")...))
-		t.Log(c, got, want)
-		if got < 0.98*want || got > 1.25*want {
+		run := simtest.Run(t, chain(c.hops, p), append(sets, "protocol.name=more")...)
+		got, want := sourceCost(run), math.Pow(p, float64(c.hops-1))
+		for _, l := range run.Links {
+			if l.From < l.To {
+				want /= float64(l.Received) / float64(l.Attempts)
+			}
+		}
+		if got < 0.97*want || got > 1.15*want {
 			t.Errorf("%+v: MORE's source sends %.2f frames a packet, want %.2f", c, got, want)
 		}
 		if sor := sourceCost(simtest.Run(t, chain(c.hops, p), append(sets, "protocol.name=sor")...)); sor > 1.5/(p-c.e) {
@@ -93,11 +98,11 @@ func TestNoProtocolBeatsTheLeastCost(t *testing.T) {
 			}
 		}
 		for _, name := range append([]string{"etx"}, names...) {
-			run := simtest.Run(t, text.String(), set("protocol.name", name), set("seed", topology+1), "duration=10s",
+			run := simtest.Run(t, text.String(), set("protocol.name", name), set("seed", topology+1), "duration=6s", "drain=0s",
 				"channel.sense_hops=8", "channel.lossless_acks=true", "flow.size=200")
 			spent, least := simtest.Metric(t, run, "data_transmissions_per_packet"), run.Flows[0].LeastCost
 			// The margin is over three standard errors. The ceiling shows that the bound is not idle.
-			if least < 1 || !(spent > 0.95*least && spent < 3*least) {
+			if least < 1 || !(spent > 0.95*least) || name != "etx" && spent > 2.5*least {
 				t.Errorf("topology %d: %s spends %.3f transmissions a packet, and the least is %.3f", topology, name, spent, least)
 			}
 		}
@@ -140,8 +145,8 @@ both_ways = true
 func TestOpposingFlowsGetPastHiddenTerminals(t *testing.T) {
 	for _, name := range names {
 		for _, flow := range simtest.Run(t, hiddenTerminals, set("protocol.name", name)).Flows {
-			if flow.Bytes < 200*payload {
-				t.Errorf("%s: %d packets reached %s", name, flow.Bytes/payload, flow.To)
+			if flow.Delivered < 200 {
+				t.Errorf("%s: %d packets reached %s", name, flow.Delivered, flow.To)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package more
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -41,6 +42,44 @@ func TestForwardersSendTheirCreditForEachFrameFromUpstream(t *testing.T) {
 	}
 	if got := drain(m, a); got != 0 {
 		t.Errorf("A sent %v frames on credit from downstream", got)
+	}
+}
+
+// With no collisions and a prompt ACK, the source's cost is that of the SOR paper's section III-B.
+func TestSourceCostGrowsExponentiallyWithOverratedHops(t *testing.T) {
+	const hops, believed, actual, packets, want = 5, 0.8, 0.6, 128, 5.27
+	links := batchtest.Chain(hops + 1)
+	for i := range links {
+		links[i].Delivery = believed
+	}
+	large := Definition.Defaults().(*settings)
+	large.Batch, large.Pacing = packets, false
+	random, frames := rand.New(rand.NewPCG(1, 2)), 0.0
+	const batches = 8
+	for range batches {
+		m := batchtest.New(large, hops+1, links...)
+		m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool { return !t.BatchAck && random.Float64() >= actual }
+		m.Hosts[0].Net.Queue = packets
+		for m.Send(0, hops, packets); len(m.Hosts[hops].Delivered) < packets; frames++ {
+			m.Transmit(0)
+			for relay := protocols.NodeID(1); relay < hops; relay++ {
+				drain(m, relay)
+			}
+		}
+	}
+	if got := frames / batches / packets; math.Abs(got/want-1) > 0.06 {
+		t.Errorf("the source sends %.2f frames a packet, want %v", got, want)
+	}
+}
+
+func TestShortBatchIsPacedAfterItsShare(t *testing.T) {
+	m := batchtest.New(Definition.Defaults(), 3, batchtest.Join(0, 1, 0.5), batchtest.Join(1, 2, 0.5))
+	m.Send(0, 2, 3)
+	m.Advance(5 * time.Millisecond)
+	burst := drain(m, 0)
+	m.Advance(5 * time.Millisecond)
+	if later := drain(m, 0); burst != 6 || later != 1 {
+		t.Errorf("sent %v frames and then %v, want 6 and 1", burst, later)
 	}
 }
 
