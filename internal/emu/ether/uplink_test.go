@@ -15,6 +15,7 @@ import (
 func TestUplinkKeepsEveryField(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		sent := Uplink{Offer: rapid.Make[linkem.Offer]().Draw(t, "offer"), Index: 1, Offers: 256, Time: linkem.Never}
+		sent.Offer.Frame.From %= protocols.Broadcast
 		got, ok := ParseUplink(AppendUplink(nil, &sent))
 		if diff := cmp.Diff(sent, got, cmpopts.EquateEmpty()); !ok || diff != "" {
 			t.Fatal(ok, diff)
