@@ -76,3 +76,14 @@ func TestUnknownAndFarNodesStayNearTheRest(t *testing.T) {
 		t.Error(points)
 	}
 }
+
+func TestALinkThatSkipsANodeOfALineBows(t *testing.T) {
+	m := chain(4)
+	m.Links = append(m.Links, mapview.Link{A: 0, B: 2})
+	for i := range m.Nodes {
+		m.Nodes[i] = topologies.Node{Position: topologies.Point{X: float64(50 * i)}, Placed: true}
+	}
+	if arcs := strings.Count(m.SVG(), "Q"); arcs != 1 {
+		t.Errorf("%d arcs, want 1", arcs)
+	}
+}

@@ -57,7 +57,7 @@ var (
 		least float64
 		pen
 	}{
-		{0.8, pen{"delivery ≥ 80%", "#17508c", "none"}},
+		{0.8, pen{"≥ 80%", "#17508c", "none"}},
 		{0.5, pen{"≥ 50%", "#4f9bc9", "none"}},
 		{0.2, pen{"≥ 20%", "#e69f00", "5 2"}},
 		{0, pen{"< 20%", "#e5a48a", "2 3"}},
@@ -86,6 +86,7 @@ func (m Map) penFor(link Link) pen {
 type canvas struct {
 	Map
 	arrangement
+	row
 	out            strings.Builder
 	height, perOne float64
 }
@@ -95,7 +96,10 @@ func (m Map) SVG() string {
 	c := &canvas{Map: m, arrangement: arrange(m)}
 	c.Width = cmp.Or(c.Width, usualWidth)
 	c.fit()
-	c.uncover()
+	c.makeRoomForArcs()
+	if c.rank == nil {
+		c.uncover()
+	}
 	total := c.height + legendHeight
 	if c.narrow() {
 		total += legendHeight / 2
@@ -165,13 +169,12 @@ func (c *canvas) drawLinks() (used []pen) {
 			continue
 		}
 		used = append(used, p)
-		c.printf(`<g stroke="%s" stroke-dasharray="%s">`, p.colour, p.dashes)
+		c.printf(`<g fill="none" stroke="%s" stroke-dasharray="%s">`, p.colour, p.dashes)
 		for _, link := range c.Links {
 			if c.penFor(link) != p {
 				continue
 			}
-			a, b := c.points[link.A], c.points[link.B]
-			c.printf(`<path d="M%.1f %.1fL%.1f %.1f" stroke-width="%.1f">%s</path>`, a.X, a.Y, b.X, b.Y, cmp.Or(link.Width, 1.2), tip(link.Tip))
+			c.printf(`<path d="%s" stroke-width="%.1f">%s</path>`, c.curve(link.A, link.B), cmp.Or(link.Width, 1.2), tip(link.Tip))
 		}
 		c.printf("</g>")
 	}
@@ -189,14 +192,13 @@ func tip(text string) string {
 func (c *canvas) drawPaths() {
 	for i, path := range c.Paths {
 		p := pathPens[i%len(pathPens)]
-		c.printf(`<g stroke="%s" fill="%[1]s" stroke-width="2.4">`, p.colour)
+		// Each path is shifted a little, so that those which share a link all show.
+		c.printf(`<g fill="%s" stroke-width="2.4" transform="translate(%d %[2]d)">`, p.colour, 2*(i%len(pathPens)))
 		for hop := 1; hop < len(path); hop++ {
-			from, to := c.points[path[hop-1]], c.points[path[hop]]
-			// Each path keeps to a lane of its own, so that those which share a link all show.
-			c.printf(`<g transform="translate(%.1f %.1f) rotate(%.1f) translate(0 %d)">`,
-				from.X, from.Y, math.Atan2(to.Y-from.Y, to.X-from.X)*180/math.Pi, 3*(i%len(pathPens)))
-			end := max(from.Distance(to)-c.radius(path[hop])-2, 0)
-			c.printf(`<path d="M0 0H%.1f" stroke-dasharray="%s"/><path d="M%.1f 0l-9 -4v8z" stroke="none"/></g>`, max(end-8, 0), p.dashes, end)
+			to, control := c.points[path[hop]], c.control(path[hop-1], path[hop])
+			c.printf(`<path d="%s" fill="none" stroke="%s" stroke-dasharray="%s"/>`, c.curve(path[hop-1], path[hop]), p.colour, p.dashes)
+			c.printf(`<path d="M%.1f 0l-10 -4.5v9z" transform="translate(%.1f %.1f) rotate(%.1f)"/>`,
+				-c.radius(path[hop]), to.X, to.Y, math.Atan2(to.Y-control.Y, to.X-control.X)*180/math.Pi)
 		}
 		c.printf("</g>")
 	}
@@ -213,10 +215,7 @@ func (c *canvas) radius(node int) float64 {
 }
 
 func (c *canvas) drawNodes() {
-	order := make([]int, len(c.Nodes))
-	for i := range order {
-		order[i] = i
-	}
+	order := indices(len(c.Nodes))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(c.radius(b), c.radius(a)) })
 	for _, i := range order {
 		c.drawNode(i)
@@ -242,9 +241,7 @@ func (c *canvas) drawLabels() {
 	const mostLabelled = 120
 	order := slices.Clone(c.Marked)
 	if len(c.Nodes) <= mostLabelled {
-		for i := range c.Nodes {
-			order = append(order, i)
-		}
+		order = append(order, indices(len(c.Nodes))...)
 	}
 	var taken []box
 	done := make([]bool, len(c.Nodes))
@@ -269,45 +266,4 @@ func (c *canvas) drawLabels() {
 
 func (b box) overlaps(other box) bool {
 	return b.low.X < other.high.X && other.low.X < b.high.X && b.low.Y < other.high.Y && other.low.Y < b.high.Y
-}
-
-// narrow reports whether the scale needs a line of its own below the legend.
-func (c *canvas) narrow() bool { return c.Width < usualWidth }
-
-func (c *canvas) drawLegend(used []pen) {
-	x, y := 12.0, c.height+legendHeight/2
-	entry := func(label string) {
-		c.printf(`<text x="%.0f" y="%.0f">%s</text>`, x+24, y+4, escape(label))
-		x += 34 + 0.88*letterWidth*float64(len([]rune(label)))
-	}
-	for _, p := range used {
-		c.printf(`<path d="M%.0f %.0fh20" stroke="%s" stroke-dasharray="%s" stroke-width="2"/>`, x, y, p.colour, p.dashes)
-		entry(p.label)
-	}
-	if slices.Contains(c.moved, true) {
-		c.printf(`<circle cx="%.0f" cy="%.0f" r="4" fill="#fff" stroke="%s"/>`, x+14, y, ink)
-		entry("not in place")
-	}
-	right := c.Width - 12
-	if c.narrow() {
-		y += legendHeight * 2 / 3
-	}
-	if !c.inMetres {
-		c.printf(`<text x="%g" y="%.0f" text-anchor="end">arranged by links, not to scale</text>`, right, y+4)
-		return
-	}
-	const longestBar = 110
-	metres := math.Pow(10, math.Floor(math.Log10(longestBar/c.perOne)))
-	for _, factor := range []float64{5, 2} {
-		if factor*metres*c.perOne <= longestBar {
-			metres *= factor
-			break
-		}
-	}
-	label := fmt.Sprintf("%g m", metres)
-	if metres >= 1000 {
-		label = fmt.Sprintf("%g km", metres/1000)
-	}
-	c.printf(`<path d="M%g %.0fv4h%.1fv-4" fill="none" stroke="%s"/>`, right, y, -metres*c.perOne, ink)
-	c.printf(`<text x="%.0f" y="%.0f" text-anchor="middle">%s</text>`, right-metres*c.perOne/2, y-3, label)
 }
