@@ -7,6 +7,7 @@ package calendar
 
 import (
 	"math"
+	"math/bits"
 	"time"
 )
 
@@ -16,17 +17,21 @@ const Never time.Duration = math.MaxInt64
 const (
 	fanBits = 3
 	fan     = 1 << fanBits
+	unknown = -1
 )
 
 // Calendar holds one deadline for each slot.
 type Calendar struct {
 	// levels[0] holds the deadlines. Each entry above is at most the least of its children.
 	levels [][]time.Duration
+	// front is the answer of First while it holds, and otherwise unknown.
+	front         int
+	frontDeadline time.Duration
 }
 
 // New returns a calendar with no deadline in any slot.
 func New(slots int) *Calendar {
-	c := &Calendar{}
+	c := &Calendar{front: unknown}
 	for {
 		groups := max((slots+fan-1)/fan, 1)
 		level := make([]time.Duration, groups*fan)
@@ -41,11 +46,19 @@ func New(slots int) *Calendar {
 }
 
 // Clear removes a slot's deadline.
-func (c *Calendar) Clear(slot int) { c.levels[0][slot] = Never }
+func (c *Calendar) Clear(slot int) {
+	c.levels[0][slot] = Never
+	if slot == c.front {
+		c.front = unknown
+	}
+}
 
 // Set replaces a slot's deadline.
 func (c *Calendar) Set(slot int, deadline time.Duration) {
 	c.levels[0][slot] = deadline
+	if slot == c.front || deadline <= c.frontDeadline {
+		c.front = unknown
+	}
 	for _, level := range c.levels[1:] {
 		slot >>= fanBits
 		if level[slot] <= deadline {
@@ -56,17 +69,20 @@ func (c *Calendar) Set(slot int, deadline time.Duration) {
 }
 
 // First returns the earliest deadline and its slot, the lowest one if several tie.
-func (c *Calendar) First() (slot int, deadline time.Duration) { return c.first(len(c.levels)-1, 0) }
+func (c *Calendar) First() (slot int, deadline time.Duration) {
+	if c.front == unknown {
+		c.front, c.frontDeadline = c.first(len(c.levels)-1, 0)
+	}
+	return c.front, c.frontDeadline
+}
 
 func (c *Calendar) first(level, group int) (int, time.Duration) {
-	bounds := (*[fan]time.Duration)(c.levels[level][group*fan:])
+	b := (*[fan]time.Duration)(c.levels[level][group*fan:])
 	for {
-		least, bound := 0, bounds[0]
-		for i := 1; i < fan; i++ {
-			if bounds[i] < bound {
-				least, bound = i, bounds[i]
-			}
-		}
+		// Written without branches, which no CPU could predict here.
+		bound := min(min(min(b[0], b[1]), min(b[2], b[3])), min(min(b[4], b[5]), min(b[6], b[7])))
+		least := bits.TrailingZeros(bit(b[0] == bound) | bit(b[1] == bound)<<1 | bit(b[2] == bound)<<2 | bit(b[3] == bound)<<3 |
+			bit(b[4] == bound)<<4 | bit(b[5] == bound)<<5 | bit(b[6] == bound)<<6 | 1<<7)
 		if level == 0 || bound == Never {
 			return group*fan + least, bound
 		}
@@ -74,6 +90,13 @@ func (c *Calendar) first(level, group int) (int, time.Duration) {
 		if deadline == bound {
 			return slot, deadline
 		}
-		bounds[least] = deadline
+		b[least] = deadline
 	}
+}
+
+func bit(set bool) uint {
+	if set {
+		return 1
+	}
+	return 0
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"runtime"
 	"strconv"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -41,10 +42,15 @@ type Way struct {
 
 // Simulation returns the way of running that needs no namespaces.
 func Simulation(jobs int) Way {
+	weighHeap()
 	return Way{Mode: results.Simulate, Jobs: jobs, Run: func(ctx context.Context, job Job) (*results.Run, error) {
 		return run.Simulate(ctx, job.Plan, job.Definition, job.Progress)
 	}}
 }
+
+// weighHeap adds memory that is never touched, and so costs nothing but address space. A run keeps
+// little and discards a frame every microsecond, so the collector would otherwise never rest.
+var weighHeap = sync.OnceValue(func() []byte { return make([]byte, 16<<20) })
 
 // Options says where results go, and what is recorded.
 type Options struct {
