@@ -16,6 +16,15 @@ const (
 	kindToDestination
 )
 
+// firstKind is moved up in a mesh with two-byte node ids, so that a capture can be read by itself.
+func firstKind(family wire.Kind, network *protocols.Network) wire.Kind {
+	const wideIDs = 8
+	if NodeLen(network) > 1 {
+		return family + wideIDs
+	}
+	return family
+}
+
 // header begins every frame: the kind, the flow's two ends and the batch's id; then the batch's
 // size, except in an ACK; then, in a routed frame, the hops that it has left.
 type header struct {
@@ -37,7 +46,7 @@ func (h header) target() protocols.NodeID {
 }
 
 func (h header) write(family wire.Kind, network *protocols.Network, bodyLen int) wire.Writer {
-	w := wire.Begin(family+h.kind, maxHeaderLen-1+bodyLen)
+	w := wire.Begin(firstKind(family, network)+h.kind, maxHeaderLen-1+bodyLen)
 	WriteNode(&w, network, h.flow.From)
 	WriteNode(&w, network, h.flow.To)
 	w.Uint32(uint32(h.id))
@@ -54,7 +63,7 @@ func (h header) write(family wire.Kind, network *protocols.Network, bodyLen int)
 func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Frame, r *wire.Reader) (header, bool) {
 	var kind wire.Kind
 	kind, *r = wire.Open(frame, network)
-	h := header{kind: kind - family}
+	h := header{kind: kind - firstKind(family, network)}
 	if h.kind > kindToDestination {
 		return h, false
 	}

@@ -70,5 +70,5 @@ func readData(r *wire.Reader, size int, network *protocols.Network) (data, bool)
 	d.roster.count = r.Uint8()
 	d.roster.entries = r.Bytes(int(d.roster.count) * (batch.NodeLen(network) + creditLen))
 	d.Vector, d.Payload = r.Bytes(size), r.Rest()
-	return d, r.OK()
+	return d, r.OK() && len(d.Payload) <= protocols.MaxPacket
 }

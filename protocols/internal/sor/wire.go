@@ -52,5 +52,5 @@ func (d *data) read(r *wire.Reader, size, psns int, network *protocols.Network) 
 		d.named[i] = batch.ReadNode(r, network)
 	}
 	d.Vector, d.Payload = r.Bytes(size), r.Rest()
-	return r.OK() && d.psn < psns
+	return r.OK() && d.psn < psns && len(d.Payload) <= protocols.MaxPacket
 }
