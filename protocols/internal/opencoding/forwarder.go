@@ -11,8 +11,18 @@ type forwarding struct {
 	urgent bool
 }
 
-// maxQueued bounds one stream's entries in the scheduler.
-const maxQueued = 1024
+const (
+	// maxQueued bounds one stream's entries in the scheduler.
+	maxQueued = 1024
+	// packetsPerLag is the size of batch for which a forwarder keeps one transmission behind its count.
+	packetsPerLag = 32
+)
+
+// startForwarding begins a little in debt. A forwarder that runs ahead of its count often sends what
+// the next nodes have overheard already.
+func startForwarding(size int) forwarding {
+	return forwarding{credit: -size * int(sdn.Once) / packetsPerLag}
+}
 
 // recode stores a packet, and queues the transmissions that it earns. As in MORE, the counts assume
 // that every packet from upstream earns them, innovative or not.

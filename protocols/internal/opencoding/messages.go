@@ -35,9 +35,12 @@ func readBatch(m sdn.Message, network *protocols.Network) (batch.ID, bool) {
 // dataHeaderLen covers the kind, the flow, the batch's id and size, and the number of forwarders.
 const dataHeaderLen = 11
 
+// wideIDs is added to the number of forwarders if each takes two bytes, for readers of a capture.
+const wideIDs = 0x80
+
 // maxListed is how many forwarders fit in a frame beside the largest packet.
 func (s *settings) maxListed(network *protocols.Network) int {
-	return (protocols.MaxPayload - protocols.MaxPacket - dataHeaderLen - s.Batch) / batch.NodeLen(network)
+	return min((protocols.MaxPayload-protocols.MaxPacket-dataHeaderLen-s.Batch)/batch.NodeLen(network), wideIDs-1)
 }
 
 func writeData(network *protocols.Network, flow sdn.Flow, id batch.ID, listed sdn.Plan, coded rlnc.Coded) protocols.Frame {
@@ -45,7 +48,7 @@ func writeData(network *protocols.Network, flow sdn.Flow, id batch.ID, listed sd
 	flow.Write(&w)
 	w.Uint32(uint32(id))
 	w.Uint8(uint8(len(coded.Vector)))
-	w.Uint8(uint8(len(listed)))
+	w.Uint8(uint8(len(listed) + wideIDs*(batch.NodeLen(network)-1)))
 	for _, step := range listed {
 		batch.WriteNode(&w, network, step.Node)
 	}
@@ -66,7 +69,7 @@ type data struct {
 
 func readData(r *wire.Reader, network *protocols.Network, sender, hearer protocols.NodeID) (data, bool) {
 	d := data{flow: sdn.ReadFlow(r), id: batch.ID(r.Uint32())}
-	size, count := int(r.Uint8()), int(r.Uint8())
+	size, count := int(r.Uint8()), int(r.Uint8()&^wideIDs)
 	d.listed = hearer == d.flow.From || hearer == d.flow.To
 	senderSeen := sender == d.flow.From
 	for range count {

@@ -65,7 +65,7 @@ func (s *stream) over(id batch.ID) bool { return s.seen && (s.id.After(id) || s.
 
 func (r *router) begin(s *stream, id batch.ID, size int) {
 	r.end(s, id)
-	s.open = true
+	s.open, s.forwarding = true, startForwarding(size)
 	if s.atDestination() {
 		s.held.Reset(size)
 	} else {

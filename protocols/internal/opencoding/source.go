@@ -89,7 +89,7 @@ func (r *router) opened(b *batch.Batch) {
 		s.held.Buffer.AddNative(number, packet)
 	}
 	s.resume.Stop()
-	s.sent, s.paused = 0, false
+	s.sent, s.paused, s.pause = 0, false, 0
 	r.host.Wake(sdn.DataRadio)
 }
 
@@ -124,7 +124,13 @@ func (r *router) sentOwn(s *stream, frameLen int) {
 
 // overhear takes a forwarder's packet at the source.
 func (r *router) overhear(d data) {
-	if s := r.streams[d.flow]; s != nil && s.paused && s.id == d.id {
-		s.resume.Set(s.pause)
+	s := r.streams[d.flow]
+	if s == nil || s.pause == 0 || s.id != d.id {
+		return
+	}
+	s.paused = true
+	s.resume.Set(s.pause)
+	if r.offered == s {
+		r.host.Revise(sdn.DataRadio)
 	}
 }

@@ -60,23 +60,25 @@ func (d *discovery) join(r round) {
 	}
 }
 
-func (d *discovery) write(w *wire.Writer) {
+func (d *discovery) packetOut() protocols.Frame {
 	parent, cost := d.agent.uplink.best(nil)
-	packetOut{d.round, parent, cost}.write(w)
+	w := wire.Begin(kindPacketOut, packetOutLen)
+	packetOut{d.round, parent, cost}.write(&w)
+	return w.To(protocols.Broadcast)
 }
 
 // repeat puts the round into each probe on the control radio, for neighbours that missed its flood.
 func (d *discovery) repeat(radio protocols.Radio) (cargo []byte, started func()) {
-	var w wire.Writer
 	if radio == controlRadio(d.host.Network()) && d.current() {
-		d.write(&w)
+		cargo = d.packetOut().Payload
 	}
-	return w, nil
+	return cargo, nil
 }
 
 func (d *discovery) unload(_ protocols.Radio, from protocols.NodeID, cargo []byte) {
-	r := wire.NewReader(cargo, d.host.Network())
-	d.receivePacketOut(from, &r)
+	if r := wire.NewReader(cargo, d.host.Network()); wire.Kind(r.Uint8()) == kindPacketOut {
+		d.receivePacketOut(from, &r)
+	}
 }
 
 func (d *discovery) receivePacketOut(from protocols.NodeID, r *wire.Reader) {
@@ -93,9 +95,7 @@ func (d *discovery) receivePacketOut(from protocols.NodeID, r *wire.Reader) {
 func (d *discovery) pull(radio protocols.Radio) (protocols.Transmission, bool) {
 	t, ok := d.meter.Pull(radio)
 	if !ok && d.relayDue && radio == controlRadio(d.host.Network()) {
-		w := wire.Begin(kindPacketOut, packetOutLen)
-		d.write(&w)
-		t, ok = protocols.Transmission{Frame: w.To(protocols.Broadcast), Control: true, Started: func() { d.relayDue = false }}, true
+		t, ok = protocols.Transmission{Frame: d.packetOut(), Control: true, Started: func() { d.relayDue = false }}, true
 	}
 	if ok {
 		frame := t.Frame
