@@ -86,6 +86,7 @@ func TestEveryFrameIsDeliveredOnTheArrivalOfItsOwnPacket(t *testing.T) {
 
 func TestGenerationsEndWithEachQueryOrAtTheLimit(t *testing.T) {
 	m := grouptest.New(asPublished("e-odmrp"), 2, grouptest.Line(2)...)
+	m.Join(1)
 	m.Stream(9*time.Second + grouptest.Gap)
 	for range 250 {
 		m.Send(0, 512)
@@ -94,7 +95,7 @@ func TestGenerationsEndWithEachQueryOrAtTheLimit(t *testing.T) {
 	var sizes []int
 	var next uint32
 	for _, frame := range m.Air {
-		if frame.From != 0 {
+		if frame.From != 0 || !isData(frame) && !isQuery(frame) {
 			continue
 		}
 		sequence, c := bodyOf(t, m, frame)

@@ -12,14 +12,12 @@ import (
 
 const refreshMark = "refresh 239.0.0.1"
 
-// settled returns a mesh whose refresh interval has just reached its maximum, with a flood at 45 s.
+// settled returns a mesh whose refresh interval has just reached its maximum, with a flood 45 s into the stream.
 func settled(nodes int, joined links, members ...protocols.NodeID) *grouptest.Mesh {
 	m := grouptest.New(EnhancedDefinition.Defaults(), nodes, joined...)
-	m.Run(time.Second)
-	m.Send(0, 512)
 	m.Join(members...)
-	m.Run(grouptest.Gap)
-	m.Stream(46 * time.Second)
+	m.Run(5 * time.Second)
+	m.Stream(46*time.Second + grouptest.Gap)
 	m.Air = nil
 	return m
 }
@@ -109,7 +107,7 @@ func TestDeadBranchFallsSilent(t *testing.T) {
 func TestNewReceiverJoinsBetweenFloods(t *testing.T) {
 	for name, restart := range map[string]bool{"source known": false, "source unknown": true} {
 		for member, within := range map[protocols.NodeID]int{2: 1, 3: 8, 5: 12} {
-			m := settled(6, grouptest.Line(6))
+			m := settled(6, grouptest.Line(6), 1)
 			if restart {
 				m.Restart(member)
 			}

@@ -74,10 +74,25 @@ func TestAllRelayQueriesAndOnlyTheMeshRelaysData(t *testing.T) {
 
 func TestQueriesKeepTheRefreshInterval(t *testing.T) {
 	m := grouptest.New(Definition.Defaults(), 2, grouptest.Line(2)...)
+	m.Join(1)
 	m.Stream(30 * time.Second)
 	m.Run(time.Minute)
 	wantCount(t, m, 0, "join_queries", 10)
 	wantCount(t, m, 0, "data_sent", 110)
+}
+
+func TestOpeningQueryIsRepeatedUntilAnswered(t *testing.T) {
+	m := grouptest.New(Definition.Defaults(), 3, grouptest.Link{0, 1})
+	m.Join(2)
+	m.Stream(grouptest.Gap)
+	m.Links = grouptest.Line(3)
+	m.Stream(3 * time.Second)
+	wantCount(t, m, 0, "join_queries", 2)
+	m.WantAll(t, 2, 2)
+
+	alone := grouptest.New(Definition.Defaults(), 1)
+	alone.Stream(4 * time.Second)
+	wantCount(t, alone, 0, "join_queries", 1+openingRepeats)
 }
 
 func TestForwardingFlagTimesOut(t *testing.T) {
@@ -136,6 +151,7 @@ func TestNeighbourStandsInForAnUnreachableNextHop(t *testing.T) {
 
 func TestNodeThatMissedTheQueryPassesOnALostNextHop(t *testing.T) {
 	m := grouptest.New(Definition.Defaults(), 5, links{{0, 1}, {1, 4}, {0, 2}, {2, 3}}...)
+	m.Join(1)
 	m.Stream(3 * time.Second)
 	m.Links = append(m.Links, grouptest.Link{3, 4})
 	m.Lose = func(to protocols.NodeID, frame protocols.Frame) bool {
@@ -152,6 +168,7 @@ func TestReplyCountsThoughANewerQueryIsOnItsWay(t *testing.T) {
 	settings := Defaults()
 	settings.Refresh = 2 * grouptest.Gap
 	m := grouptest.New(&settings, 3, grouptest.Line(3)...)
+	m.Join(1)
 	m.Stream(2 * grouptest.Gap)
 	m.Lose = func(to protocols.NodeID, frame protocols.Frame) bool {
 		return to == 2 && kindOf(frame) == kindJoinQuery

@@ -14,6 +14,10 @@ const (
 	idleGaps = 3
 	// mergeWindow is the time within which Refresh Requests count as one.
 	mergeWindow = time.Second
+	// A new stream repeats its Join Query, up to openingRepeats times, if openingWait brings no reply.
+	// Otherwise one lost flood would cost a whole interval of data.
+	openingRepeats = 3
+	openingWait    = 500 * time.Millisecond
 )
 
 // origin is the source's end of a stream. It numbers the frames and decides which are Join Queries.
@@ -26,13 +30,18 @@ type origin struct {
 	lastQueryAt time.Duration
 	// requested has the next frame flooded, whatever the interval.
 	requested bool
+	// repeats is how many repeats of the opening query are left.
+	repeats int
 	// idle is set once the mesh has been told of a pause.
 	idle      bool
 	idleTimer protocols.Timer
 }
 
 func newOrigin(s *stream) *origin {
-	o := &origin{stream: s, next: uint32(s.node.host.Now() / sequenceTick), pace: newPace(), lastQueryAt: longAgo, requested: true}
+	o := &origin{
+		stream: s, next: uint32(s.node.host.Now() / sequenceTick), pace: newPace(),
+		lastQueryAt: longAgo, requested: true, repeats: openingRepeats,
+	}
 	o.idleTimer = s.newTimer(o.pause)
 	o.setInterval(s.node.firstInterval)
 	return o
@@ -50,6 +59,12 @@ func (o *origin) send(frame protocols.Packet) {
 	silence := n.since(o.pace.lastAt)
 	o.pace.note(n.host.Now())
 
+	if s.route.named {
+		o.repeats = 0
+	} else if o.repeats > 0 && !o.requested && n.since(o.lastQueryAt) >= openingWait {
+		o.repeats--
+		o.requested = true
+	}
 	scheduled := !o.requested && n.since(o.lastQueryAt) >= o.interval
 	if scheduled {
 		o.setInterval(s.upkeep.intervalAfterQuiet(o.interval))
