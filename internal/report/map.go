@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/report/chart"
 	"meshemu/internal/report/page"
 	"meshemu/internal/report/replay"
 	"meshemu/internal/results"
@@ -18,7 +19,7 @@ const mapLegend = "A node's area grows with the data frames that it sent, and a 
 	"Rings mark the ends of flows. Arrows, where a protocol records them, are its paths at the end of the run."
 
 func drawMap(name string, run *results.Run) page.Figure {
-	m := mapview.Map{Title: "Who carried the traffic under " + name}
+	m := mapview.Map{Title: "Who carried the traffic under " + name, Width: chart.Width}
 	index := map[string]int{}
 	var busiest, senders int64
 	for i, node := range run.Nodes {

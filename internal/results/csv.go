@@ -32,6 +32,9 @@ func (t *table) text(cells ...string) {
 var plainNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
 func looksLikeFormula(cell string) bool {
+	if cell == "" || cell[0] > '@' && cell[0] < unicode.MaxASCII {
+		return false // most names, at once
+	}
 	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }))
 	return strings.ContainsRune("=+-@＝＋－＠", first) && !plainNumber.MatchString(cell)
 }

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -175,16 +176,30 @@ func (f *Folder) Run(number int, detail Detail) (*Run, error) {
 	return run, nil
 }
 
-// Runs reads the stored runs in order, one at a time. It ends after the first error.
+// Runs reads the stored runs in order, with each core reading one ahead. It ends after the first error.
 func (f *Folder) Runs(detail Detail) iter.Seq2[*Run, error] {
+	type reading struct {
+		run *Run
+		err error
+	}
 	return func(yield func(*Run, error) bool) {
 		numbers, err := f.Numbers()
 		if err != nil {
 			yield(nil, err)
 			return
 		}
-		for _, number := range numbers {
-			if run, err := f.Run(number, detail); !yield(run, err) || err != nil {
+		var ahead []chan reading
+		for len(numbers)+len(ahead) > 0 {
+			for len(numbers) > 0 && len(ahead) <= runtime.GOMAXPROCS(0) {
+				number, done := numbers[0], make(chan reading, 1)
+				go func() {
+					run, err := f.Run(number, detail)
+					done <- reading{run, err}
+				}()
+				numbers, ahead = numbers[1:], append(ahead, done)
+			}
+			next := <-ahead[0]
+			if ahead = ahead[1:]; !yield(next.run, next.err) || next.err != nil {
 				return
 			}
 		}

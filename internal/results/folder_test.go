@@ -179,7 +179,7 @@ func TestAlteredRecordsAreNamed(t *testing.T) {
 	}
 	for name, alter := range map[string]func([]byte) []byte{
 		"run":       replace(`"delivered":1000`, `"delivered":1001`),
-		"links":     replace(`"attempts":2000`, `"attempts":2001`),
+		"links":     replace(`"attempts":[2000`, `"attempts":[2001`),
 		"truncated": func(packed []byte) []byte { return packed[:len(packed)/2] },
 		"empty":     func([]byte) []byte { return nil },
 	} {

@@ -64,7 +64,7 @@ func encodeRun(w io.Writer, run *Run) error {
 	if err != nil {
 		return err
 	}
-	links, err := json.Marshal(run.Links)
+	links, err := json.Marshal(columnsOf(run.Links))
 	if err != nil {
 		return err
 	}
@@ -100,9 +100,14 @@ func decodeRun(r io.Reader, detail Detail) (*Run, error) {
 		return nil, err
 	}
 	stored.linkLosses = stored.Losses
-	if detail == WithLinks {
-		err = decodeLine(lines, sums.Links, &stored.Links)
+	if detail == WithoutLinks {
+		return &stored.Run, nil
 	}
+	var columns linkColumns
+	if err := decodeLine(lines, sums.Links, &columns); err != nil {
+		return nil, err
+	}
+	stored.Links, err = columns.links()
 	return &stored.Run, err
 }
 

@@ -17,7 +17,7 @@ const (
 
 var tableFiles = []string{runsFile, flowsFile, nodesFile, linksFile, marksFile, summaryFile}
 
-// Finish writes the CSV files from the stored runs, holding one run in memory at a time.
+// Finish writes the CSV files from the stored runs, holding only a few in memory at a time.
 // It works on an opened folder too.
 func (f *Folder) Finish() (*Summary, error) {
 	tables := map[string]*table{}

@@ -40,7 +40,7 @@ func (c Chart) drawBars(canvas *canvas) (height float64) {
 		extent = append(c.stackTotals(), 0)
 	}
 	y := newScale(c.Y, extent)
-	y.start, y.end = margin+min(newScale(c.X, nil).widestLabel(), longestName)+8, width-margin-valueWidth
+	y.start, y.end = margin+min(newScale(c.X, nil).widestLabel(), longestName)+8, Width-margin-valueWidth
 	height = canvas.bottomAxis(y, c.Y.Label, top, bottom)
 	for i, name := range c.X.Categories {
 		canvas.withTip(name, func() {

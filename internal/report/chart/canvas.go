@@ -11,8 +11,10 @@ import (
 	"meshemu/internal/results"
 )
 
+// Width is that of every figure, in pixels.
+const Width = 540.0
+
 const (
-	width    = 540.0
 	margin   = 10.0
 	fontSize = 13.0
 	// letterWidth is a little more than an average letter needs.
@@ -39,7 +41,7 @@ func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format, arg
 func (c *canvas) finish(title string, height float64) string {
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%.0f" viewBox="0 0 %[1]g %.0[2]f" role="img" aria-label="%s" `+
 		`font-family="Helvetica, Arial, sans-serif" font-size="%g" fill="%s">`+"\n"+`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n%s</svg>\n",
-		width, height, escape(title), fontSize, ink, c.String())
+		Width, height, escape(title), fontSize, ink, c.String())
 }
 
 func escape(text string) string {
@@ -87,8 +89,8 @@ func (c *canvas) legend(series []Series, swatch func(index int, x, y float64)) f
 	}
 	x, y := margin, margin+rowHeight/2.0
 	for i, s := range series {
-		name := shorten(s.Name, width-2*margin-swatchWidth)
-		if x > margin && x+swatchWidth+textWidth(name) > width-margin {
+		name := shorten(s.Name, Width-2*margin-swatchWidth)
+		if x > margin && x+swatchWidth+textWidth(name) > Width-margin {
 			x, y = margin, y+rowHeight
 		}
 		swatch(i, x, y)

@@ -62,7 +62,7 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 		}
 	}
 	x, y := newScale(c.X, xs), newScale(c.Y, c.curveExtent())
-	left, right := margin+axisLabelWidth+y.widestLabel(), width-1.5*margin
+	left, right := margin+axisLabelWidth+y.widestLabel(), Width-1.5*margin
 	x.start, x.end = left+inset, right-inset
 	y.start, y.end = bottom, top
 

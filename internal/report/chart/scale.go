@@ -94,7 +94,7 @@ func logScale(low, high float64) scale {
 }
 
 func tickLabel(value, step float64) string {
-	if value != 0 && (step >= 1e6 || step < 1e-5) {
+	if step >= 1e6 || step < 1e-5 {
 		return strconv.FormatFloat(value, 'g', 3, 64)
 	}
 	return results.Fixed(value, max(0, int(math.Ceil(-math.Log10(step)-slack))))
@@ -105,7 +105,7 @@ func (s scale) at(value float64) float64 {
 	value = min(max(value, s.low), s.high)
 	share := (value - s.low) / (s.high - s.low)
 	if s.log {
-		share = math.Log(value/s.low) / math.Log(s.high/s.low)
+		share = (math.Log(value) - math.Log(s.low)) / (math.Log(s.high) - math.Log(s.low))
 	}
 	return s.start + share*(s.end-s.start)
 }
@@ -135,7 +135,7 @@ func (s scale) widestLabel() float64 {
 func (c *canvas) bottomAxis(s scale, label string, top, bottom float64) float64 {
 	const longestLabel = 110
 	room := (s.end - s.start) / float64(max(len(s.ticks)-1, 1))
-	every := int(math.Ceil((min(s.widestLabel(), longestLabel) + 4) / room))
+	every := max(int(math.Ceil((min(s.widestLabel(), longestLabel)+4)/room)), 1)
 	for i, t := range s.ticks {
 		x := s.at(t.value)
 		c.line(x, top, x, bottom, gridColor)
