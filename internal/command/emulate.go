@@ -12,6 +12,7 @@ import (
 	"meshemu/internal/emu/medium"
 	"meshemu/internal/emu/station"
 	"meshemu/internal/input"
+	"meshemu/internal/lab"
 )
 
 func (a *app) emulateCommands() []*cli.Command {
@@ -26,7 +27,7 @@ func (a *app) emulateCommands() []*cli.Command {
 			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,
 			Flags: []cli.Flag{jsonFlag()},
 		},
-		internalCommand(medium.Command, func() error { return medium.Main(nil) }),
+		internalCommand(medium.Command, func() error { return medium.Main(lab.Serve) }),
 		internalCommand(medium.NodeCommand, func() error { return station.Main(a.loader.Protocols) }),
 		internalCommand(doctor.ProbeCommand, doctor.Probe),
 	}

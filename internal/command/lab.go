@@ -1,7 +1,130 @@
 package command
 
-import "github.com/urfave/cli/v2"
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/lab"
+	"meshemu/internal/run"
+)
 
 func (a *app) labCommands() []*cli.Command {
-	return nil
+	named := func(flags ...cli.Flag) []cli.Flag {
+		name := &cli.StringFlag{Name: "name", Value: lab.DefaultName, EnvVars: []string{"MESHEMU_LAB"}, Usage: "the name of the `LAB`"}
+		return append([]cli.Flag{name}, flags...)
+	}
+	foreground := &cli.BoolFlag{Name: "foreground", Usage: "stay until the lab is interrupted or taken down", DisableDefaultText: true}
+	return []*cli.Command{
+		{
+			Name: "up", Usage: "start a lab: a mesh that stays up for real programs", ArgsUsage: "SCENARIO",
+			Flags: slices.Concat(named(foreground), runFlags()), Action: a.up,
+		},
+		{
+			Name: "status", Usage: "show a lab's nodes, addresses, lag and protocol tables", ArgsUsage: "[NODE...]",
+			Flags: named(jsonFlag()), Action: a.status,
+		},
+		{
+			Name: "exec", Usage: "run a program, or a shell, in a node of a lab", ArgsUsage: "NODE [-- PROGRAM [ARGUMENT...]]",
+			Flags: named(), Action: execInNode,
+		},
+		{
+			Name: "link", Usage: "list a lab's links, or cut, degrade or restore one", ArgsUsage: "[cut A B | restore A B | degrade A B DELIVERY [REVERSE]]",
+			Flags: named(jsonFlag()), Action: a.link,
+		},
+		{Name: "stop", Usage: "switch a node of a lab off", ArgsUsage: "NODE", Flags: named(), Action: switchNode(run.Stop)},
+		{Name: "restart", Usage: "start a node of a lab afresh", ArgsUsage: "NODE", Flags: named(), Action: switchNode(run.Restart)},
+		{
+			Name: "down", Usage: "end a lab, and store its measurements",
+			Flags: named(jsonFlag()), Action: a.down,
+		},
+	}
+}
+
+func (a *app) up(c *cli.Context) error {
+	ctx, release := interruptible(c.Context)
+	defer release()
+	keeper := &lab.Keeper{Name: c.String("name"), Caller: lab.FindCaller(), Warnings: a.stderr}
+	if keeper.Caller == nil && !c.Bool("foreground") {
+		code, err := lab.Detach(ctx)
+		if err == nil && code != 0 {
+			return exitStatus(code)
+		}
+		return err
+	}
+	sweep, err := a.load(c)
+	if err != nil {
+		return err
+	}
+	keeper.Announce = func(ready lab.Ready) error {
+		if c.Bool("quiet") && !c.Bool("json") {
+			return nil
+		}
+		return show(a, c, ready)
+	}
+	options := a.options(c, "lab-"+keeper.Name)
+	summary, err := keeper.Keep(ctx, sweep, options)
+	if err != nil {
+		return err
+	}
+	return a.present(c, summary, options.Dir)
+}
+
+func (a *app) status(c *cli.Context) error {
+	status, err := lab.StatusOf(c.String("name"), c.Args().Slice())
+	if err != nil {
+		return err
+	}
+	return show(a, c, status)
+}
+
+func execInNode(c *cli.Context) error {
+	if err := wantArguments(c, 1, math.MaxInt); err != nil {
+		return err
+	}
+	code, err := lab.Exec(c.String("name"), c.Args().First(), c.Args().Tail())
+	if code == 0 {
+		return err
+	}
+	if err != nil {
+		fmt.Fprintln(c.App.ErrWriter, "meshemu:", err)
+	}
+	return exitStatus(code)
+}
+
+func (a *app) link(c *cli.Context) error {
+	if !c.Args().Present() {
+		status, err := lab.StatusOf(c.String("name"), nil)
+		if err != nil {
+			return err
+		}
+		return show(a, c, status.Links)
+	}
+	fault, err := lab.ParseLinkFault(c.Args().Slice())
+	if err != nil {
+		return err
+	}
+	return fault.Apply(c.String("name"))
+}
+
+func switchNode(action run.Action) cli.ActionFunc {
+	return func(c *cli.Context) error {
+		if err := wantArguments(c, 1, 1); err != nil {
+			return err
+		}
+		return lab.Fault{Action: action, Nodes: c.Args().Slice()}.Apply(c.String("name"))
+	}
+}
+
+func (a *app) down(c *cli.Context) error {
+	if err := wantArguments(c, 0, 0); err != nil {
+		return err
+	}
+	summary, err := lab.Down(c.String("name"))
+	if err != nil {
+		return err
+	}
+	return a.present(c, summary, summary.Dir)
 }

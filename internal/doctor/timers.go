@@ -6,6 +6,7 @@ import (
 
 	"meshemu/internal/emu/lateness"
 	"meshemu/internal/emu/poll"
+	"meshemu/internal/histogram"
 )
 
 // timers sleeps as the medium does between frames, and sees how late it wakes.
@@ -18,14 +19,14 @@ func timers() Finding {
 		return tried(check, err, "")
 	}
 	defer poller.Close()
-	var delays lateness.Histogram
+	var delays histogram.Histogram
 	for due := poller.Clock.Now() + nap; due < length; due += nap {
 		for poller.Clock.Now() < due {
 			if _, err := poller.Wait(due); err != nil {
 				return tried(check, err, "")
 			}
 		}
-		delays.Add(poller.Clock.Now()-due, 1)
+		delays.Add(poller.Clock.Now() - due)
 	}
 	worst := delays.ExceededBy(0.01)
 	detail := fmt.Sprintf("wake %v late at the median, and %v at the 99th percentile",

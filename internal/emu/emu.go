@@ -17,6 +17,7 @@ import (
 	"meshemu/internal/emu/sandbox"
 	"meshemu/internal/harness"
 	"meshemu/internal/results"
+	"meshemu/internal/run"
 )
 
 // Way returns the way of running in namespaces, one run at a time, on the virtual or the real clock.
@@ -26,11 +27,9 @@ func Way(virtual bool, stderr io.Writer) harness.Way {
 	if virtual {
 		way.Mode = results.EmulateVirtual
 	}
+	way.Check = func(plan *run.Plan) error { return Check(&medium.Order{Plan: plan}) }
 	way.Run = func(ctx context.Context, job harness.Job) (result *results.Run, err error) {
 		order := &medium.Order{Plan: job.Plan, Lockstep: virtual}
-		if err := Check(order); err != nil {
-			return nil, harness.Fatal(err)
-		}
 		if order.Programs() {
 			if order.Results, err = job.Dir(); err != nil {
 				return nil, harness.Fatal(err)
@@ -54,6 +53,9 @@ type Mesh struct {
 
 // Start begins to carry out an order. Call [Mesh.Wait] next.
 func Start(order *medium.Order, stderr io.Writer, files ...*os.File) (*Mesh, error) {
+	if err := sandbox.ReserveDescriptors(descriptors(order)); err != nil {
+		return nil, harness.Fatal(err)
+	}
 	box, err := sandbox.Start(sandbox.Options{Args: []string{medium.Command}, Stderr: stderr, Files: files})
 	if err != nil {
 		return nil, harness.Fatal(err)

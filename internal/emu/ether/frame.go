@@ -16,24 +16,13 @@ const (
 	// MTU fits the largest payload with its trailer.
 	MTU = protocols.MaxPayload + trailerLen
 
-	addressLen   = 6
 	sourceOffset = 6
 	typeOffset   = 12
-	// Both prefixes are locally administered. Uplinks have their own, which tells them from
-	// whatever else a node's kernel or user may send.
-	radioPrefix  = 0x02
+	// uplinkPrefix starts an uplink's source address, and tells it from whatever else a node's kernel or user may send.
 	uplinkPrefix = 0x06
 )
 
-// Address returns the hardware address of a node's radio, such as 02:00:00:00:00:01.
-func Address(node protocols.NodeID, radio protocols.Radio) [addressLen]byte {
-	if node == protocols.Broadcast {
-		return [addressLen]byte{0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}
-	}
-	return [addressLen]byte{radioPrefix, 0, 0, byte(radio), byte((node + 1) >> 8), byte(node + 1)}
-}
-
-// owner is the inverse of Address. Every group address counts as a broadcast.
+// owner is the inverse of [protocols.NodeID.HardwareAddress]. Every group address counts as a broadcast.
 func owner(address []byte) protocols.NodeID {
 	if address[0]&1 != 0 {
 		return protocols.Broadcast
@@ -43,7 +32,7 @@ func owner(address []byte) protocols.NodeID {
 
 // AppendFrame appends the Ethernet form of a frame.
 func AppendFrame(b []byte, radio protocols.Radio, frame protocols.Frame) []byte {
-	to, from := Address(frame.To, radio), Address(frame.From, radio)
+	to, from := frame.To.HardwareAddress(radio), frame.From.HardwareAddress(radio)
 	b = append(append(b, to[:]...), from[:]...)
 	return append(binary.BigEndian.AppendUint16(b, uint16(frame.Type)), frame.Payload...)
 }

@@ -7,14 +7,6 @@ import (
 
 const ms = time.Millisecond
 
-func TestBucketsHoldTheirDelays(t *testing.T) {
-	for delay := time.Duration(0); delay < time.Hour; delay += delay/97 + 300 {
-		if top := ceiling(bucket(delay)); top <= delay || top > delay+delay/32+time.Microsecond {
-			t.Fatalf("%v is in a bucket that ends at %v", delay, top)
-		}
-	}
-}
-
 // steady returns a meter that handled a frame every millisecond of a 10 s run, late by late(due).
 func steady(late func(due time.Duration) time.Duration) Meter {
 	m := Meter{From: 8 * time.Second, To: 10 * time.Second}

@@ -51,7 +51,7 @@ func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error
 		return 0, advice.Namespaces(err)
 	}
 	defer namespace.Close()
-	address := ether.Address(node, radio)
+	address := node.HardwareAddress(radio)
 	veth := netlink.NewVeth(netlink.LinkAttrs{
 		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
 		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,

@@ -9,7 +9,6 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"meshemu/internal/emu/ether"
 	"meshemu/protocols"
 )
 
@@ -58,7 +57,7 @@ func attach(handle *netlink.Handle, node protocols.NodeID, radio protocols.Radio
 }
 
 func addNeighbour(handle *netlink.Handle, link netlink.Link, node protocols.NodeID, radio protocols.Radio) error {
-	mac := ether.Address(node, radio)
+	mac := node.HardwareAddress(radio)
 	entry := netlink.Neigh{LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, HardwareAddr: mac[:]}
 	entry.IP = node.RadioAddress(radio).IP().AsSlice()
 	if err := handle.NeighSet(&entry); err != nil {
