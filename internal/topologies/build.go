@@ -87,6 +87,7 @@ func (b *builder) noteUnusedKeys() {
 		{"width", spec.Width != nil, []string{KindRandom}},
 		{"height", spec.Height != nil, []string{KindRandom}},
 		{"connected", spec.Connected, []string{KindRandom}},
+		{"sorted", spec.Sorted, []string{KindRandom}},
 		{"min_spacing", spec.MinSpacing > 0, []string{KindRandom}},
 		{"max_links", spec.MaxLinks > 0, []string{KindRandom}},
 		{"link_range", spec.LinkRange != nil, []string{KindRandom}},

@@ -130,6 +130,15 @@ func TestPinsFollowTheArea(t *testing.T) {
 	}
 }
 
+func TestSortedNumbersDrawnNodesFromTheLeft(t *testing.T) {
+	d := randomSquare(30, 500)
+	d.Topology.Sorted, d.Nodes = true, []topologies.NodeSpec{{Name: "n1", At: new("right")}}
+	nodes := mustBuild(t, d, 1, nil).Nodes
+	if nodes[0].Position.X != 500 || !slices.IsSortedFunc(nodes[1:], func(a, b topologies.Node) int { return cmp.Compare(a.Position.X, b.Position.X) }) {
+		t.Error(nodes)
+	}
+}
+
 func TestLinkTables(t *testing.T) {
 	d := topologies.Description{Topology: topologies.DefaultSpec(), Nodes: []topologies.NodeSpec{{Name: "alone"}}, Links: []topologies.LinkSpec{
 		{A: "s", B: "r"}, {A: "r", B: "d", Delivery: new(0.9), Wired: true}, {A: "d", B: "far", Delivery: new(0.5), Reverse: new(0.)},

@@ -76,6 +76,9 @@ func (b *builder) random() error {
 		if spec.Connected && !connectedWithin(points, reach) {
 			continue
 		}
+		if spec.Sorted {
+			sortDrawn(points, nodes)
+		}
 		if spec.MaxLinks > 0 {
 			b.mesh.Explicit, b.mesh.Links = true, b.nearestLinks(points, reach)
 			if spec.Connected && partitionBy(count, b.mesh.Links).parts > 1 {
@@ -127,6 +130,22 @@ func (b *builder) pinned(count int, field area) []Node {
 		generated.Nodes[id] = node
 	}
 	return generated.Nodes
+}
+
+// sortDrawn orders the points of the nodes that are not pinned from left to right.
+func sortDrawn(points []Point, nodes []Node) {
+	var drawn []Point
+	for i, node := range nodes {
+		if !node.Placed {
+			drawn = append(drawn, points[i])
+		}
+	}
+	slices.SortStableFunc(drawn, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+	for i, node := range nodes {
+		if !node.Placed {
+			points[i], drawn = drawn[0], drawn[1:]
+		}
+	}
 }
 
 type scatterer struct {

@@ -39,6 +39,8 @@ type Spec struct {
 	Height     *float64 `toml:"height" above:"0" max:"10000000"`
 	Connected  bool     `toml:"connected"`
 	MinSpacing float64  `toml:"min_spacing" min:"0" max:"10000000"`
+	// Sorted numbers the drawn nodes by rising x.
+	Sorted bool `toml:"sorted"`
 	// MaxLinks, unless it is 0, links the nearest pairs first, up to so many links a node.
 	MaxLinks int `toml:"max_links" min:"0" max:"1000"`
 	// LinkRange replaces the radio's range for Connected and MaxLinks.
