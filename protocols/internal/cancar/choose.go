@@ -22,12 +22,22 @@ type situation struct {
 	moved func(cope.Flow) bool
 }
 
-// choose returns the flows to move, by the algorithm of section 4.4.
-func (s *settings) choose(at *situation) []cope.Flow {
+// obstacle is a reason for which a flow cannot move. It is also the name of a counter.
+type obstacle string
+
+const (
+	none        obstacle = ""
+	noPath      obstacle = "kept_no_path"
+	tooLong     obstacle = "kept_too_long"
+	similarLoad obstacle = "kept_similar_load"
+)
+
+// choose returns the flows to move, by the algorithm of section 4.4, and what kept others that it tried.
+func (s *settings) choose(at *situation) (chosen []cope.Flow, obstacles []obstacle) {
 	var (
-		present, chosen []cope.Flow
-		rerouted        int
-		keep            = s.KeepUncoded
+		present  []cope.Flow
+		rerouted int
+		keep     = s.KeepUncoded
 	)
 	for _, flow := range at.byCodingSuccess() {
 		count := at.flows[flow]
@@ -42,7 +52,11 @@ func (s *settings) choose(at *situation) []cope.Flow {
 	}
 	// The best coded flows stay even if the worse ones cannot move.
 	for _, flow := range present[:max(len(present)-keep, 0)] {
-		if at.flows[flow].detoured || !s.hasDetour(at, flow) {
+		if at.flows[flow].detoured {
+			continue
+		}
+		if o := s.obstacle(at, flow); o != none {
+			obstacles = append(obstacles, o)
 			continue
 		}
 		chosen = append(chosen, flow)
@@ -50,7 +64,7 @@ func (s *settings) choose(at *situation) []cope.Flow {
 			break
 		}
 	}
-	return chosen
+	return chosen, obstacles
 }
 
 // byCodingSuccess lists the flows, the least coded first.
@@ -60,14 +74,20 @@ func (m *measurement) byCodingSuccess() []cope.Flow {
 	})
 }
 
-// hasDetour reports whether the flow has a path around the node that meets Equations 1 and 2.
-func (s *settings) hasDetour(at *situation, flow cope.Flow) bool {
+// obstacle tests the flow's path around the node, against Equations 1 and 2.
+func (s *settings) obstacle(at *situation, flow cope.Flow) obstacle {
 	q := cope.ShortestPaths(at.network, flow)
-	detour := around(at.graph, q, at.self).Path(flow.From)
-	if detour == nil || len(detour) > len(routing.Towards(at.graph, q).Path(flow.From))+s.ExtraHops {
-		return false
-	}
-	return !slices.ContainsFunc(detour, func(id protocols.NodeID) bool {
+	similar := func(id protocols.NodeID) bool {
 		return (at.queues[at.self]-at.queues[id])/float64(at.network.Queue) < s.Similarity
-	})
+	}
+	switch detour := around(at.graph, q, at.self).Path(flow.From); {
+	case detour == nil:
+		return noPath
+	case len(detour)-len(routing.Towards(at.graph, q).Path(flow.From)) > s.ExtraHops:
+		return tooLong
+	case slices.ContainsFunc(detour, similar):
+		return similarLoad
+	default:
+		return none
+	}
 }

@@ -88,7 +88,7 @@ func TestEachRuleAloneKeepsAFlow(t *testing.T) {
 	} {
 		s, at := defaults(), overloaded()
 		c.change(s, at)
-		if got := s.choose(at); !slices.Equal(got, c.want) {
+		if got, _ := s.choose(at); !slices.Equal(got, c.want) {
 			t.Errorf("%s: moved %v, want %v", name, got, c.want)
 		}
 	}

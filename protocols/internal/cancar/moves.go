@@ -19,9 +19,13 @@ func (n *node) hasMoved(flow cope.Flow) bool {
 
 // moveFlows is the most loaded node's step 3.
 func (n *node) moveFlows(queues []float64) {
-	for _, flow := range n.settings.choose(&situation{
+	chosen, obstacles := n.settings.choose(&situation{
 		network: n.host.Network(), graph: n.links.Graph(), self: n.host.ID(), queues: queues, measurement: n.last, moved: n.hasMoved,
-	}) {
+	})
+	for _, o := range obstacles {
+		n.host.Counter(string(o)).Add(1)
+	}
+	for _, flow := range chosen {
 		n.moved, n.movedAtLoad = append(n.moved, move{flow, n.host.Now()}), n.last.arrived
 	}
 }

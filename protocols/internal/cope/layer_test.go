@@ -170,6 +170,17 @@ func TestReportsReplaceGuesses(t *testing.T) {
 	c.counted(west, "undecodable", 0)
 }
 
+func TestPacketThatHasMovedOnIsNotReported(t *testing.T) {
+	c := newCross(t, 0.5)
+	c.send(east, west, 500)
+	c.relays(1, west)
+	c.send(north, south, 500, west)
+	c.relays(1, west)
+	if c.advance(feedback); c.transmit(west) != -1 {
+		t.Error("a feedback frame was sent")
+	}
+}
+
 func TestWrongGuessIsCountedAndMended(t *testing.T) {
 	c := newCross(t, 0.9)
 	down, left := c.send(north, south, 500, west), c.send(east, west, 700)
@@ -266,6 +277,10 @@ func TestOutboxNamesExactlyWhatWasAdded(t *testing.T) {
 	added := []uint32{1<<32 - 2, 1<<32 - 1, 3, 0, 14, 15, 40, 24, 23}
 	for _, seq := range added {
 		o.add(packetID{1, seq})
+	}
+	for _, seq := range []uint32{40, 0, 14, 15, 77} {
+		o.withdraw(packetID{1, seq})
+		added = slices.DeleteFunc(added, func(other uint32) bool { return other == seq })
 	}
 	var named []uint32
 	for _, r := range o.peek(maxOwed) {

@@ -48,6 +48,23 @@ func (r *run) include(seq uint32) bool {
 	return true
 }
 
+// withdraw takes a packet out again.
+func (o *outbox) withdraw(id packetID) {
+	at := slices.IndexFunc(o.owed, func(r owedRun) bool { return r.has(id) })
+	if at < 0 {
+		return
+	}
+	switch r := &o.owed[at]; {
+	case id != r.last:
+		r.earlier &^= 1 << (r.last.seq - id.seq - 1)
+	case r.earlier != 0:
+		gap := bits.TrailingZeros16(r.earlier) + 1
+		r.last.seq, r.earlier = r.last.seq-uint32(gap), r.earlier>>gap
+	default:
+		o.owed = slices.Delete(o.owed, at, at+1)
+	}
+}
+
 // hasNews reports whether some run has never been sent.
 func (o *outbox) hasNews() bool {
 	return slices.ContainsFunc(o.owed, func(r owedRun) bool { return r.sent == 0 })

@@ -27,6 +27,11 @@ func (l *Layer) Receive(r protocols.Radio, frame protocols.Frame) {
 	if len(m.reports) > 0 && l.queue.Len() > 1 {
 		l.refresh()
 	}
+	// A packet that has moved on from its relay is not worth a report any more.
+	for _, n := range m.natives {
+		l.reports.withdraw(n.id)
+	}
+	l.settleFeedback()
 	switch mine := slices.IndexFunc(m.natives, func(n native) bool { return n.next == l.host.ID() }); {
 	case mine >= 0:
 		l.receiveOwn(frame.From, m, mine)

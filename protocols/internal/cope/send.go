@@ -90,6 +90,11 @@ func (l *Layer) oweFeedback() {
 func (l *Layer) feedbackSent(m *message) {
 	l.acks.sent(m.acks)
 	l.reports.sent(m.reports)
+	l.settleFeedback()
+}
+
+// settleFeedback calls off the feedback frame if there is nothing new to put in it.
+func (l *Layer) settleFeedback() {
 	if !l.acks.hasNews() && !l.reports.hasNews() {
 		l.feedbackDue = false
 		l.feedback.Stop()
