@@ -16,7 +16,7 @@ func paperRun(t testing.TB, protocol string, sets ...string) *results.Run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return simtest.Run(t, string(text), append(sets, "top_speed=50", "channel.loss=0.1", "protocol.name="+protocol)...)
+	return simtest.Run(t, string(text), append(sets, "mobility.speed=[1,50]", "channel.loss=0.1", "protocol.name="+protocol)...)
 }
 
 func TestPaperRunHasASmallReplay(t *testing.T) {
