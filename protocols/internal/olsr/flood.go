@@ -6,6 +6,7 @@ import (
 
 	"meshemu/internal/udp"
 	"meshemu/protocols"
+	"meshemu/protocols/internal/dedup"
 )
 
 // flooder is the part of a Daemon that sends messages and relays those of others.
@@ -15,19 +16,12 @@ type flooder struct {
 	// jitter delays relaying, so that the MPRs of one sender do not all collide.
 	jitter protocols.Timer
 
-	duplicates map[messageID]duplicate
-	// byAge holds the keys of duplicates, oldest first.
-	byAge []agedID
+	duplicates *dedup.Cache[messageID, *duplicate]
 }
 
 type messageID struct {
 	origin   protocols.NodeID
 	sequence uint16
-}
-
-type agedID struct {
-	messageID
-	until time.Duration
 }
 
 // duplicate is a duplicate tuple (RFC 3626, section 3.4).
@@ -56,7 +50,7 @@ func (d *Daemon) startFlooding() {
 		sequence:   uint16(d.host.Rand().Uint32()),
 		outboxes:   make([]outbox, d.network.Radios),
 		jitter:     d.host.NewTimer(d.flush),
-		duplicates: map[messageID]duplicate{},
+		duplicates: dedup.NewCache[messageID, *duplicate](maxDuplicates, duplicateHold),
 	}
 }
 
@@ -146,23 +140,18 @@ func (d *Daemon) receiveFlooded(radio protocols.Radio, sender *neighbour, m Mess
 		return
 	}
 	now, id := d.host.Now(), messageID{m.Origin, m.Sequence}
-	for len(d.byAge) > 0 && (d.byAge[0].until <= now || len(d.byAge) > maxDuplicates) {
-		delete(d.duplicates, d.byAge[0].messageID)
-		d.byAge = d.byAge[1:]
-	}
-	seen, known := d.duplicates[id]
-	if seen.relayed || seen.heardOn>>radio&1 != 0 {
+	seen, known := d.duplicates.Get(id, now)
+	if !known {
+		seen = &duplicate{}
+		d.duplicates.Add(id, seen, now)
+		if handle := d.handlers[m.Type]; handle != nil {
+			handle(m)
+		}
+	} else if seen.relayed || seen.heardOn>>radio&1 != 0 {
 		return
 	}
 	seen.heardOn |= 1 << radio
 	seen.relayed = sender.selector > now && m.TTL > 1
-	d.duplicates[id] = seen
-	if !known {
-		d.byAge = append(d.byAge, agedID{id, now + duplicateHold})
-		if handle := d.handlers[m.Type]; handle != nil {
-			handle(m)
-		}
-	}
 	if seen.relayed {
 		m.TTL--
 		m.Hops++

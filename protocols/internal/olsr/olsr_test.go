@@ -143,7 +143,8 @@ func TestFloodReachesEveryNodeOnceAndSparesSomeRelaying(t *testing.T) {
 			if heard[i+1] != 1 {
 				t.Errorf("seed %d: node %d heard the message %d times", seed, i+1, heard[i+1])
 			}
-			if nodes++; d.duplicates[id].relayed {
+			nodes++
+			if seen, ok := d.duplicates.Get(id, d.host.Now()); ok && seen.relayed {
 				relays++
 			}
 		}

@@ -21,12 +21,7 @@ func coordinate(host protocols.Host, controller *sdn.Controller, s *settings) {
 	c := &coordinator{network: host.Network(), controller: controller}
 	controller.Handle = c.handle
 	if s.Fairness {
-		var timer protocols.Timer
-		timer = host.NewTimer(func() {
-			c.poll()
-			timer.Set(s.Poll)
-		})
-		timer.Set(s.Poll)
+		sdn.Every(host, s.Poll, c.poll)
 	}
 }
 

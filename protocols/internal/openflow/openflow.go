@@ -104,7 +104,7 @@ func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
 
 func (r *router) Installed(rule *sdn.Rule) {
 	if network := r.host.Network(); rule.Place == 0 {
-		r.host.Mark("path "+network.Names[rule.Flow.To], rule.Plan.Names(network))
+		r.host.Mark("path "+network.Names[rule.Flow.To], rule.Plan.Describe(network))
 	}
 	r.release(rule.Flow)
 }

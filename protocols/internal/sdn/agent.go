@@ -55,7 +55,7 @@ func NewAgent(host protocols.Host, settings *Settings, plane DataPlane, planner 
 		a.controller = newController(a, planner)
 	}
 	a.checkConnection()
-	everyTick(host, a.checkConnection)
+	Every(host, tick, a.checkConnection)
 	return a
 }
 

@@ -45,7 +45,7 @@ func newController(agent *Agent, planner Planner) *Controller {
 		timer = host.NewTimer(func() { timer.Set(c.beginRound()) })
 		timer.Set(0)
 	}
-	everyTick(host, func() {
+	Every(host, tick, func() {
 		c.reviewFlows()
 		c.markUnreachable()
 	})

@@ -84,17 +84,8 @@ func readPlan(r *wire.Reader, flow Flow) Plan {
 	return plan
 }
 
-// Names returns the routers' names, joined by spaces.
-func (p Plan) Names(network *protocols.Network) string {
-	names := make([]string, len(p))
-	for i, step := range p {
-		names[i] = network.Names[step.Node]
-	}
-	return strings.Join(names, " ")
-}
-
-// describe returns text such as "s:1.00 r:0.67 d".
-func (p Plan) describe(network *protocols.Network) string {
+// Describe returns text such as "s:1.00 r:0.67 d".
+func (p Plan) Describe(network *protocols.Network) string {
 	words := make([]string, len(p))
 	for i, step := range p {
 		if words[i] = network.Names[step.Node]; step.Count > 0 {

@@ -114,7 +114,7 @@ func (c *Controller) replan(f *plannedFlow) bool {
 	}
 	f.plan = plan
 	c.plans.Add(1)
-	c.host.Mark("plan "+f.Name(c.host.Network()), plan.describe(c.host.Network()))
+	c.host.Mark("plan "+f.Name(c.host.Network()), plan.Describe(c.host.Network()))
 	c.install(f)
 	return true
 }

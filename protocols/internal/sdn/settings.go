@@ -80,12 +80,12 @@ func upTo(host protocols.Host, limit time.Duration) time.Duration {
 	return time.Duration(host.Rand().Int64N(int64(limit) + 1))
 }
 
-// everyTick calls do once a tick.
-func everyTick(host protocols.Host, do func()) {
+// Every calls do at fixed intervals.
+func Every(host protocols.Host, interval time.Duration, do func()) {
 	var timer protocols.Timer
 	timer = host.NewTimer(func() {
 		do()
-		timer.Set(tick)
+		timer.Set(interval)
 	})
-	timer.Set(tick)
+	timer.Set(interval)
 }

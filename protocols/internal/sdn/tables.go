@@ -37,7 +37,7 @@ func (a *Agent) ruleTable() protocols.Table {
 	for _, flow := range slices.SortedFunc(maps.Keys(a.entries), Flow.Compare) {
 		e, state, routers := a.entries[flow], "requested", ""
 		if e.rule != nil {
-			state, routers = "installed", e.rule.Plan.describe(network)
+			state, routers = "installed", e.rule.Plan.Describe(network)
 		} else if e.denied {
 			state = "denied"
 		}
@@ -79,7 +79,7 @@ func (c *Controller) planTable() protocols.Table {
 	network := c.host.Network()
 	table := protocols.Table{Name: "controller_flows", Columns: []string{"flow", "routers"}}
 	for _, f := range c.flows {
-		table.Rows = append(table.Rows, []string{f.Name(network), f.plan.describe(network)})
+		table.Rows = append(table.Rows, []string{f.Name(network), f.plan.Describe(network)})
 	}
 	return table
 }
