@@ -9,6 +9,7 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/internal/report"
+	"meshemu/internal/reproduce"
 	"meshemu/internal/results"
 )
 
@@ -32,19 +33,18 @@ func (a *app) report(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	var summaries []*results.Summary
-	for _, folder := range folders {
-		summary, err := folder.Finish()
-		if err != nil {
-			return err
-		}
-		summaries = append(summaries, summary)
-	}
-	dir := c.String("out")
+	// A report that goes elsewhere leaves the folders as they are: they may be someone else's.
+	dir, summarise := c.String("out"), (*results.Folder).Summarise
 	if dir == "" && len(folders) == 1 {
-		dir = folders[0].Dir
+		dir, summarise = folders[0].Dir, (*results.Folder).Finish
 	} else if dir == "" {
 		dir = freshDir("comparison")
+	}
+	summaries := make([]*results.Summary, len(folders))
+	for i, folder := range folders {
+		if summaries[i], err = summarise(folder); err != nil {
+			return err
+		}
 	}
 	path, err := report.Write(dir, summaries...)
 	if err != nil {
@@ -79,7 +79,9 @@ func openFolders(dirs []string) ([]*results.Folder, error) {
 			continue
 		}
 		folder, err := results.Open(dir)
-		if err != nil {
+		if err != nil && reproduce.HoldsVerdicts(dir) {
+			return nil, input.AtLine(dir, 0, "holds a paper's experiments; name one of them, or use `meshemu reproduce PAPER --stored --out DIR`")
+		} else if err != nil {
 			return nil, err
 		}
 		folders = append(folders, folder)

@@ -116,7 +116,6 @@ func (s *sweep) contests(merits []merit) []string {
 	}
 	sentences := s.contest(merits[0], points)
 
-	// A protocol that delivers only the easiest packets would win on delay and cost.
 	standings := s.standings(merits[0], points)
 	var weak []string
 	for _, rival := range standings {
@@ -124,17 +123,16 @@ func (s *sweep) contests(merits []merit) []string {
 			weak = append(weak, rival.name)
 		}
 	}
-	points = slices.DeleteFunc(points, func(p point) bool { return slices.Contains(weak, s.rival(p)) })
-	if len(standings)-len(weak) < 2 {
-		return sentences
-	}
 	for _, m := range merits[1:] {
-		if len(s.standings(m, points)) > 1 {
-			sentences = append(sentences, strings.Join(s.contest(m, points), " "))
+		ranking, rivals, aside := s.standings(m, points), points, []string(nil)
+		// A protocol that delivers only the easiest packets must not win on delay or cost.
+		if len(ranking) > 0 && slices.Contains(weak, ranking[0].name) {
+			rivals = slices.DeleteFunc(slices.Clone(points), func(p point) bool { return slices.Contains(weak, s.rival(p)) })
+			aside = []string{"That leaves out " + listed(weak) + ", with under a quarter of the best " + merits[0].noun + "."}
 		}
-	}
-	if len(weak) > 0 {
-		sentences = append(sentences, "Delay and cost leave out "+listed(weak)+", with under a quarter of the best "+merits[0].noun+".")
+		if len(s.standings(m, rivals)) > 1 {
+			sentences = append(sentences, strings.Join(append(s.contest(m, rivals), aside...), " "))
+		}
 	}
 	return sentences
 }

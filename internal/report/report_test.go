@@ -80,7 +80,7 @@ func TestFindings(t *testing.T) {
 			"etx leads at 1 of the 3 settings and sor at 1; at 1 none clearly does.": {
 			seeds("etx", 2, 4), seeds("etx", 3, 2), seeds("etx", 4, 1), seeds("sor", 2, 3), seeds("sor", 3, 2), seeds("sor", 4, 4)},
 		"Goodput goes from 4.00 Mb/s (topology.nodes = 2) to 1.00 Mb/s (topology.nodes = 4).": {seeds("etx", 2, 4), seeds("etx", 4, 1)},
-		"Delay and cost leave out static, with under a quarter of the best goodput.": {
+		"etx and sor have the same mean delay: 20.0 ms. That leaves out static, with under a quarter of the best goodput.": {
 			seeds("static", 5, 0.1), seeds("etx", 5, 1), seeds("sor", 5, 2)},
 		"No run finished.":      {failed},
 		"No flow sent a packet": {seeds("etx", 5, 0), seeds("sor", 5, 0)},

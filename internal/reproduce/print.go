@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -195,6 +196,14 @@ func (o *Outcome) page() *page.Page {
 	return p
 }
 
+const verdictsFile = "verdicts.json"
+
+// HoldsVerdicts reports whether an outcome was published in the folder.
+func HoldsVerdicts(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, verdictsFile))
+	return err == nil
+}
+
 // Publish writes the report, its figures and the verdicts beside the experiments. It returns the report's path.
 func (o *Outcome) Publish() (string, error) {
 	files, err := o.page().Files()
@@ -202,7 +211,7 @@ func (o *Outcome) Publish() (string, error) {
 		return "", err
 	}
 	files["verdicts.md"] = []byte(o.Markdown())
-	if files["verdicts.json"], err = o.JSON(); err != nil {
+	if files[verdictsFile], err = o.JSON(); err != nil {
 		return "", err
 	}
 	return filepath.Join(o.dir, results.ReportFile), results.Publish(o.dir, files)

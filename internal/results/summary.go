@@ -67,6 +67,18 @@ func (p *Point) Lead(over *Point, metric string) Sample {
 	return lead
 }
 
+// Summarise is [Folder.Finish] without writing anything.
+func (f *Folder) Summarise() (*Summary, error) {
+	summary := &Summary{Folder: f}
+	for run, err := range f.Runs(WithoutLinks) {
+		if err != nil {
+			return nil, err
+		}
+		summary.add(run)
+	}
+	return summary, nil
+}
+
 func (s *Summary) add(run *Run) {
 	at, found := slices.BinarySearchFunc(s.Points, run.Point, func(p *Point, number int) int { return p.Number - number })
 	if !found {

@@ -1,0 +1,69 @@
+package command
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"meshemu/experiments"
+	"meshemu/internal/input"
+	"meshemu/internal/results/resultstest"
+	"meshemu/internal/scenario"
+	"meshemu/protocols/builtin"
+)
+
+const madeUpPaper = "../reproduce/testdata/chain"
+
+func runInProcess(args ...string) (stdout string, err error) {
+	var out bytes.Buffer
+	a := &app{loader: scenario.Loader{Protocols: builtin.All(), BuiltIn: experiments.FS}, stdout: &out, stderr: &bytes.Buffer{}}
+	program := a.program()
+	err = program.Run(flagsFirst(program, append([]string{"meshemu"}, args...)))
+	return out.String(), err
+}
+
+func TestReportRemakesOrCompares(t *testing.T) {
+	etx, sor := resultstest.Store(t, resultstest.Run("etx", 1, 1)).Dir, resultstest.Store(t, resultstest.Run("sor", 1, 2)).Dir
+	both := t.TempDir()
+	if out, err := runInProcess("report", etx, sor, "--out", both); err != nil || !strings.Contains(out, "etx") || !strings.Contains(out, "sor") {
+		t.Fatal(out, err)
+	}
+	if out, err := runInProcess("report", etx, "--json"); err != nil || !json.Valid([]byte(out)) {
+		t.Fatal(out, err)
+	}
+	for path, want := range map[string]bool{
+		both + "/report.html": true, etx + "/report.html": true, etx + "/runs.csv": true, sor + "/report.html": false, sor + "/runs.csv": false,
+	} {
+		if _, err := os.Stat(path); (err == nil) != want {
+			t.Errorf("%s exists: %v", path, !want)
+		}
+	}
+}
+
+func TestReproduceRunsOnceAndJudgesAgain(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "out")
+	first, err := runInProcess("reproduce", madeUpPaper, "--quick", "--out", dir)
+	if err != nil || !strings.Contains(first, "2 runs a point") {
+		t.Fatal(first, err)
+	}
+	if again, err := runInProcess("reproduce", "--stored", "--out", dir, madeUpPaper); err != nil || again != first {
+		t.Errorf("stored runs give %v:\n%s\nand gave:\n%s", err, again, first)
+	}
+	for words, args := range map[string][]string{
+		"holds earlier results":       {"reproduce", madeUpPaper, "--out", dir},
+		"not both":                    {"reproduce", madeUpPaper, "--quick", "--full"},
+		"needs --out":                 {"reproduce", madeUpPaper, "--stored"},
+		"choose from line, pairs":     {"reproduce", madeUpPaper, "--only", "lattice"},
+		"needs the name of a paper":   {"reproduce", "--only", "line"},
+		"unknown paper":               {"reproduce", "nonesuch"},
+		"holds a paper's experiments": {"report", dir},
+		"name a folder":               {"report"},
+	} {
+		if _, err := runInProcess(args...); !input.Is(err) || !strings.Contains(err.Error(), words) {
+			t.Errorf("%v: got %v, want bad input that says %q", args, err, words)
+		}
+	}
+}
