@@ -107,7 +107,7 @@ func (n *node) closeInterval() {
 // decide takes steps 1 to 4 of the paper's section 4.3.
 func (n *node) decide() {
 	n.count.intervals.Add(1)
-	n.expireDetours()
+	n.reviewOwnFlows()
 	queues := n.meanQueues()
 	loaded, found := mostLoaded(queues, n.settings.LoadedQueue)
 	if found && loaded != n.mostLoaded {

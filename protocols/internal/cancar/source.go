@@ -17,6 +17,8 @@ type detour struct {
 	// label is zero while the flow is on its shortest path.
 	label   cope.Label
 	expires time.Duration
+	// path is the value of the flow's last mark.
+	path string
 }
 
 // Label implements cope.Router.
@@ -25,7 +27,7 @@ func (n *node) Label(flow cope.Flow) cope.Label {
 	if d == nil {
 		d = &detour{}
 		n.detours[flow.To] = d
-		n.markPath(flow, 0)
+		n.markPath(flow)
 	}
 	if d.label != 0 {
 		n.count.detoured.Add(1)
@@ -51,11 +53,14 @@ func (n *node) obey(r *report) {
 	n.originate(&report{kind: kindReturn, loaded: r.loaded, flow: r.flow})
 }
 
-func (n *node) expireDetours() {
+// reviewOwnFlows ends the detours that no report has renewed, and marks paths that link state has changed.
+func (n *node) reviewOwnFlows() {
 	for _, to := range slices.Sorted(maps.Keys(n.detours)) {
+		flow := cope.Flow{From: n.host.ID(), To: to}
 		if n.host.Now() >= n.detours[to].expires {
-			n.relabel(cope.Flow{From: n.host.ID(), To: to}, 0)
+			n.relabel(flow, 0)
 		}
+		n.markPath(flow)
 	}
 }
 
@@ -71,11 +76,15 @@ func (n *node) relabel(flow cope.Flow, label cope.Label) {
 		n.count.moves.Add(1)
 		n.host.Mark("moved", n.flowName(flow))
 	}
-	n.markPath(flow, label)
+	n.markPath(flow)
 }
 
-func (n *node) markPath(flow cope.Flow, label cope.Label) {
-	n.host.Mark("path "+n.host.Network().Names[flow.To], strings.Join(n.pathNames(flow, label), " "))
+func (n *node) markPath(flow cope.Flow) {
+	d := n.detours[flow.To]
+	if path := strings.Join(n.pathNames(flow, d.label), " "); path != d.path {
+		d.path = path
+		n.host.Mark("path "+n.host.Network().Names[flow.To], path)
+	}
 }
 
 func (n *node) flowName(flow cope.Flow) string {
