@@ -195,18 +195,28 @@ func leeway(c expr.Comparison) float64 {
 
 // chain writes the values that were compared, with the relations that truly hold between them.
 func (k kind) chain(comparisons []expr.Comparison) string {
+	// Values that differ get enough digits to show it.
+	finer := 1.0
+	write := func(x float64) string {
+		if !results.Defined(x) {
+			return k.quantity(x)
+		}
+		return k.sign(x) + results.Fixed(x*k.scale, results.Decimals(x*k.scale/finer)) + k.suffix
+	}
+	blurred := func(c expr.Comparison) bool { return c.Left != c.Right && write(c.Left) == write(c.Right) }
+	for finer < 1000 && slices.ContainsFunc(comparisons, blurred) {
+		finer *= 10
+	}
 	var text strings.Builder
-	for i, c := range comparisons {
-		if i > 0 && comparisons[i-1].Right != c.Left {
-			text.WriteString(", " + k.quantity(c.Left))
-		} else if i == 0 {
-			text.WriteString(k.quantity(c.Left))
+	for _, c := range comparisons {
+		if !c.Chained {
+			text.WriteString(", " + write(c.Left))
 		}
 		relation := [...]string{"<", "=", ">"}[1+cmp.Compare(c.Left, c.Right)]
 		if math.IsNaN(c.Left) || math.IsNaN(c.Right) {
 			relation = "against"
 		}
-		text.WriteString(" " + relation + " " + k.quantity(c.Right))
+		text.WriteString(" " + relation + " " + write(c.Right))
 	}
-	return text.String()
+	return strings.TrimPrefix(text.String(), ", ")
 }

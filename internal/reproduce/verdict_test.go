@@ -75,3 +75,12 @@ func TestVerdictsOnComparisons(t *testing.T) {
 		}
 	}
 }
+
+func TestComparisonsAreShownAsTheyCameOut(t *testing.T) {
+	got := kinds["amount"].chain([]expr.Comparison{
+		{Relation: ">", Left: 2, Right: 1.001}, {Relation: ">", Left: 1.001, Right: 1.004, Chained: true}, {Relation: "==", Left: 0, Right: 0},
+	})
+	if want := "2.000 > 1.001 < 1.004, 0 = 0"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -28,7 +28,7 @@ type compiler struct {
 	// seeds lists those of all experiments, in order.
 	seeds []uint64
 	used  map[string]bool
-	// doubts are about names that no run has.
+	// doubts are sentences for the reader of the answer.
 	doubts map[string]bool
 	steps  int
 }
@@ -185,7 +185,7 @@ func (e *Expression) words() ([]string, bool) {
 }
 
 type comparison struct {
-	relation    string
+	source      *Expression
 	left, right term
 }
 
@@ -194,7 +194,7 @@ func (c *compiler) comparisons(e *Expression, s scope) ([]comparison, error) {
 	switch {
 	case e.isComparison():
 		left, right, err := c.both(e, s)
-		return []comparison{{e.text, left, right}}, err
+		return []comparison{{e, left, right}}, err
 	case e.form == operatorForm && e.text == "and":
 		first, err := c.comparisons(e.operands[0], s)
 		if err != nil {

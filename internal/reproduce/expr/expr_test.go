@@ -121,8 +121,10 @@ func TestMistakesAreNamed(t *testing.T) {
 			t.Errorf("%s: got %v, want %q", source, err, want)
 		}
 	}
-	for source, want := range map[string]string{"counter(forwaded)": `did you mean "forwarded"`, `marks("paths")`: "No run has a mark"} {
-		if answer, _ := estimates(s, "one", source); !strings.Contains(fmt.Sprint(answer.Doubts), want) {
+	for source, want := range map[string]string{
+		"counter(forwaded)": `did you mean "forwarded"`, `marks("paths")`: "No run has a mark", "knee(g[sor, rate=0..1] over rate)": "still rises",
+	} {
+		if answer, _ := estimates(s, "load", source); !strings.Contains(fmt.Sprint(answer.Doubts), want) {
 			t.Errorf("%s: got %v, want %q", source, answer.Doubts, want)
 		}
 	}

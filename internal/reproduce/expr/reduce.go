@@ -145,7 +145,7 @@ func (c *compiler) overKeys(how reduction, e *Expression, s scope) (term, error)
 	// Runs differ in their flows and nodes, but a gap in a sweep must not pass unseen.
 	skipGaps := slices.Contains(e.over, flowKey) || slices.Contains(e.over, nodeKey)
 	var x, y []float64
-	return func(d draw) float64 {
+	reduced := func(d draw) float64 {
 		x, y = x[:0], y[:0]
 		for _, t := range terms {
 			if value := t.value(d); !math.IsNaN(value) {
@@ -156,7 +156,11 @@ func (c *compiler) overKeys(how reduction, e *Expression, s scope) (term, error)
 			return math.NaN()
 		}
 		return how.of(x, y)
-	}, nil
+	}
+	if last := len(terms) - 1; (e.text == "argmax" || e.text == "knee") && !s.perSeed && last > 0 && reduced(c.whole()) > terms[last-1].at[0].Number {
+		c.doubts[fmt.Sprintf("The curve still rises where the sweep ends, at %v, so its peak may lie beyond.", terms[last].at[0])] = true
+	}
+	return reduced, nil
 }
 
 // requireKey checks that a key, which was opened, is among those that something was found to depend on.

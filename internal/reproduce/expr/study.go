@@ -26,7 +26,7 @@ type Answer[T any] struct {
 	Points []Point[T]
 	// Experiments lists those that were used.
 	Experiments []string
-	// Doubts are sentences about counters and marks that no run has.
+	// Doubts are sentences about what may mislead, such as a counter that no run has.
 	Doubts []string
 }
 
@@ -42,6 +42,8 @@ type Comparison struct {
 	Relation    string
 	Left, Right float64
 	Difference  Estimate
+	// Chained is true if Left is the Right of the comparison before, as in a < b < c.
+	Chained bool
 }
 
 // Estimates gives the value of an expression, with its interval.
@@ -60,9 +62,10 @@ func (study *Study) Samples(q Question) (Answer[[]float64], error) {
 func (study *Study) Comparisons(q Question) (Answer[[]Comparison], error) {
 	return answer(study, q, scope{}, (*compiler).comparisons, func(c *compiler, parts []comparison) []Comparison {
 		var all []Comparison
-		for _, part := range parts {
+		for i, part := range parts {
 			difference := c.estimate(func(d draw) float64 { return part.left(d) - part.right(d) })
-			all = append(all, Comparison{part.relation, part.left(c.whole()), part.right(c.whole()), difference})
+			chained := i > 0 && parts[i-1].source.operands[1] == part.source.operands[0]
+			all = append(all, Comparison{part.source.text, part.left(c.whole()), part.right(c.whole()), difference, chained})
 		}
 		return all
 	})
