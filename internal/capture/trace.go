@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 
 	"meshemu/internal/linkem"
@@ -22,6 +23,8 @@ type Trace struct {
 	buffer  *bufio.Writer
 	encoder *json.Encoder
 	err     error
+	// held has the nodes' lines of the latest instant. A frame that ends then is their cause, and goes first.
+	held []line
 }
 
 // line is the trace's format, which docs/captures.md describes.
@@ -63,7 +66,15 @@ func (t *Trace) Packet(e node.PacketEvent) {
 	if e.Step == node.PacketDropped {
 		l.Cause = e.Cause.String()
 	}
-	t.write(l)
+	t.releaseBefore(l.Time)
+	t.held = append(t.held, l)
+}
+
+func (t *Trace) releaseBefore(now float64) {
+	for len(t.held) > 0 && t.held[0].Time < now {
+		t.write(t.held[0])
+		t.held = t.held[1:]
+	}
 }
 
 // Frame records a frame of application data as it ends. It is a linkem.Observer.
@@ -85,6 +96,7 @@ func (t *Trace) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 			l.Lost[t.names[r.Node]] = r.Fate.String()
 		}
 	}
+	t.releaseBefore(l.Time)
 	t.write(l)
 }
 
@@ -110,4 +122,7 @@ func (t *Trace) write(l line) {
 }
 
 // Close ends the file, and reports the first fault in writing it.
-func (t *Trace) Close() error { return cmp.Or(t.err, t.buffer.Flush(), t.file.Close()) }
+func (t *Trace) Close() error {
+	t.releaseBefore(math.Inf(1))
+	return cmp.Or(t.err, t.buffer.Flush(), t.file.Close())
+}

@@ -74,18 +74,18 @@ func ParseDuration(text string) (time.Duration, error) {
 	if err != nil {
 		return 0, err
 	}
-	nanoseconds := 0.0
-	if scale, known := timeUnits[strings.ToLower(unit)]; known || number == 0 && unit == "" {
-		nanoseconds = math.Round(number * float64(scale))
-	} else if compound, err := time.ParseDuration(withoutSpaces(text)); err == nil {
-		nanoseconds = float64(compound)
-	} else {
-		return 0, fmt.Errorf("%q needs a unit of time; choose from us, ms, s, min, h", text)
+	// Go's own spelling is read exactly, and the others through a float.
+	d, err := time.ParseDuration(withoutSpaces(text))
+	if scale, known := timeUnits[strings.ToLower(unit)]; err != nil && known {
+		d, err = time.Duration(math.Round(max(min(number*float64(scale), 2*float64(Longest)), -2*float64(Longest)))), nil
 	}
-	if math.Abs(nanoseconds) > float64(Longest) {
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%q needs a unit of time; choose from us, ms, s, min, h", text)
+	case d.Abs() > Longest:
 		return 0, fmt.Errorf("%q is longer than the limit of %.0fh", text, Longest.Hours())
 	}
-	return time.Duration(nanoseconds), nil
+	return d, nil
 }
 
 // FormatDuration writes a time exactly, and in seconds from one second up.

@@ -86,10 +86,11 @@ func (s *Settings) resolveSINR(standard *phy.Standard) {
 	}
 	noise := fromDecibels(*s.SINR.Noise)
 	if len(s.SINR.Thresholds) == 0 {
-		if len(s.RateRanges) == 0 {
-			s.RateRanges = usualRateRanges(standard, s.Range)
+		ranges := s.RateRanges
+		if len(ranges) == 0 {
+			ranges = usualRateRanges(standard, s.Range)
 		}
-		for _, reach := range s.RateRanges {
+		for _, reach := range ranges {
 			// Rounded down, so that a link of exactly that length works.
 			s.SINR.Thresholds = append(s.SINR.Thresholds, math.Floor(float64(100*toDecibels(loss.power(reach)/noise))-0.1)/100)
 		}

@@ -1,0 +1,7 @@
+module flood
+
+go 1.26.8
+
+require meshemu v0.0.0
+
+replace meshemu => ../..
