@@ -66,13 +66,6 @@ func marked(run *results.Run, node, name string) []string {
 	return values
 }
 
-func total(run *results.Run, counter string) (sum int64) {
-	for _, node := range run.Nodes {
-		sum += node.Counters[counter]
-	}
-	return sum
-}
-
 func TestEveryFlowFinishesOverALossyControlChannel(t *testing.T) {
 	const grid = `
 duration = "5s"
@@ -148,26 +141,20 @@ link = ["d", "x"]
 		if got := marked(result, "c", "unreachable"); !slices.Equal(got, []string{"x"}) {
 			t.Errorf("the controller marked %q as unreachable", got)
 		}
-		if got, want := drops(result, "no_route"), result.Flows[1].Sent+result.Flows[2].Sent; got != want {
+		if got, want := int64(simtest.Metric(t, result, "drop_no_route")), result.Flows[1].Sent+result.Flows[2].Sent; got != want {
 			t.Errorf("%d packets were dropped for want of a route, and %d had none", got, want)
 		}
 	})
-}
-
-func drops(run *results.Run, cause string) (sum int64) {
-	for _, node := range run.Nodes {
-		sum += node.Drops[cause]
-	}
-	return sum
 }
 
 func TestFlowIsRefusedUntilAnotherIdlesOut(t *testing.T) {
 	text := diamond + steadyFlow + "stop = \"15s\"\n[[flow]]\nfrom = \"x\"\nto = \"s\"\nrate = \"10pps\"\n"
 	forBoth(t, func(t *testing.T, protocol string, run func(string, ...string) *results.Run) {
 		result := run(text, "protocol."+protocol+".max_flows=1", "protocol."+protocol+".idle_timeout=3s")
+		refused := result.Counter("flows_refused")
 		// The second flow runs from 10 s to 30 s, and is accepted between 18 s and 19 s.
-		if second := result.Flows[1]; second.Delivered < 108 || second.Delivered > 122 || total(result, "flows_refused") == 0 {
-			t.Errorf("the second flow delivered %d packets, after %d refusals", second.Delivered, total(result, "flows_refused"))
+		if second := result.Flows[1]; second.Delivered < 108 || second.Delivered > 122 || refused == 0 {
+			t.Errorf("the second flow delivered %d packets, after %d refusals", second.Delivered, refused)
 		}
 	})
 }
@@ -178,7 +165,7 @@ func TestReportsOnChangeCostLessAndStillReroute(t *testing.T) {
 		result := simtest.Run(t, diamond+steadyFlow+event("20s", "stop", "a"),
 			"protocol.name=openflow", "protocol.openflow.reports="+reports, "warmup=40s", "duration=60s")
 		wantDelivery(t, result.Flows[0], 0.95)
-		cost[reports] = total(result, "discovery_bytes")
+		cost[reports] = result.Counter("discovery_bytes")
 	}
 	if cost["on_change"] >= cost["periodic"] {
 		t.Errorf("discovery took %v bytes", cost)
