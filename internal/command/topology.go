@@ -26,7 +26,7 @@ func readingFlags() []cli.Flag {
 		return &cli.BoolFlag{Name: name, Usage: usage, Category: category, DisableDefaultText: true}
 	}
 	return []cli.Flag{
-		text("quality", "the `MEANING` of the links' numbers: delivery, percent, tq, etx, loss or none"),
+		text("quality", "the `MEANING` of the links' numbers: delivery, percent, tq, etx, inverse, loss or none"),
 		text("quality-key", "the `NAME` of the column or attribute that holds them"),
 		text("scale", "the `FACTOR` that they were multiplied by"),
 		text("direction", "the `KIND` of the links: directed or undirected"),

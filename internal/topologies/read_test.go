@@ -43,6 +43,8 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"columns reordered": "id,pdr,rssi,rx,tx\n1,0.9,-60,b,a\n2,0.25,,c,b\n",
 		"header repeated":   "source,target,delivery\na,b,0.9\nsource,target,delivery\nb,c,0.25\n",
 		"commented header":  "# links from roof to roof\n# src dst pdr\na  b\t0.9 # good\nb c 0.25\n",
+		"packet counts":     "node1,node2,tx,rx,pdr\na,b,100,90,0.9\nb,c,100,25,0.25\n",
+		"neighbours":        "Node,Neighbour,loss_pc\na,b,10\nb,c,75\n",
 		"loss":              "a|b|loss\na|b|0.1\nb|c|0.75\n",
 		"TQ of 255":         "source,target,tq\na,b,229.5\nb,c,63.75\n",
 		"no header":         "My mesh as measured today\na b 90%\nb c 25%\n",
@@ -81,6 +83,8 @@ func TestReadings(t *testing.T) {
 		{"a named field", `{"links": [{"source": "a", "target": "b", "cost": 7, "properties": {"wieght": 4}}]}`,
 			func(s *topologies.FileSpec) { s.QualityKey, s.Quality = "properties.wieght", "etx" }, "a>b 0.5/0.5", `"wieght" is ETX`},
 		{"OLSR's two qualities", "from,to,lq,nlq\na,b,0.5,0.9\n", nil, "a>b 0.9/0.5", ""},
+		{"olsrd's own JSON", `{"topology": [{"lastHopIP": "a", "destinationIP": "b", "linkQuality": 0.5, "neighborLinkQuality": 0.9, "tcEdgeCost": 2275}]}`, nil, "a>b 0.9/0.5", ""},
+		{"two ids", `{"nodes": [{"id": "m1", "node_id": "a"}, {"node_id": "b", "id": "m2"}], "links": [{"source": "m1", "target": "m2"}]}`, nil, "a>b 1/1", ""},
 		{"measured table", "src,dst,pdr\na,b,0.9\nb,a,0.8\na,c,0\nc,a,0\nb,c,0.5\nc,b,n/a\n", nil, "a>b 0.9/0.8, b>c 0.5/0", "without a quality, skipped: 1 (line 7)"},
 		{"Gephi's types", "Source,Target,Type,PDR\na,b,Directed,0.9\nb,c,Undirected,0.5\n", nil, "a>b 0.9/0, b>c 0.5/0.5", ""},
 		{"a cable beside a radio", "from,to,pdr,type\na,b,0.9,wifi\na,b,,ethernet\nb,c,1,laser\n", nil, "a=b 1/1, b>c 1/1", `unknown type, taken as wireless: 1, "laser"`},
@@ -118,16 +122,17 @@ func TestDeliveryByRate(t *testing.T) {
 
 func TestUnclearFilesAreDescribedButNotRun(t *testing.T) {
 	for content, option := range map[string]string{
-		"a b 1.5\nb c 2\n":                           "quality=etx",
-		"a b 0.5\nb c 0.2\n":                         "quality=delivery",
-		"src,dst,quality\na,b,70\nb,c,200\n":         "quality=tq",
-		"src,dst,pdr %\na,b,0.7\nb,c,0.2\n":          "quality=percent",
-		"src,dst,etx\na,b,1024\nb,c,2048\n":          "scale=1024",
-		"src,dst,etx\na,b,0.5\nb,c,0.9\n":            "quality=delivery",
-		"src,dst,wieght\na,b,1\nb,c,2\n":             "quality_key=wieght",
-		"src,dst,pdr\na,b,\nb,c,\n":                  "quality=none",
-		"src,dst,pdr\na,b,1\nb,a,1\nb,c,1\nc,d,1\n":  "direction=undirected",
-		strings.Replace(netJSON, "ETX", "ff_dat", 1): "quality=etx",
+		"a b 1.5\nb c 2\n":                                             "quality=etx",
+		"a b 0.5\nb c 0.2\n":                                           "quality=delivery",
+		"src,dst,quality\na,b,70\nb,c,200\n":                           "quality=tq",
+		"src,dst,pdr %\na,b,0.7\nb,c,0.2\n":                            "quality=percent",
+		"src,dst,etx\na,b,1024\nb,c,2048\n":                            "scale=1024",
+		"src,dst,etx\na,b,0.5\nb,c,0.9\n":                              "quality=delivery",
+		"src,dst,wieght\na,b,1\nb,c,2\n":                               "quality_key=wieght",
+		strings.NewReplacer("ETX", "TQ", "4096", "2").Replace(netJSON): "quality=inverse",
+		"src,dst,pdr\na,b,\nb,c,\n":                                    "quality=none",
+		"src,dst,pdr\na,b,1\nb,a,1\nb,c,1\nc,d,1\n":                    "direction=undirected",
+		strings.Replace(netJSON, "ETX", "ff_dat", 1):                   "quality=etx",
 	} {
 		d := mustParse(t, content, nil)
 		if len(d.Doubts) != 1 || len(d.Links) < 2 {
@@ -171,7 +176,11 @@ func TestDamagedFilesAreRefusedWithTheirPlace(t *testing.T) {
 		strings.Replace(netJSON, `{"id": "c"}`, `{"id": "c", "local_addresses": ["a2"]}`, 1): "f:3: a link ends at \"a2\", an address that several",
 		"<html></html>": "f:1: this is XML, but not GraphML",
 		strings.Replace(graphML, `<node id="a"/>`, "<node/>", 1): "f:4: this <node> has no id",
-		"a a\n": "none of the file's 1 links is left",
+		"hello world\n":                  "f:1: no columns are named",
+		"person,age\nann,31\nbob,47\n":   "f:1: no columns are named",
+		"nodes: 3\nspacing: 50\n":        "f:1: not a topology",
+		"graph {\na -- b;\nb -- c;\n}\n": "f:4: the link from \"}\" has no target",
+		"a a\n":                          "none of the file's 1 links is left",
 	} {
 		_, err := parse(content, nil)
 		wantRefusal(t, err, want)

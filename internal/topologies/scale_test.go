@@ -46,6 +46,7 @@ var pastLimits = []struct {
 	{"nesting", "JSON", func() string { return strings.Repeat(`{"a":`, limits.Nesting+1) }},
 	{"nesting", "GraphML", func() string { return "<graphml>" + strings.Repeat("<a>", limits.Nesting) }},
 	{"columns", "table", func() string { return "source,target" + strings.Repeat(",more", limits.Columns) }},
+	{"columns", "GraphML", func() string { return "<graphml" + numbered(limits.Columns+1, ` a%d=""`) + "/>" }},
 	{"bit rates", "table", func() string { return "from,to,rate,pdr\n" + numbered(limits.Rates+1, "a,b,1%d,1\n") }},
 }
 

@@ -62,7 +62,7 @@ type FileSpec struct {
 	NameKey string `toml:"name_key"`
 	// Quality says what the links' numbers mean, QualityKey which column or attribute holds them,
 	// and Scale what they were multiplied by.
-	Quality      string  `toml:"quality" oneof:"auto delivery percent tq etx loss none"`
+	Quality      string  `toml:"quality" oneof:"auto delivery percent tq etx inverse loss none"`
 	QualityKey   string  `toml:"quality_key"`
 	Scale        float64 `toml:"scale" min:"0" max:"1000000000000"`
 	Direction    string  `toml:"direction" oneof:"auto directed undirected"`

@@ -43,6 +43,9 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 	if edges > limits.Links {
 		return text.Errorf(0, "%s", limits.Past("links", limits.Links))
 	}
+	if at := crowdedTag(text.Body); at >= 0 {
+		return text.Errorf(text.Line(at), "%s", limits.Past("columns or attributes", limits.Columns))
+	}
 	into.Expect(edges)
 	r := &graphMLReader{text: text, into: into, attributes: map[string]attribute{}}
 	decoder := xml.NewDecoder(strings.NewReader(text.Body))
@@ -76,6 +79,19 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 		into.Notes.Addf("the file's %d graphs were merged into one", r.graphs)
 	}
 	return nil
+}
+
+// crowdedTag returns the offset of a tag with too many attributes, or -1. The decoder would hold
+// them all before it showed any.
+func crowdedTag(body string) int {
+	at := 0
+	for piece := range strings.SplitSeq(body, "<") {
+		if len(piece) > 4*limits.Columns && piece[0] != '!' && min(strings.Count(piece, "="), strings.Count(piece, `"`)+strings.Count(piece, "'")) > limits.Columns {
+			return at
+		}
+		at += len(piece) + 1
+	}
+	return -1
 }
 
 func (r *graphMLReader) explain(line int, err error) error {

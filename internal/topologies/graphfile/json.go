@@ -104,7 +104,7 @@ func (r *jsonReader) graph() error {
 		switch name = strings.ToLower(name); {
 		case name == "nodes" || name == "vertices":
 			return r.list(r.into.AddNode, nodePlaces)
-		case name == "links" || name == "edges":
+		case name == "links" || name == "edges" || name == "topology" && next == '[':
 			return r.list(r.into.AddLink, linkPlaces)
 		case next == '{' && (name == "batadv" || name == "graph" || name == "elements" || name == "topology"):
 			r.hasBatadv = r.hasBatadv || name == "batadv"

@@ -39,7 +39,7 @@ func (c *column) decide(metric string, choice Choice) (rule, *survey.Doubt) {
 		}
 	case meaning == ETX && choice.Meaning == Auto && c.middle < 1 && c.high <= 1 && c.high > 0:
 		return rule{}, c.doubt(metric, "an ETX is never below 1")
-	case meaning == ETX || meaning == inverse:
+	case meaning == ETX || meaning == Inverse:
 		return rule{meaning, 1}, nil
 	case meaning == TQ && c.middle > typicalOfWideScale:
 		return rule{TQ, 255}, nil
@@ -70,7 +70,7 @@ func (c *column) impliedMeaning(metric string) string {
 	hint := c.key.Hint
 	switch {
 	case hint == survey.HintTQ && metric == strings.ToLower(InverseTQ):
-		return inverse
+		return Inverse
 	case hint == survey.HintDelivery, hint == survey.HintQuality:
 		return Delivery
 	case hint == survey.HintTQ:
@@ -99,7 +99,11 @@ func (c *column) doubt(metric, why string) *survey.Doubt {
 		fitting = append(fitting, Delivery)
 	}
 	if c.low >= 1 && c.middle <= typicalOfWideScale {
-		fitting = append(fitting, ETX)
+		if c.key.Hint == survey.HintTQ || strings.EqualFold(metric, TQ) {
+			fitting = append(fitting, Inverse)
+		} else {
+			fitting = append(fitting, ETX)
+		}
 	}
 	if c.high <= 100 && (c.middle > typicalOfWideScale || c.key.Percent) {
 		fitting = append(fitting, Percent)

@@ -12,7 +12,7 @@ import (
 	"meshemu/internal/topologies/survey"
 )
 
-// The meanings of a number. Users choose among all but the last.
+// The meanings of a number.
 const (
 	Auto     = "auto"
 	None     = "none"
@@ -21,11 +21,11 @@ const (
 	TQ       = "tq"
 	ETX      = "etx"
 	Loss     = "loss"
-	inverse  = "inverse"
+	Inverse  = "inverse"
 )
 
 // anyMeaning stands in advice for a choice that the numbers do not narrow.
-const anyMeaning = "MEANING (delivery, percent, tq, etx or loss)"
+const anyMeaning = "MEANING (delivery, percent, tq, etx, inverse or loss)"
 
 // plainWord is safe to paste into a command.
 var plainWord = regexp.MustCompile(`^\w[\w.-]{0,40}$`)
@@ -179,7 +179,7 @@ func (r rule) describe(c *column) string {
 		return fmt.Sprintf("%s is ETX: each direction delivers 1/√ETX, and nothing from %d up", number, DeadETX)
 	case Loss:
 		return number + " is the share of frames lost"
-	case inverse:
+	case Inverse:
 		return number + " is 1 over the delivery"
 	case TQ:
 		return number + " is TQ, taken as the delivery"
@@ -193,10 +193,10 @@ func (c *column) convert(s *survey.Survey, r rule, values []Value) error {
 		if cell.percent {
 			number = cell.value / 100
 		}
-		cost := r.meaning == ETX || r.meaning == inverse
+		cost := r.meaning == ETX || r.meaning == Inverse
 		switch {
 		case cost && (number < 0 || cell.percent):
-			return s.Errorf(link.Line, "%s has %g for its %s, but an ETX is a plain number from 1 up", name(link), cell.value, survey.Quote(c.key.Name))
+			return s.Errorf(link.Line, "%s has %g for its %s, but a cost is a plain number from 1 up", name(link), cell.value, survey.Quote(c.key.Name))
 		case !cost && cell.percent && (number < 0 || number > 1):
 			return s.Errorf(link.Line, "%s has %g%% for its %s, outside 0 to 100%%", name(link), cell.value, survey.Quote(c.key.Name))
 		case !cost && (number < 0 || number > 1):
@@ -220,7 +220,7 @@ func (r rule) delivery(number float64) float64 {
 		return 0
 	case r.meaning == ETX:
 		return 1 / math.Sqrt(max(number, 1))
-	case r.meaning == inverse:
+	case r.meaning == Inverse:
 		return 1 / max(number, 1)
 	case r.meaning == Loss:
 		return 1 - number

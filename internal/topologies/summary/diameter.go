@@ -76,28 +76,54 @@ func (s *searcher) spread(part, starts []protocols.NodeID, visit func([]protocol
 		s.arriving[node] = 1 << i
 	}
 	var next []protocols.NodeID
-	var fresh []uint64
 	hops := -1
 	for ; len(frontier) > 0; frontier, next = next, frontier[:0] {
 		hops++
 		visit(frontier)
-		fresh = fresh[:0]
 		for _, node := range frontier {
-			fresh = append(fresh, s.arriving[node])
 			s.seen[node] |= s.arriving[node]
 			s.arriving[node] = 0
 		}
-		for i, node := range frontier {
-			s.work += len(s.neighbours[node])
-			for _, other := range s.neighbours[node] {
-				if news := fresh[i] &^ s.seen[other]; news != 0 {
-					if s.arriving[other] == 0 {
-						next = append(next, other)
-					}
-					s.arriving[other] |= news
-				}
-			}
+		if 4*len(frontier) > len(part) {
+			next = s.pull(part, 1<<len(starts)-1, next)
+		} else {
+			next = s.push(frontier, next)
 		}
 	}
 	return hops
+}
+
+// push hands the searches at the frontier to its neighbours, and appends those that gain any.
+func (s *searcher) push(frontier, next []protocols.NodeID) []protocols.NodeID {
+	for _, node := range frontier {
+		s.work += len(s.neighbours[node])
+		for _, other := range s.neighbours[node] {
+			if news := s.seen[node] &^ s.seen[other]; news != 0 {
+				if s.arriving[other] == 0 {
+					next = append(next, other)
+				}
+				s.arriving[other] |= news
+			}
+		}
+	}
+	return next
+}
+
+// pull has the effect of push, and is several times as fast once the frontier is wide.
+func (s *searcher) pull(part []protocols.NodeID, all uint64, next []protocols.NodeID) []protocols.NodeID {
+	seen := s.seen
+	for _, node := range part {
+		if seen[node] == all {
+			continue
+		}
+		var around uint64
+		for _, other := range s.neighbours[node] {
+			around |= seen[other]
+		}
+		s.work += len(s.neighbours[node])
+		if news := around &^ seen[node]; news != 0 {
+			s.arriving[node], next = news, append(next, node)
+		}
+	}
+	return next
 }

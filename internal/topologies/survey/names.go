@@ -61,9 +61,13 @@ type Key struct {
 	wanted, listed bool
 }
 
+// isID tells an id from a name that only stands in for one.
+func (k *Key) isID() bool { return k.role == roleID && k.rank <= vocabulary["id"].rank }
+
+// The names that may also mean a count or a time come last.
 const (
-	sourceNames = "source src from sender tx transmitter origin start a u node1 nodea quelle von"
-	targetNames = "target dst to dest destination receiver rx neighbor neighbour end b v node2 nodeb ziel nach"
+	sourceNames = "source src from sender transmitter origin node1 nodea lasthop quelle von a u tx start"
+	targetNames = "target dst to dest destination receiver neighbor neighbour node2 nodeb ziel nach b v rx end"
 )
 
 var axisNames = [...]string{"x posx xpos positionx xcoord easting", "y posy ypos positiony ycoord northing", "longitude lon lng long", "latitude lat"}
@@ -109,7 +113,7 @@ func buildVocabulary() map[string]Key {
 	}{{sourceNames, roleFrom, roleFromX}, {targetNames, roleTo, roleToX}} {
 		add(end.role, HintNone, end.names)
 		for name := range strings.FieldsSeq(end.names) {
-			add(end.role, HintNone, name+"id "+name+"node "+name+"name "+name+"nodeid")
+			add(end.role, HintNone, name+"id "+name+"node "+name+"name "+name+"nodeid "+name+"ip "+name+"mac")
 			for axis, names := range axisNames {
 				for coordinate := range strings.FieldsSeq(names) {
 					add(end.x+role(axis), HintNone, name+coordinate)
@@ -132,7 +136,7 @@ func lookUp(name string) Key {
 	}
 	bare = squeeze(bare)
 	percent := strings.Contains(name, "%") || strings.Contains(strings.ToLower(name), "percent")
-	for _, suffix := range []string{"percentage", "percent", "pct"} {
+	for _, suffix := range []string{"percentage", "percent", "pct", "pc"} {
 		if stem, cut := strings.CutSuffix(bare, suffix); cut {
 			bare, percent = stem, true
 		}

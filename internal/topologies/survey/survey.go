@@ -141,6 +141,10 @@ func (s *Survey) AddNode(line int, fields []Field) error {
 		case key.role == roleAlias:
 			node.Aliases = append(node.Aliases, field.Value)
 		default:
+			if held := r[roleID]; held.key != nil && key.isID() && held.key.isID() && field.Depth == 0 {
+				// Links may use either of a node's two ids.
+				node.Aliases = append(node.Aliases, held.value, field.Value)
+			}
 			r.offer(key.role, key, field)
 		}
 	}

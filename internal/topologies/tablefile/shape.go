@@ -12,7 +12,7 @@ import (
 var separators = []byte{'\t', ';', ',', '|', blanks}
 
 const (
-	sampledRows = 200
+	sampledRows, sampledBytes = 200, 4 << 20
 	// mostTitles bounds the lines above a table that has no header to mark its start.
 	mostTitles = 3
 )
@@ -37,6 +37,7 @@ type sampledRow struct {
 }
 
 func sample(text textfile.Text, separator byte) []sampledRow {
+	text.Body = text.Body[:min(len(text.Body), sampledBytes)]
 	var sampled []sampledRow
 	for r, data := newRows(text, separator), 0; data < sampledRows && len(sampled) < 10*sampledRows && r.next(); {
 		sampled = append(sampled, sampledRow{r.line, slices.Clone(r.cells), r.comment})
@@ -68,7 +69,8 @@ func findShape(text textfile.Text, positions bool) (shape, bool) {
 
 func findHeader(sampled []sampledRow, separator byte) (shape, bool) {
 	for i, row := range sampled {
-		holds := survey.ClassifyHeader(row.cells)
+		columns := nameSource(row.cells)
+		holds := survey.ClassifyHeader(columns)
 		if holds == survey.NoHeader || slices.ContainsFunc(row.cells, survey.IsNumber) || slices.ContainsFunc(row.cells, isDictionary) {
 			continue
 		}
@@ -82,9 +84,17 @@ func findHeader(sampled []sampledRow, separator byte) (shape, bool) {
 			continue
 		}
 		roofnet := below >= 0 && strings.EqualFold(row.cells[0], roofnetColumns[0]) && isRoofnetRow(sampled[i+1+below].cells)
-		return shape{holds: holds, columns: row.cells, first: row.line, hasHeader: true, roofnet: roofnet}, true
+		return shape{holds: holds, columns: columns, first: row.line, hasHeader: true, roofnet: roofnet}, true
 	}
 	return shape{}, false
+}
+
+// nameSource lets "node" stand for the source in a header such as "node,neighbour".
+func nameSource(cells []string) []string {
+	if len(cells) < 2 || !strings.EqualFold(cells[0], "node") || !strings.HasPrefix(strings.ToLower(cells[1]), "neighbo") {
+		return cells
+	}
+	return append([]string{"source"}, cells[1:]...)
 }
 
 func laterHeader(sampled []sampledRow) bool {
@@ -138,6 +148,9 @@ func findRows(sampled []sampledRow, positions, blank bool) (shape, int) {
 			// Three words above three columns are a header, whose names may show that these are no links.
 			return shape{columns: sampled[first-1].cells, first: sampled[first-1].line, hasHeader: true}, score
 		}
+		if weighted == 0 && isHeading(sampled[first:]) {
+			return shape{columns: sampled[first].cells, first: f.first, hasHeader: true}, score
+		}
 		f.loneFirst = weighted == 0 && score > 2 && !namesNodes(sampled[first], sampled)
 		return f.shape, score
 	}
@@ -160,13 +173,30 @@ func findUnknownHeader(sampled []sampledRow) (shape, int) {
 
 func isEdgeRow(cells []string) bool {
 	n := width(cells)
-	return n >= 2 && cells[0] != "" && cells[1] != "" && !isSentence(cells[1]) && !isMeasurement(cells) &&
+	return n >= 2 && cells[0] != "" && cells[1] != "" && !isSentence(cells[1]) && !isMeasurement(cells) && !isSetting(cells[0]) &&
 		(n == 2 || n == 3 && (survey.IsNumber(cells[2]) || survey.Missing(cells[2]) || isDictionary(cells[2])))
 }
 
 // isMeasurement spots a name followed by a fraction, which is not the other end of a link.
 func isMeasurement(cells []string) bool {
 	return strings.ContainsAny(cells[1], ".,") && survey.IsNumber(cells[1]) && !survey.IsNumber(cells[0])
+}
+
+// isSetting spots the key of "key: value", but not the end of an IPv6 address.
+func isSetting(cell string) bool {
+	return strings.HasSuffix(cell, ":") && !strings.HasSuffix(cell, "::")
+}
+
+// isHeading reports whether the first of some rows of two cells is more likely words than a link: it
+// stands alone, or above a column of numbers.
+func isHeading(sampled []sampledRow) bool {
+	isWord := func(cell string) bool { return len(cell) > 2 && !strings.ContainsAny(cell, "0123456789") }
+	if first := sampled[0].cells; !isWord(first[0]) || !isWord(first[1]) {
+		return false
+	}
+	return !slices.ContainsFunc(sampled[1:], func(row sampledRow) bool {
+		return len(row.cells) < 2 || !survey.IsNumber(row.cells[1]) || slices.Contains(sampled[0].cells, row.cells[0])
+	})
 }
 
 // isSentence spots what a wrong separator leaves in a cell.

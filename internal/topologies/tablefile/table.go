@@ -96,7 +96,7 @@ func (t *table) take() error {
 	case row.line < t.first:
 		t.into.Notes.CountExample(row.line, "lines above the table, skipped", strings.Join(row.cells[:width(row.cells)], " "))
 		return nil
-	case t.hasHeader && slices.Equal(row.cells, t.columns):
+	case t.hasHeader && slices.Equal(nameSource(row.cells), t.columns):
 		t.into.Notes.Count(row.line, "repeats of the header, skipped")
 		return nil
 	}
