@@ -40,6 +40,12 @@ func (a *Average) Attempts() float64 {
 	return min(a.attempts/a.acknowledged, MaxAttempts)
 }
 
+// Tempered is like Attempts, but counts in one more frame that took the expected attempts, so that a
+// single failure does not make a link look dead.
+func (a *Average) Tempered(expected float64) float64 {
+	return (a.attempts + expected) / (a.acknowledged + 1)
+}
+
 // Load returns the share of time that the link's frames have spent on the air.
 func (a *Average) Load(now time.Duration) float64 {
 	return min(a.airtime*a.weight(now)/float64(a.Span), 1)

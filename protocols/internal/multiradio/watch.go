@@ -103,7 +103,8 @@ func (w *Watch) NextHop(mesh *pathsearch.Map, planned metric.Hop, onward func(pr
 			continue
 		}
 		if w.Degraded(hop) {
-			hop.ETT = mesh.ETT(w.links[neighbourOf(hop)].short.Attempts(), hop.Rate)
+			link, expected := w.links[neighbourOf(hop)], float64(hop.ETT)/float64(mesh.ETT(1, hop.Rate))
+			hop.ETT = mesh.ETT(max(link.short.Tempered(expected), link.long.Tempered(expected)), hop.Rate)
 		}
 		if cost := hop.ETT + rest; cost < least || cost == least && hop.To == planned.To {
 			best, least = hop.To, cost
