@@ -105,7 +105,7 @@ func (s *sweep) firstRuns(points []point) (maps []page.Figure, movement page.Sec
 		}
 		maps = append(maps, drawMap(s.rival(p), run))
 		if replay.Moves(run) && len(movement.Embedded) < mostReplays {
-			player, err := replay.Fragment(run, fmt.Sprintf("replay-%d", i+1))
+			player, err := replay.Fragment(run, fmt.Sprintf("replay-%d-%d", s.id, i))
 			if err != nil {
 				return nil, movement, err
 			}

@@ -13,7 +13,7 @@ import (
 // comparisons draws the main metrics of all points, in a section for each combination of the keys
 // that a figure has no room for.
 func (s *sweep) comparisons() []page.Section {
-	const mostSections = 12
+	const mostSections = 24
 	panels := groupBy(s.points, func(p point) string { return p.describe(s.others...) })
 	var sections []page.Section
 	for _, panel := range panels[:min(len(panels), mostSections)] {
@@ -23,7 +23,9 @@ func (s *sweep) comparisons() []page.Section {
 				section.Figures = append(section.Figures, s.compare(name, panel))
 			}
 		}
-		sections = append(sections, section)
+		if len(section.Figures) > 0 {
+			sections = append(sections, section)
+		}
 	}
 	if len(panels) > mostSections {
 		sections[0].Text = []string{fmt.Sprintf("Figures are drawn for the first %d of %d combinations of %s. All are in summary.csv.",

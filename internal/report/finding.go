@@ -66,6 +66,9 @@ func (s *sweep) finding() (headline string, details []string) {
 	}
 	if settings := groupBy(s.points, s.setting); len(s.rivals) > 0 && len(settings) < len(s.points) {
 		sentences := s.contests(merits)
+		if !s.some(func(p point) bool { return len(p.FirstRuns) > 1 }) {
+			sentences = append(sentences, "Each ran once, so small differences may be chance.")
+		}
 		return sentences[0], sentences[1:]
 	}
 	for _, m := range merits[1:] {

@@ -43,13 +43,15 @@ func drawMap(name string, run *results.Run) page.Figure {
 		}
 	}
 	caption := fmt.Sprintf("Seed %d: %d of %d nodes sent data.", run.Seed, senders, len(run.Nodes))
-	if replay.Moves(run) {
-		caption += " Nodes are where they started."
+	pairs := pairsOf(run, m.Nodes, index)
+	if m.Unrated = replay.Moves(run) && run.Range > 0; m.Unrated {
+		caption += " Nodes and links are as they started."
+		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return p.length > run.Range })
 	} else {
 		m.Paths = finalPaths(run, index)
+		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return p.quality() == 0 && p.carried == 0 })
 	}
-	pairs := pairsOf(run, index)
-	if m.Links = drawnLinks(pairs); len(m.Links) < len(pairs) {
+	if m.Links = drawnLinks(m, pairs); len(m.Links) < len(pairs) {
 		caption += fmt.Sprintf(" The best %d of %d links are drawn.", len(m.Links), len(pairs))
 	}
 	return page.Figure{Name: "map " + name, Title: name, Caption: caption, SVG: m.SVG()}
@@ -58,26 +60,27 @@ func drawMap(name string, run *results.Run) page.Figure {
 // pair is the links between two nodes, both ways and on all channels.
 type pair struct {
 	a, b             int
-	names            string
+	length           float64
 	forward, reverse float64
 	carried          int64
 }
 
 func (p pair) quality() float64 { return (p.forward + p.reverse) / 2 }
 
-func pairsOf(run *results.Run, index map[string]int) []pair {
+func pairsOf(run *results.Run, nodes []topologies.Node, index map[string]int) []pair {
 	var pairs []pair
 	place := map[[2]int]int{}
 	for _, link := range run.Links {
 		from, knownFrom := index[link.From]
 		to, knownTo := index[link.To]
-		if !knownFrom || !knownTo || link.Expected == 0 && link.Carried == 0 {
+		if !knownFrom || !knownTo {
 			continue
 		}
 		ends := [2]int{min(from, to), max(from, to)}
 		if _, seen := place[ends]; !seen {
 			place[ends] = len(pairs)
-			pairs = append(pairs, pair{a: ends[0], b: ends[1], names: run.Nodes[ends[0]].Name + " to " + run.Nodes[ends[1]].Name})
+			a, b := nodes[ends[0]], nodes[ends[1]]
+			pairs = append(pairs, pair{a: ends[0], b: ends[1], length: a.Position.Distance(b.Position)})
 		}
 		p := &pairs[place[ends]]
 		if p.carried += link.Carried; from < to {
@@ -90,21 +93,23 @@ func pairsOf(run *results.Run, index map[string]int) []pair {
 }
 
 // drawnLinks thins a dense mesh, whose links would be one blot, to each node's best and those that carried data.
-func drawnLinks(pairs []pair) []mapview.Link {
+func drawnLinks(m mapview.Map, pairs []pair) []mapview.Link {
 	const fewLinks, linksPerNode, thinnest, widest = 150, 4, 1, 6
 	slices.SortStableFunc(pairs, func(p, q pair) int {
-		return cmp.Or(cmp.Compare(q.carried, p.carried), cmp.Compare(q.quality(), p.quality()))
+		return cmp.Or(cmp.Compare(q.carried, p.carried), cmp.Compare(q.quality(), p.quality()), cmp.Compare(p.length, q.length))
 	})
 	var links []mapview.Link
 	degree := map[int]int{}
 	for _, p := range pairs {
-		if len(pairs) > fewLinks && p.carried == 0 && min(degree[p.a], degree[p.b]) >= linksPerNode {
+		if len(pairs) > max(fewLinks, linksPerNode*len(m.Nodes)) && p.carried == 0 && min(degree[p.a], degree[p.b]) >= linksPerNode {
 			continue
 		}
 		degree[p.a]++
 		degree[p.b]++
-		link := mapview.Link{A: p.a, B: p.b, Quality: p.quality(), Width: thinnest,
-			Tip: fmt.Sprintf("%s: delivery %.0f%%, back %.0f%%", p.names, 100*p.forward, 100*p.reverse)}
+		link := mapview.Link{A: p.a, B: p.b, Quality: p.quality(), Width: thinnest, Tip: m.Nodes[p.a].Name + " to " + m.Nodes[p.b].Name}
+		if !m.Unrated {
+			link.Tip += fmt.Sprintf(": delivery %.0f%%, back %.0f%%", 100*p.forward, 100*p.reverse)
+		}
 		if p.carried > 0 {
 			link.Width += (widest - thinnest) * math.Sqrt(float64(p.carried)/float64(pairs[0].carried))
 			link.Tip += fmt.Sprintf("; carried %d frames", p.carried)

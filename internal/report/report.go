@@ -15,22 +15,54 @@ import (
 func Write(dir string, summaries ...*results.Summary) (string, error) {
 	s := arrange(summaries)
 	p := page.Page{Title: title(summaries), Subtitle: origin(summaries)}
-	p.Finding, p.Details = s.finding()
 	for i, summary := range summaries {
 		for _, warning := range summary.Warnings() {
 			p.Warnings = append(p.Warnings, s.inFolder(i, warning))
 		}
 	}
-	closeUp, err := s.closeUp()
-	if err != nil {
+	fill := s.fill
+	if !s.comparable() {
+		fill = s.fillApart
+	}
+	if err := fill(&p); err != nil {
 		return "", err
 	}
-	p.Sections = slices.Concat(s.comparisons(), closeUp, s.tables(), []page.Section{s.method()})
+	p.Sections = append(p.Sections, s.tables(), s.method())
 	files, err := p.Files()
 	if err != nil {
 		return "", err
 	}
 	return filepath.Join(dir, results.ReportFile), results.Publish(dir, files)
+}
+
+// fill gives a page its finding and its figures.
+func (s *sweep) fill(p *page.Page) error {
+	closeUp, err := s.closeUp()
+	p.Finding, p.Details = s.finding()
+	p.Sections = append(s.comparisons(), closeUp...)
+	return err
+}
+
+// fillApart shows one folder after another.
+func (s *sweep) fillApart(p *page.Page) error {
+	p.Finding = "These folders share no setting, so each is shown by itself."
+	for i := range s.summaries {
+		var part page.Page
+		alone := arrange(s.summaries[i : i+1])
+		alone.id = i
+		if err := alone.fill(&part); err != nil {
+			return err
+		}
+		p.Details = append(p.Details, s.inFolder(i, part.Finding))
+		for _, section := range part.Sections {
+			section.Heading = strings.TrimSuffix(s.inFolder(i, section.Heading), ": ")
+			for f := range section.Figures {
+				section.Figures[f].Name = s.inFolder(i, section.Figures[f].Name)
+			}
+			p.Sections = append(p.Sections, section)
+		}
+	}
+	return nil
 }
 
 func distinct(summaries []*results.Summary, describe func(*results.Summary) string) []string {
@@ -61,7 +93,7 @@ func origin(summaries []*results.Summary) string {
 	return strings.Join(parts, " · ")
 }
 
-func (s *sweep) tables() []page.Section {
+func (s *sweep) tables() page.Section {
 	const mostRows = 400
 	section := page.Section{Heading: "Numbers"}
 	for i, summary := range s.summaries {
@@ -75,7 +107,7 @@ func (s *sweep) tables() []page.Section {
 			section.Tables = append(section.Tables, page.Table{Grid: summary.Only.FlowGrid(), Caption: s.inFolder(i, "Each flow and receiver.")})
 		}
 	}
-	return []page.Section{section}
+	return section
 }
 
 func (s *sweep) method() page.Section {

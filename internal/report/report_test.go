@@ -116,7 +116,11 @@ func TestComparingFolders(t *testing.T) {
 	if html, _ := write(t, dir, before, after); !strings.Contains(html, after.Dir+" has the highest goodput: 2.00 Mb/s, against 1.00 for "+before.Dir) {
 		t.Error(html)
 	}
-	if _, figures := write(t, dir, before); slices.Contains(figures, "goodput_mbps") {
+	if html, figures := write(t, dir, before, summarise(t, seeds("etx", 6, 1), seeds("sor", 6, 2))); !strings.Contains(html, "share no setting") ||
+		!strings.Contains(html, ": sor has the highest goodput") {
+		t.Error(html, figures)
+	}
+	if _, figures := write(t, dir, before); len(figures) != 3 {
 		t.Errorf("figures of the earlier report are left: %v", figures)
 	}
 
@@ -125,6 +129,24 @@ func TestComparingFolders(t *testing.T) {
 	_, err := Write(filepath.Dir(mine), before)
 	if text, _ := os.ReadFile(mine); !input.Is(err) || string(text) != "mine" {
 		t.Errorf("a user's report.html was not refused: %v", err)
+	}
+}
+
+func TestDenseMapsKeepEachNodesNearestLinks(t *testing.T) {
+	run := resultstest.Run("etx", 1, 1)
+	run.Nodes, run.Links = nil, nil
+	for i := range 40 {
+		run.Nodes = append(run.Nodes, results.Node{Name: strconv.Itoa(i), Position: &topologies.Point{X: float64(i % 8), Y: float64(i / 8)}})
+		for j := range i {
+			run.Links = append(run.Links, results.Link{From: strconv.Itoa(j), To: strconv.Itoa(i), Expected: 1})
+		}
+	}
+	run.Links[len(run.Links)-39].Carried = 7
+	svg := drawMap("etx", run).SVG
+	for tip, want := range map[string]bool{">38 to 39:": true, ">0 to 38:": false, ">0 to 39: delivery 100%, back 0%; carried 7 frames": true} {
+		if strings.Contains(svg, tip) != want {
+			t.Errorf("the link %s is drawn: %v", tip, !want)
+		}
 	}
 }
 

@@ -19,6 +19,8 @@ type sweep struct {
 	// axis is the key along which figures run, or "". Each combination of the others has its own figures.
 	axis   string
 	others []string
+	// id tells apart the sweeps of one page.
+	id int
 }
 
 // point has at least one run that did not fail.
@@ -71,8 +73,13 @@ func (s *sweep) assignRoles(keys []string) {
 	if last := len(keys) - 1; len(s.rivals) == 0 && last > 0 && len(s.values(keys[last])) <= mostSeries {
 		s.rivals, keys = keys[last:], keys[:last]
 	}
+	s.others = keys
 	if len(keys) > 0 {
-		s.axis, s.others = keys[0], keys[1:]
+		// Many bars in a group are hard to match with a legend, so each group gets figures of its own.
+		const mostBars = 4
+		if _, numeric := results.ScaleOf(s.values(keys[0])); numeric || len(s.rivals) == 0 || len(groupBy(s.points, s.rival)) <= mostBars {
+			s.axis, s.others = keys[0], keys[1:]
+		}
 	}
 }
 
@@ -156,15 +163,29 @@ func standsAlone(key, value string) bool {
 	return !strings.Contains(key, ".") && value != "true" && value != "false"
 }
 
-func (s *sweep) rival(p point) string { return cmp.Or(p.describe(s.rivals...), p.Protocol) }
+func (s *sweep) rival(p point) string {
+	if len(s.rivals) == 2 {
+		return p.describe(s.rivals[1]) + " in " + p.describe(folderKey)
+	}
+	return cmp.Or(p.describe(s.rivals...), p.Protocol)
+}
+
+// comparable reports whether the folders have a setting in common.
+func (s *sweep) comparable() bool {
+	return len(s.folders) == 1 || slices.ContainsFunc(groupBy(s.points, s.setting), func(setting group) bool {
+		return len(groupBy(setting.points, func(p point) string { return p.values[folderKey] })) == len(s.folders)
+	})
+}
 
 func (s *sweep) setting(p point) string { return p.describe(append([]string{s.axis}, s.others...)...) }
 
 // fullSettings returns those that the most rivals finished, which is usually all.
 func (s *sweep) fullSettings() []group {
 	settings := groupBy(s.points, s.setting)
-	most := len(slices.MaxFunc(settings, func(a, b group) int { return len(a.points) - len(b.points) }).points)
-	return slices.DeleteFunc(settings, func(g group) bool { return len(g.points) < most })
+	fullest := slices.MaxFunc(settings, func(a, b group) int { return len(a.points) - len(b.points) })
+	return slices.DeleteFunc(settings, func(g group) bool {
+		return !slices.EqualFunc(g.points, fullest.points, func(a, b point) bool { return s.rival(a) == s.rival(b) })
+	})
 }
 
 func (s *sweep) some(has func(point) bool) bool { return slices.ContainsFunc(s.points, has) }

@@ -17,7 +17,8 @@ func Decimals(x float64) int {
 	if !Defined(x) || x == 0 {
 		return 0
 	}
-	return min(max(2-int(math.Floor(math.Log10(math.Abs(x))+1e-9)), 0), 6)
+	const roundsUp = 0.9995 // to the next power of ten
+	return min(max(2-int(math.Floor(math.Log10(math.Abs(x)/roundsUp))), 0), 6)
 }
 
 // Fixed writes x with that many decimals.
