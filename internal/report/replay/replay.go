@@ -70,6 +70,9 @@ func Fragment(run *results.Run, id string) (template.HTML, error) {
 	if run.Range > 0 {
 		notes = append(notes, fmt.Sprintf("A line joins nodes within %g m of each other.", run.Range))
 	}
+	if run.Range > 0 && len(f.Groups) > 0 {
+		notes = append(notes, "It is coloured where a source or forwarder reaches another node of the mesh.")
+	}
 	if tolerance > finest {
 		notes = append(notes, fmt.Sprintf("To keep the page small, positions are within %.3g m.", tolerance))
 	}
