@@ -23,8 +23,8 @@ func still(name string, x, y float64) results.Node {
 	return results.Node{Name: name, Position: &topologies.Point{X: x, Y: y}}
 }
 
-func mark(seconds time.Duration, node, name, value string) results.Mark {
-	return results.Mark{At: seconds * time.Second, Node: node, Name: name, Value: value}
+func mark(seconds int, node, name, value string) results.Mark {
+	return results.Mark{At: time.Duration(seconds) * time.Second, Node: node, Name: name, Value: value}
 }
 
 // walk has d go from beside a to beside the awkwardly named node, at 4 m/s.
@@ -158,9 +158,9 @@ func TestHugeRunIsThinnedAndSaysSo(t *testing.T) {
 	run := &results.Run{Duration: time.Hour, Range: 250}
 	for i := range 100 {
 		node, at := results.Node{Name: fmt.Sprint("n", i)}, topologies.Point{X: 10_000, Y: 10_000}
-		for second := range time.Duration(3600) {
+		for second := range 3600 {
 			at.X, at.Y = at.X+20*random.Float64()-10, at.Y+20*random.Float64()-10
-			node.Track = append(node.Track, topologies.Waypoint{At: second * time.Second, Point: at})
+			node.Track = append(node.Track, topologies.Waypoint{At: time.Duration(second) * time.Second, Point: at})
 			run.Marks = append(run.Marks, mark(second, node.Name, "mesh g", []string{"forwarder", "off"}[second%2]))
 		}
 		run.Nodes = append(run.Nodes, node)
