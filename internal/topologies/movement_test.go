@@ -26,7 +26,7 @@ $node_(6) set Z_ 0
 )
 
 func TestTracePositions(t *testing.T) {
-	for content, want := range map[string]map[time.Duration]topologies.Point{
+	for content, want := range map[string]map[int]topologies.Point{
 		ns2:                          {0: {}, 10: {}, 12: {X: 20}, 15: {X: 50}, 25: {X: 50, Y: 50}, 49: {X: 50, Y: 100}, 50: {X: 500, Y: 100}, 99: {X: 510, Y: 100}},
 		bonnMotion:                   {0: {}, 15: {X: 50}, 25: {X: 100, Y: 25}, 99: {X: 100, Y: 50}},
 		"0 0 0 9 10 100 0 9\n":       {5: {X: 50}},
@@ -35,7 +35,7 @@ func TestTracePositions(t *testing.T) {
 	} {
 		track := mustParse(t, content, nil).Tracks[0]
 		for seconds, point := range want {
-			if got := track.At(seconds * time.Second); got.Distance(point) > 1e-6 {
+			if got := track.At(time.Duration(seconds) * time.Second); got.Distance(point) > 1e-6 {
 				t.Errorf("%.20q at %d s: got %v, want %v", content, seconds, got, point)
 			}
 		}

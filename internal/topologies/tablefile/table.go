@@ -62,7 +62,10 @@ func (s shape) name() string {
 
 func unrecognised(text textfile.Text) error {
 	r := newRows(text, ',')
-	for r.next() && r.comment {
+	for r.next() {
+		if !r.comment {
+			break
+		}
 	}
 	if len(r.cells) > 0 && strings.HasPrefix(r.cells[0], "{") {
 		return text.Errorf(1, "JSON cannot have comments; remove the lines above line %d", r.line)
