@@ -32,6 +32,9 @@ func rank(q probe.Quality, from, to protocols.NodeID) int { return int(q)<<17 - 
 
 // chooseDependants picks from the neighbours that each radio hears.
 func (f *flooder) chooseDependants(heard []probe.Readings) {
+	for radio, readings := range heard {
+		f.radios[radio].neighbours = len(readings)
+	}
 	self, neighbours := f.host.ID(), f.bestLinks(heard)
 	var chosen []dependant
 	for i, n := range neighbours {

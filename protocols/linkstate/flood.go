@@ -19,15 +19,8 @@ const (
 	// are new or changing, and their estimates are least to be trusted.
 	urgentCredit = 0.45
 
-	// The most bytes of advertisements in a probe, and in a frame of their own.
-	probeRoom = 400
-	frameRoom = 1400
 	// maxSummary is the most nodes in a summary. A larger mesh is covered in turns.
 	maxSummary = 128
-
-	// hurryDivisor sets the mean wait before a frame of advertisements, as a share of the probe
-	// interval. The wait gathers advertisements, and lets another node send them first.
-	hurryDivisor = 16
 )
 
 // flooder spreads advertisements. For each of its dependants it keeps the chance that the dependant
@@ -48,6 +41,7 @@ type flooder struct {
 }
 
 type floodRadio struct {
+	pace
 	hurry protocols.Timer
 	due   bool
 	// nextSummary and nextAdvert are where the next bulletin starts, so that every node has its turn.
@@ -85,7 +79,7 @@ func (f *flooder) pressing(a *advert) bool {
 // hurry schedules a frame of advertisements, ahead of the next probe.
 func (f *flooder) hurry(radio protocols.Radio) {
 	if r := &f.radios[radio]; !r.due && !r.hurry.Running() {
-		mean := f.host.Network().Probe.Interval / hurryDivisor
+		mean := r.meanWait(f.host.Network())
 		r.hurry.Set(mean/4 + time.Duration(f.host.Rand().Int64N(int64(mean*3/2))))
 	}
 }
@@ -199,8 +193,8 @@ func (f *flooder) compose(radio protocols.Radio, room int) (*bulletin, func()) {
 
 // cargo returns the bulletin for a probe, which has a summary.
 func (f *flooder) cargo(radio protocols.Radio) ([]byte, func()) {
-	b, started := f.compose(radio, probeRoom)
 	state := &f.radios[radio]
+	b, started := f.compose(radio, state.roomInProbe(f.host.Network()))
 	first := state.nextSummary
 	end := min(first+maxSummary, len(f.db.latest))
 	b.first, b.ages = protocols.NodeID(first), make([]byte, end-first)
@@ -232,7 +226,7 @@ func (f *flooder) pull(radio protocols.Radio) (protocols.Transmission, bool) {
 	w := wire.Begin(kindBulletin, 0)
 	b.write(&w)
 	return protocols.Transmission{Frame: w.To(protocols.Broadcast), Control: true, Started: func() {
-		state.due = false
+		state.due, state.lastFrame = false, len(w)
 		f.frames.Add(1)
 		started()
 	}}, true

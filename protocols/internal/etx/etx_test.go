@@ -66,3 +66,18 @@ flow = [{from = "random", to = "random", count = 8, min_hops = 2, rate = "1pps"}
 		t.Errorf("%v packets were caught in a loop", looped)
 	}
 }
+
+func TestFloodingDoesNotSwampADenseSlowMesh(t *testing.T) {
+	run := simtest.Run(t, `
+duration = "10s"
+topology = {kind = "random", nodes = 100, width = 250}
+channel = {model = "shadowing", sense_range = 550}
+radio.rate = "1Mbps"
+flow = [{from = "random", to = "random", count = 5, rate = "1pps"}]
+`)
+	// Probes of the least size would take 1.5 of the 10 seconds.
+	controlSeconds := simtest.Metric(t, run, "control_bytes") * 8 / 1e6
+	if ratio := simtest.Metric(t, run, "delivery_ratio"); ratio < 0.85 || controlSeconds > 4.5 {
+		t.Errorf("delivery ratio is %.2f, and control bytes took %.1f s", ratio, controlSeconds)
+	}
+}
