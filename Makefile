@@ -19,7 +19,7 @@ help: ## List the targets
 	@echo 'SCENARIO (now $(SCENARIO)) picks the scenario, and ARGS adds flags.'
 
 build: ## Build bin/meshemu
-	go build -trimpath -buildvcs=false -ldflags '$(LDFLAGS)' -o bin/meshemu ./cmd/meshemu
+	go build -tags urfave_cli_no_docs -trimpath -buildvcs=false -ldflags '$(LDFLAGS)' -o bin/meshemu ./cmd/meshemu
 
 emulate: build ## Compare ETX, MORE and SOR on a lossy mesh of namespaces
 	bin/meshemu emulate "$(SCENARIO)" $(ARGS)

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"time"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"meshemu/internal/dissector"
+	"meshemu/internal/lazy"
 	"meshemu/internal/linkem"
 	"meshemu/internal/linkem/channel"
 )
@@ -57,11 +57,11 @@ func NewPcap(dir string, names []string, radio linkem.Radio) (*Pcap, error) {
 	return p, nil
 }
 
-var plainName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
+var plainName = lazy.Regexp(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
 
 // fileStem is the node's name if that is safe on any file system, and otherwise its number.
 func fileStem(name string, id int, taken map[string]bool) string {
-	if !plainName.MatchString(name) || taken[strings.ToLower(name)] {
+	if !plainName().MatchString(name) || taken[strings.ToLower(name)] {
 		return fmt.Sprintf("_node%d", id+1)
 	}
 	taken[strings.ToLower(name)] = true

@@ -39,16 +39,13 @@ func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
 	return notes, nil
 }
 
-// External is the protocol that runs a daemon of the user's in each node.
-const External = "external"
-
 func checkWay(point *scenario.Point, mode results.Mode) error {
 	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"
 	switch {
 	case mode == results.Emulate:
 	case len(point.Commands) > 0:
 		return input.AtKey("command", cure)
-	case point.Protocol.Name == External:
+	case point.Protocol.Name == scenario.External:
 		return input.AtKey("protocol.name", cure)
 	}
 	return nil

@@ -50,7 +50,7 @@ func goodput(run *results.Run) float64 {
 	return float64(bytes) * 8 / 1e6 / run.Duration.Seconds()
 }
 
-// The figures are the mean goodput of ns-3 3.37 over three runs, set up as docs/medium.md describes.
+// The figures are the goodput of ns-3 3.37, the mean of three runs, set up as docs/medium.md describes.
 func TestGoodputMatchesNS3(t *testing.T) {
 	const near, loose = 0.03, 0.07
 	for _, row := range []struct {
@@ -89,6 +89,19 @@ func TestGoodputMatchesNS3(t *testing.T) {
 		{"loss of 0.1", cell(1), "channel.loss=0.1", 5.1359, near},
 		{"loss of 0.3", cell(1), "channel.loss=0.3", 3.7121, near},
 		{"loss of 0.5", cell(1), "channel.loss=0.5", 2.1665, near},
+		// One run of ns-3 each.
+		{"exposed pair", rows(1, 3), `flow={pairs=[["n2","n1"],["n3","n4"]]}`, 6.4904, near},
+		{"cell of 10 with RTS", cell(10), "radio.rts=true", 4.5847, near},
+		{"cell of 10, 802.11a at 54", cell(10), "radio.standard=802.11a", 26.7915, near},
+		{"cell of 20, 802.11a at 6", cell(20), "radio.standard=802.11a radio.rate=6Mbps", 3.8550, near},
+		{"cell of 10, small and lossy", cell(10), "radio.rate=2Mbps flow.size=200 channel.loss=0.2", 0.6867, near},
+		{"three hidden", hidden(3), "", 2.4175, loose},
+		{"three hidden with RTS", hidden(3), "radio.rts=true", 3.6898, loose},
+		{"hidden pair, 802.11a at 24", hidden(2), "radio.standard=802.11a radio.rate=24Mbps", 9.2210, loose},
+		{"hidden pair, 2 Mb/s, small", hidden(2), "radio.rate=2Mbps flow.size=512", 0.5425, loose},
+		{"chain of 5 with RTS", rows(1, 5), "radio.rts=true", 1.0864, loose},
+		{"chain of 4, 802.11a at 54", rows(1, 4), "radio.standard=802.11a", 8.6470, loose},
+		{"grid of 100", rows(10, 9), "warmup=1s duration=10s", 7.07, loose},
 	} {
 		t.Run(row.name, func(t *testing.T) {
 			const seeds = 3

@@ -19,19 +19,19 @@ type dimension struct {
 const labelKey = "label"
 
 // dimensionsOf lists the keys of [sweep]. A dotted key without quotes arrives as nested tables.
-func dimensionsOf(table *document.Table, prefix string) ([]dimension, error) {
+func (r Registry) dimensionsOf(table *document.Table, prefix string) ([]dimension, error) {
 	var dimensions []dimension
 	for _, entry := range table.Entries {
 		entry.Key = prefix + entry.Key
 		switch value := entry.Value.(type) {
 		case *document.Table:
-			inner, err := dimensionsOf(value, entry.Key+".")
+			inner, err := r.dimensionsOf(value, entry.Key+".")
 			if err != nil {
 				return nil, err
 			}
 			dimensions = append(dimensions, inner...)
 		default:
-			d, err := newDimension(entry)
+			d, err := r.dimension(entry)
 			if err != nil {
 				return nil, err
 			}
@@ -45,6 +45,13 @@ func dimensionsOf(table *document.Table, prefix string) ([]dimension, error) {
 		}
 	}
 	return dimensions, nil
+}
+
+func (r Registry) dimension(entry document.Entry) (dimension, error) {
+	if names := r.field(entry.Value); names != nil && entry.Key == "protocol.name" {
+		entry.Value = names
+	}
+	return newDimension(entry)
 }
 
 func newDimension(entry document.Entry) (dimension, error) {

@@ -3,24 +3,23 @@ package scenario
 import (
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
+	"strings"
 
 	"meshemu/internal/scenario/bind"
+	"meshemu/internal/scenario/document"
 	"meshemu/protocols"
 )
 
 // Registry lists the protocols that scenarios may name.
 type Registry []protocols.Definition
 
-var protocolName = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
-
 // NewRegistry checks that each protocol can be named in a scenario, and has settings that one can fill.
 func NewRegistry(definitions []protocols.Definition) (Registry, error) {
 	taken := bind.Keys(&Protocol{})
 	for _, d := range definitions {
-		if !protocolName.MatchString(d.Name) {
-			return nil, fmt.Errorf("the protocol name %q must be made of small letters, digits, - and _", d.Name)
+		if d.Name == "" || strings.Trim(d.Name, "abcdefghijklmnopqrstuvwxyz0123456789-_") != "" || d.Name[0] < 'a' {
+			return nil, fmt.Errorf("the protocol name %q must be a small letter and then such letters, digits, - or _", d.Name)
 		}
 		if slices.Contains(taken, d.Name) {
 			return nil, fmt.Errorf("the protocol name %q is taken", d.Name)
@@ -51,6 +50,23 @@ func (r Registry) Names() []string {
 	var names []string
 	for _, d := range r {
 		names = append(names, d.Name)
+	}
+	return names
+}
+
+// External is the protocol that runs a daemon of the user's in each node.
+const External = "external"
+
+// field lists the protocols that "unicast" or "multicast" stands for in a sweep: those of that kind
+// which find their own routes and run on any clock. It returns nil for any other value.
+func (r Registry) field(value document.Value) document.List {
+	word, _ := value.(string)
+	kind, known := map[string]protocols.Traffic{"unicast": protocols.Unicast, "multicast": protocols.Multicast}[word]
+	var names document.List
+	for _, d := range r {
+		if known && d.Serves(kind) && !d.FixedRoutes && d.Name != External {
+			names = append(names, d.Name)
+		}
 	}
 	return names
 }

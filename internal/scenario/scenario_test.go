@@ -121,6 +121,18 @@ func TestSetWinsOverTheSweep(t *testing.T) {
 	}
 }
 
+func TestSweepOverAKindOfProtocol(t *testing.T) {
+	for kind, want := range map[string]string{"multicast": "odmrp e-odmrp nce-odmrp", "unicast": "etx cope cancar more"} {
+		var names []string
+		for _, point := range simtest.Load(t, line, "sweep.protocol.name="+kind).Points {
+			names = append(names, point.Protocol.Name)
+		}
+		if !strings.HasPrefix(strings.Join(names, " "), want) {
+			t.Errorf("%s stands for %v", kind, names)
+		}
+	}
+}
+
 func TestSetKeepsANameThatLooksLikeANumber(t *testing.T) {
 	point := simtest.Load(t, swept, "flow.from=1.50", "flow.to=3369").Points[0]
 	if flow := point.Flows[0]; *flow.From != "1.50" || flow.To[0] != "3369" {

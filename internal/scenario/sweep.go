@@ -68,7 +68,7 @@ func (s *Sweep) takeDimensions() error {
 		return input.AtLine(entry.Place.File, entry.Place.Line, "sweep must be a table, written [sweep]")
 	}
 	var err error
-	s.dimensions, err = dimensionsOf(table, "")
+	s.dimensions, err = s.registry.dimensionsOf(table, "")
 	return err
 }
 
@@ -88,7 +88,7 @@ func (s *Sweep) set(text string) error {
 		if i < 0 {
 			i, s.dimensions = len(s.dimensions), append(s.dimensions, dimension{})
 		}
-		s.dimensions[i], err = newDimension(setting)
+		s.dimensions[i], err = s.registry.dimension(setting)
 	default:
 		var kept []dimension
 		for _, d := range s.dimensions {

@@ -3,12 +3,12 @@ package units
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
 
+	"meshemu/internal/lazy"
 	"meshemu/protocols"
 )
 
@@ -16,9 +16,9 @@ import (
 const Longest = 10_000 * time.Hour
 
 var (
-	quantity = regexp.MustCompile(`^([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)$`)
+	quantity = lazy.Regexp(`^([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)$`)
 	// thousands is a number whose comma could group digits or mark decimals.
-	thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	thousands = lazy.Regexp(`^[-+]?[1-9]\d{0,2},\d{3}$`)
 )
 
 func withoutSpaces(text string) string {
@@ -32,11 +32,11 @@ func withoutSpaces(text string) string {
 
 // split takes "1,5 s" apart into 1.5 and "s". example shows the user a good value.
 func split(text, example string) (float64, string, error) {
-	parts := quantity.FindStringSubmatch(strings.TrimSpace(strings.ReplaceAll(text, "−", "-")))
+	parts := quantity().FindStringSubmatch(strings.TrimSpace(strings.ReplaceAll(text, "−", "-")))
 	if parts == nil {
 		return 0, "", fmt.Errorf("%q does not begin with a number; write it like %s", text, example)
 	}
-	if thousands.MatchString(parts[1]) {
+	if thousands().MatchString(parts[1]) {
 		return 0, "", fmt.Errorf("the comma in %q could mark decimals or thousands; use a point, or leave it out", text)
 	}
 	number, err := strconv.ParseFloat(strings.Replace(parts[1], ",", ".", 1), 64)
@@ -96,12 +96,12 @@ func FormatDuration(d time.Duration) string {
 	return strings.Replace(d.String(), "µ", "u", 1)
 }
 
-var bitRateUnit = regexp.MustCompile(`^(?i:([kmg]?))(?:(?i:bits?(?:/s|/sec|ps)?)|b(?i:ps|/s|/sec)|BPS)$`)
+var bitRateUnit = lazy.Regexp(`^(?i:([kmg]?))(?:(?i:bits?(?:/s|/sec|ps)?)|b(?i:ps|/s|/sec)|BPS)$`)
 
 const bitRateUnits = "bps, kbps, Mbps, Gbps"
 
 func bitsPerSecond(number float64, unit string) (protocols.Rate, bool) {
-	parts := bitRateUnit.FindStringSubmatch(unit)
+	parts := bitRateUnit().FindStringSubmatch(unit)
 	if parts == nil {
 		return 0, false
 	}

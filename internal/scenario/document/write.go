@@ -3,10 +3,11 @@ package document
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"meshemu/internal/lazy"
 )
 
 // String returns the table as a TOML file.
@@ -47,10 +48,10 @@ func isTableList(value Value) bool {
 	})
 }
 
-var bareKey = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
+var bareKey = lazy.Regexp(`^[A-Za-z0-9_-]+$`)
 
 func formatKey(key string) string {
-	if bareKey.MatchString(key) {
+	if bareKey().MatchString(key) {
 		return key
 	}
 	return quote(key)
