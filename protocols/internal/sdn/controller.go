@@ -9,6 +9,9 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
+// timePerReport paces a new controller's rounds, so that a large mesh's reports do not congest the channel.
+const timePerReport = 80 * time.Millisecond
+
 // Controller discovers the mesh, and plans and installs its flows.
 type Controller struct {
 	// Handle, if not nil, takes routers' messages of other families than wire.Controller.
@@ -62,7 +65,7 @@ func (c *Controller) Post(router protocols.NodeID, m Message) { c.endpoint.post(
 // while its view is still filling.
 func (c *Controller) beginRound() time.Duration {
 	now, settings := c.host.Now(), c.host.Network().Probe
-	gap := min(max((now-c.started)/2, settings.Interval), settings.Flood)
+	gap := min(max((now-c.started)/2, settings.Interval, time.Duration(len(c.view.routers))*timePerReport), settings.Flood)
 	c.rounds++
 	c.agent.discovery.join(round{
 		began:  milliseconds(now),
