@@ -15,8 +15,6 @@ import (
 	"meshemu/internal/results"
 )
 
-const openMeans = "Open: the interval is too wide to settle the verdict, so more runs could change it."
-
 func (j Judgement) verdictText() string {
 	if j.Open {
 		return j.Verdict.String() + " (open)"
@@ -41,10 +39,14 @@ func (o *Outcome) heading() string {
 // score counts the verdicts in a sentence, and explains "open" if it must.
 func (o *Outcome) score() (score string, legend []string) {
 	counts := make([]int, NotJudged+1)
+	open := 0
 	for _, j := range o.Claims {
 		if counts[j.Verdict]++; j.Open {
-			legend = []string{openMeans}
+			open++
 		}
+	}
+	if open > 0 {
+		legend = []string{fmt.Sprintf("Open marks a verdict that more runs could change, as its interval crosses a border: %d of the %d.", open, len(o.Claims))}
 	}
 	if len(o.Claims) == 0 {
 		return "There are no claims to judge.", nil
@@ -117,7 +119,7 @@ func (o *Outcome) Text() string {
 	return text.String()
 }
 
-var markdownSyntax = regexp.MustCompile("[\\\\`*_\\[\\]<>|&#~$]")
+var markdownSyntax = regexp.MustCompile("[\\\\`*_|&#~$]|^[>+-]|<\\b|<[/!?]|\\][(:]")
 
 func markdown(text string) string {
 	return markdownSyntax.ReplaceAllString(results.Printable(text), `\$0`)
@@ -173,7 +175,7 @@ func (o *Outcome) page() *page.Page {
 	verdicts := page.Section{}
 	for _, j := range o.Claims {
 		verdicts.Claims = append(verdicts.Claims, page.Claim{
-			Says: j.Says, Paper: j.Paper, Ours: j.Ours, Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
+			Says: j.Says, Paper: j.Paper, Ours: strings.ReplaceAll(j.Ours, "; ", "\n"), Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
 		})
 	}
 	p.Sections = []page.Section{verdicts}

@@ -79,7 +79,7 @@ func TestAPaperFromRunsToVerdicts(t *testing.T) {
 	wantEverywhere(t, o, standIn, true)
 	wantEverywhere(t, o, "Every hop takes its turn", true)
 	for name, words := range map[string]string{
-		"terminal": "pairs: 3 runs a point", "verdicts.md": `| Delay \<across\> the \| mesh |`, "report.html": "Delay &lt;across&gt;",
+		"terminal": "pairs: 3 runs a point", "verdicts.md": `| Delay \<across> the \| mesh |`, "report.html": "Delay &lt;across&gt;",
 	} {
 		if text := outputs(t, o)[name]; !strings.Contains(text, words) {
 			t.Errorf("%s lacks %q:\n%s", name, words, text)

@@ -135,7 +135,7 @@ func TestJSONSummary(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	for name, want := range map[string]string{
-		"=1+1": "'=1+1", "+cmd": "'+cmd", "-2+3": "'-2+3", "@SUM(A1)": "'@SUM(A1)", "\t=1": "'\t=1", " =1": "' =1", "＝1": "'＝1",
+		"=1+1": "'=1+1", "+cmd": "'+cmd", "-2+3": "'-2+3", "@SUM(A1)": "'@SUM(A1)", "\t=1": "'\t=1", "\u00a0=1": "'\u00a0=1", "＝1": "'＝1",
 		"-5": "-5", `a,"b"`: `a,"b"`, "two\nlines": "two\nlines", "节点": "节点", "\x1b[2J": "\x1b[2J",
 	} {
 		run := resultstest.Swept(resultstest.Run("etx", 1, 1), "flow.to", name)
