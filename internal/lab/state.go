@@ -28,13 +28,11 @@ const (
 	runLink = "run"
 )
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
-
 // state is where one lab can be found.
 type state struct{ name, dir string }
 
 func stateOf(name string) (state, error) {
-	if !validName.MatchString(name) {
+	if !regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`).MatchString(name) {
 		return state{}, input.AtLine("--name", 0,
 			"%q cannot name a lab; use up to 64 letters, digits, dots, dashes and underscores, starting with a letter or digit", name)
 	}

@@ -11,15 +11,12 @@ import (
 
 const longest = 63
 
-var (
-	wellFormed = regexp.MustCompile(`^[a-z0-9]+([._-]+[a-z0-9]+)*$`)
-	// The resolver reads these as addresses, without looking them up.
-	numeric   = regexp.MustCompile(`^([0-9]+|0x[0-9a-f]*)(\.([0-9]+|0x[0-9a-f]*))*$`)
-	forbidden = regexp.MustCompile(`[^a-z0-9]+`)
-)
-
 // For returns a host name for each node: its own name where that can be one, or else an alias.
 func For(names []string) []string {
+	// These are not package variables, which every node's process would pay for as it starts.
+	wellFormed, forbidden := regexp.MustCompile(`^[a-z0-9]+([._-]+[a-z0-9]+)*$`), regexp.MustCompile(`[^a-z0-9]+`)
+	// The resolver reads such names as addresses, without looking them up.
+	numeric := regexp.MustCompile(`^([0-9]+|0x[0-9a-f]*)(\.([0-9]+|0x[0-9a-f]*))*$`)
 	hosts, taken := make([]string, len(names)), map[string]bool{"localhost": true}
 	claim := func(i int, host string) bool {
 		key := strings.ToLower(host)

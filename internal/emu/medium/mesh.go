@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"meshemu/internal/emu/control"
 	"meshemu/internal/emu/ether"
 	"meshemu/internal/emu/netdev"
@@ -108,6 +110,16 @@ func (m *mesh) add(in *sandbox.Init, name string, radios int, setup *control.Set
 	}
 	m.to(id).Queue(message)
 	return errors.Join(m.poller.Watch(fd, poll.Tag(id)), m.flush())
+}
+
+// close ends the nodes. The kernel would do that too, but leave their CPU time out of ours.
+func (m *mesh) close() {
+	for _, p := range m.peers {
+		p.process.Signal(unix.SIGKILL)
+	}
+	for _, p := range m.peers {
+		p.process.Wait()
+	}
 }
 
 // to returns a node's socket, for queuing messages.

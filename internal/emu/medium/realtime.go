@@ -73,6 +73,10 @@ func (p *pacer) run() (*results.Run, error) {
 	return result, p.world.Close()
 }
 
+// longestNap is how long offers may wait to be read. Each says when it was made, so it loses no place
+// in the contention by that, and the medium is spared a wake-up.
+const longestNap = 400 * time.Microsecond
+
 func (p *pacer) pace() error {
 	const progressEvery = 200 * time.Millisecond
 	for {
@@ -82,7 +86,11 @@ func (p *pacer) pace() error {
 			return err
 		}
 		p.reach(max(0, now))
-		if err := p.mesh.listen(min(p.world.Next(), p.end, now+progressEvery), p); err != nil {
+		next := min(p.world.Next(), p.end, now+progressEvery)
+		if wait := next - p.now(); wait > 0 && wait <= longestNap {
+			p.mesh.poller.Clock.Nap(next)
+		}
+		if err := p.mesh.listen(next, p); err != nil {
 			return err
 		}
 	}

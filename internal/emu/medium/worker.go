@@ -97,6 +97,7 @@ func (w *worker) carryOut(serve Server) (*results.Run, error) {
 	if err := w.isolate(); err != nil {
 		return nil, hostFault{err}
 	}
+	defer w.mesh.close()
 	if w.Lockstep {
 		if err := w.startNodes(w.setups()); err != nil {
 			return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/containernetworking/plugins/pkg/utils/sysctl"
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
+	"golang.org/x/sys/unix"
 
 	"meshemu/internal/emu/advice"
 	"meshemu/internal/emu/ether"
@@ -24,7 +25,8 @@ func RadioName(radio protocols.Radio) string { return fmt.Sprintf("wlan%d", radi
 // inherits the host's settings, so none is taken for granted.
 func Silence() error {
 	return set(
-		"ipv6/conf/all/disable_ipv6=1", "ipv6/conf/default/disable_ipv6=1", "ipv6/conf/lo/disable_ipv6=0",
+		// Only for links to come. Writing this for a link that exists spins on a lock that all namespaces share.
+		"ipv6/conf/default/disable_ipv6=1",
 		"ipv4/ip_forward=0",
 		// A radio has no address, so this drops the plain IP frames that its protocol will deliver.
 		"ipv4/conf/all/rp_filter=1",
@@ -61,6 +63,33 @@ func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error
 		return 0, advice.Veth(err)
 	}
 	return veth.Index, nil
+}
+
+// The kernel's ways of making a link-local IPv6 address.
+const (
+	fromHardwareAddress = 0
+	noAddress           = 1
+)
+
+func setLinkLocal(link netlink.Link, mode int) error {
+	if err := netlink.LinkSetIP6AddrGenMode(link, mode); err != nil && !errors.Is(err, unix.EAFNOSUPPORT) {
+		return err
+	}
+	return nil
+}
+
+// Mute leaves a node's radios without the IPv6 addresses that the kernel would announce.
+func Mute(radios int) error {
+	for radio := range protocols.Radio(radios) {
+		link, err := netlink.LinkByName(RadioName(radio))
+		if err == nil {
+			err = setLinkLocal(link, noAddress)
+		}
+		if err != nil {
+			return fmt.Errorf("configuring %s: %w", RadioName(radio), err)
+		}
+	}
+	return nil
 }
 
 // Raise brings a link up, and returns its index.

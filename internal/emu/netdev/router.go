@@ -45,8 +45,8 @@ func attach(handle *netlink.Handle, node protocols.NodeID, radio protocols.Radio
 	own := &netlink.Addr{IPNet: subnet(address, 32), Broadcast: (address | 0xFFFF).IP().AsSlice()}
 	err = errors.Join(
 		set(v4+"/rp_filter=0", v4+"/send_redirects=0", v4+"/accept_redirects=0",
-			v6+"/accept_dad=0", v6+"/router_solicitations=0", v6+"/addr_gen_mode=0"),
-		disableOffloads(name), handle.LinkSetMTU(link, mtu), handle.AddrAdd(link, own), handle.LinkSetUp(link))
+			v6+"/accept_dad=0", v6+"/router_solicitations=0"),
+		setLinkLocal(link, fromHardwareAddress), disableOffloads(name), handle.LinkSetMTU(link, mtu), handle.AddrAdd(link, own), handle.LinkSetUp(link))
 	// Permanent neighbours spare the air, and do not count against the limit that all namespaces share.
 	for other := 0; other < nodes && err == nil; other++ {
 		if id := protocols.NodeID(other); id != node {

@@ -2,6 +2,7 @@ package poll
 
 import (
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -40,3 +41,10 @@ func (c Clock) Now() time.Duration { return time.Since(c.zero) }
 
 // At converts a reading of time.Now.
 func (c Clock) At(t time.Time) time.Duration { return t.Sub(c.zero) }
+
+// Nap sleeps until a time that is near, or until a signal. It is one system call where a Poller
+// needs five, but no other goroutine gets this one's processor meanwhile.
+func (c Clock) Nap(until time.Duration) {
+	at := unix.NsecToTimespec(int64(c.epoch) + int64(until))
+	_, _, _ = unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP, unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, uintptr(unsafe.Pointer(&at)), 0, 0, 0)
+}

@@ -95,7 +95,7 @@ func (s *station) prepare(registry scenario.Registry) error {
 		definition, filter = s.kernel.Definition(), ether.Outgoing()
 		err = netdev.MakeRouter(config.ID, config.Network, s.setup.MTU)
 	} else {
-		err = netdev.Silence()
+		err = errors.Join(netdev.Silence(), netdev.Mute(config.Network.Radios))
 	}
 	if err != nil {
 		return err
