@@ -88,6 +88,7 @@ func TestLargestFrameCrossesTheVeth(t *testing.T) {
 // An order crosses to the medium as gob, which drops unexported fields and turns a pointer to a zero
 // number into nil. Either would make a run differ from the simulator's only for some settings.
 func TestOrderHasNothingThatGobLoses(t *testing.T) {
+	harmless := map[string]string{"derived": "a graph's cache", "Noise": "its bounds leave out zero"}
 	seen := map[reflect.Type]bool{}
 	var check func(path string, kind reflect.Type)
 	check = func(path string, kind reflect.Type) {
@@ -98,9 +99,11 @@ func TestOrderHasNothingThatGobLoses(t *testing.T) {
 		switch kind.Kind() {
 		case reflect.Struct:
 			for field := range kind.Fields() {
-				if field.IsExported() {
+				switch {
+				case harmless[field.Name] != "":
+				case field.IsExported():
 					check(path+"."+field.Name, field.Type)
-				} else if field.Name != "derived" { // A graph's cache.
+				default:
 					t.Errorf("%s.%s is unexported", path, field.Name)
 				}
 			}

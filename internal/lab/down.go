@@ -29,8 +29,8 @@ func Down(name string) (*results.Summary, error) {
 		return nil, fmt.Errorf("ending lab %s: %w", name, err)
 	}
 	// A keeper that failed or was killed has left its state behind.
-	if lab.claim() == nil {
-		lab.erase()
+	if remains, err := lab.claim(); err == nil {
+		remains.erase()
 	}
 	if runDir == "" {
 		return nil, fmt.Errorf("lab %s was ended before it was ready", name)

@@ -42,7 +42,7 @@ type Keeper struct {
 	// Warnings takes notes about the scenario and the mesh.
 	Warnings io.Writer
 
-	state state
+	claim claim
 	point *scenario.Point
 	ready bool
 }
@@ -57,28 +57,40 @@ type Ready struct {
 
 // Keep runs the sweep's first run as a lab until ctx ends, and stores its measurements. The
 // process should end soon after, since that is what `down` waits for.
-func (k *Keeper) Keep(ctx context.Context, sweep *scenario.Sweep, options harness.Options) (summary *results.Summary, err error) {
-	if k.state, err = stateOf(k.Name); err != nil {
+func (k *Keeper) Keep(ctx context.Context, sweep *scenario.Sweep, options harness.Options) (*results.Summary, error) {
+	lab, err := stateOf(k.Name)
+	if err != nil {
 		return nil, err
 	}
-	if k.Caller != nil {
-		var cancel func()
-		ctx, cancel = context.WithCancel(ctx)
-		defer cancel()
-		go k.Caller.abandon(cancel)
-	}
-	if err := k.state.claim(); errors.Is(err, errTaken) {
+	if k.claim, err = lab.claim(); errors.Is(err, errTaken) {
 		return nil, input.Errorf("lab %s is up already; end it with `meshemu down%s`, or choose another --name", k.Name, nameFlag(k.Name))
 	} else if err != nil {
 		return nil, err
 	}
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	go k.endIfUnreachable(ctx, end)
+	if k.Caller != nil {
+		go k.Caller.abandon(end)
+	}
 	defer func() {
 		// A lab that fails unattended leaves its trace, so that the next command can say why.
 		if !k.ready || k.Caller == nil || ctx.Err() != nil {
-			k.state.erase()
+			k.claim.erase()
 		}
 	}()
+	return k.execute(ctx, sweep, options)
+}
 
+// endIfUnreachable ends a lab that `down` could never find, as after a logout that removes its state.
+func (k *Keeper) endIfUnreachable(ctx context.Context, end func()) {
+	for ctx.Err() == nil && !k.claim.lost() {
+		time.Sleep(time.Second)
+	}
+	end()
+}
+
+func (k *Keeper) execute(ctx context.Context, sweep *scenario.Sweep, options harness.Options) (*results.Summary, error) {
 	notes := sweep.Notes
 	if sweep.Runs() > 1 {
 		notes = append(notes, fmt.Sprintf("the scenario has %d runs, and the lab is the first; pick another with --set", sweep.Runs()))
@@ -115,7 +127,7 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 	if err != nil {
 		return nil, err
 	}
-	if err := os.Symlink(order.Results, k.state.path(runLink)); err != nil {
+	if err := os.Symlink(order.Results, k.claim.path(runLink)); err != nil {
 		return nil, err
 	}
 	log, err := os.OpenFile(filepath.Join(order.Results, logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
@@ -123,7 +135,7 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 		return nil, err
 	}
 	defer log.Close()
-	socket, err := k.state.listen()
+	socket, err := k.claim.listen()
 	if err != nil {
 		return nil, err
 	}

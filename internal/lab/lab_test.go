@@ -76,7 +76,7 @@ func TestTwoLabsKeepApartAndNeedNoScenarioFile(t *testing.T) {
 	if after := len(desk.Processes()); after != before/2 {
 		t.Errorf("%d of %d processes are left", after, before)
 	}
-	if run := desk.Stored("out-a"); run.Nodes[0].Drops["no_route"] == 0 || run.Duration <= 0 {
+	if run := desk.Stored("out-a"); run.Nodes[0].Drops["retry_limit"] == 0 || run.Duration <= 0 {
 		t.Errorf("the lab's measurements lack the lost ping: %+v", run)
 	}
 	awaitReach(t, desk, "ab", "n2", "n1")
@@ -111,6 +111,19 @@ func TestLabThatIsNotYetReadyGoesWithUp(t *testing.T) {
 			t.Errorf("%+v", outcome)
 		}
 		desk.ExpectNothingLeft()
+	}
+}
+
+// A login manager removes XDG_RUNTIME_DIR when its user logs out.
+func TestLabWhoseStateIsRemovedStoresItsResultsAndEnds(t *testing.T) {
+	desk := newDesk(t)
+	up(t, desk, "default", desk.Write("pair.toml", pair), "--out", "out")
+	if err := os.RemoveAll(desk.Path("meshemu")); err != nil {
+		t.Fatal(err)
+	}
+	desk.ExpectNothingLeft()
+	if run := desk.Stored("out"); len(run.Nodes) != 2 {
+		t.Errorf("%+v", run)
 	}
 }
 

@@ -68,38 +68,50 @@ func (s state) path(file string) string { return filepath.Join(s.dir, file) }
 
 var errTaken = errors.New("the lab is up")
 
-// claim makes this process the lab's keeper for the rest of its life.
-func (s state) claim() error {
+// claim is this process's hold on a lab's name, for the rest of its life.
+type claim struct {
+	state
+	lock int
+}
+
+func (s state) claim() (claim, error) {
 	for {
 		if err := os.Mkdir(s.dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
-			return err
+			return claim{}, err
 		}
 		lock, err := unix.Open(s.path(lockFile), unix.O_RDWR|unix.O_CREAT|unix.O_CLOEXEC, 0o600)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
-			return &fs.PathError{Op: "open", Path: s.path(lockFile), Err: err}
+			return claim{}, &fs.PathError{Op: "open", Path: s.path(lockFile), Err: err}
 		}
-		var file unix.Stat_t
-		if err = unix.FcntlFlock(uintptr(lock), unix.F_SETLK, &unix.Flock_t{Type: unix.F_WRLCK}); err == nil {
-			err = unix.Fstat(lock, &file)
-		}
+		err = unix.FcntlFlock(uintptr(lock), unix.F_SETLK, &unix.Flock_t{Type: unix.F_WRLCK})
 		// The last keeper may have removed the file between our opening and locking it.
-		if err == nil && file.Nlink > 0 {
+		if c := (claim{s, lock}); err == nil && !c.lost() {
 			s.remove(socketFile, runLink)
-			return nil
+			return c, nil
 		}
 		unix.Close(lock)
 		if errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EACCES) {
-			return errTaken
+			return claim{}, errTaken
 		} else if err != nil {
-			return &fs.PathError{Op: "lock", Path: s.path(lockFile), Err: err}
+			return claim{}, &fs.PathError{Op: "lock", Path: s.path(lockFile), Err: err}
 		}
 	}
 }
 
-// erase removes the state of a lab that this process has claimed.
-func (s state) erase() { s.remove(socketFile, runLink, lockFile, "") }
+// lost reports whether the lock has been removed, so that no command can find the lab.
+func (c claim) lost() bool {
+	var file unix.Stat_t
+	return unix.Fstat(c.lock, &file) == nil && file.Nlink == 0
+}
+
+// erase removes the lab's state, unless that may be another's by now.
+func (c claim) erase() {
+	if !c.lost() {
+		c.remove(socketFile, runLink, lockFile, "")
+	}
+}
 
 func (s state) remove(files ...string) {
 	for _, file := range files {
