@@ -9,30 +9,51 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
-// rateTestInterval is how often a link's rate is sampled, as often as Draves and others send their packet pairs.
-const rateTestInterval = time.Minute
+const (
+	// rateTestInterval is how often a link's rate is sampled, as often as Draves and others send their packet pairs.
+	rateTestInterval = time.Minute
+	// rateTestJitter spreads out those tests, which all nodes ask for at the same instants.
+	rateTestJitter = 500 * time.Millisecond
+)
 
 // linkTests sends empty unicast frames, whose outcomes show the rate and state of a link that carries no data.
 type linkTests struct {
 	host    protocols.Host
-	last    map[metric.Neighbour]time.Duration
+	links   map[metric.Neighbour]*linkTest
 	waiting []metric.Neighbour
 	sent    *protocols.Counter
 }
 
-func newLinkTests(host protocols.Host) linkTests {
-	return linkTests{host: host, last: map[metric.Neighbour]time.Duration{}, sent: host.Counter("link_tests")}
+type linkTest struct {
+	askedAt time.Duration
+	delay   protocols.Timer
 }
 
-// request asks for a test, unless the link has had one within the interval.
-func (l *linkTests) request(link metric.Neighbour, interval time.Duration) {
-	now := l.host.Now()
-	if last, tested := l.last[link]; tested && now-last < interval || slices.Contains(l.waiting, link) {
+func newLinkTests(host protocols.Host) *linkTests {
+	return &linkTests{host: host, links: map[metric.Neighbour]*linkTest{}, sent: host.Counter("link_tests")}
+}
+
+// request asks for a test at a random time within jitter, unless the link has had one within the interval.
+func (l *linkTests) request(link metric.Neighbour, interval, jitter time.Duration) {
+	test, now := l.links[link], l.host.Now()
+	if test == nil {
+		test = &linkTest{delay: l.host.NewTimer(func() { l.release(link) })}
+		l.links[link] = test
+	} else if now-test.askedAt < interval {
 		return
 	}
-	l.last[link] = now
-	l.waiting = append(l.waiting, link)
-	l.host.Wake(link.Radio)
+	if test.askedAt = now; jitter == 0 {
+		l.release(link)
+	} else {
+		test.delay.Set(time.Duration(l.host.Rand().Int64N(int64(jitter))))
+	}
+}
+
+func (l *linkTests) release(link metric.Neighbour) {
+	if !slices.Contains(l.waiting, link) {
+		l.waiting = append(l.waiting, link)
+		l.host.Wake(link.Radio)
+	}
 }
 
 func (l *linkTests) pull(radio protocols.Radio) (protocols.Transmission, bool) {

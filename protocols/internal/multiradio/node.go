@@ -50,7 +50,7 @@ type Node struct {
 	// flooding is nil with the oracle.
 	flooding *flooding
 	meter    *metric.Meter
-	tests    linkTests
+	tests    *linkTests
 
 	view     *pathsearch.Map
 	viewedAt time.Duration
@@ -83,7 +83,7 @@ func New(host protocols.Host, settings Settings) *Node {
 func (n *Node) annotate(link *protocols.Link) {
 	n.meter.Annotate(link)
 	if n.host.Network().RatePerLink {
-		n.tests.request(metric.Neighbour{Node: link.To, Radio: link.Radio}, rateTestInterval)
+		n.tests.request(metric.Neighbour{Node: link.To, Radio: link.Radio}, rateTestInterval, rateTestJitter)
 	}
 }
 

@@ -116,7 +116,7 @@ func (w *Watch) NextHop(mesh *pathsearch.Map, planned metric.Hop, onward func(pr
 // Bypassed notes that a packet has gone around a hop. Its link is then tested now and again, since
 // with no frames on it the averages could never show that it has recovered.
 func (w *Watch) Bypassed(hop metric.Hop) {
-	w.node.tests.request(neighbourOf(hop), w.settings.TestInterval)
+	w.node.tests.request(neighbourOf(hop), w.settings.TestInterval, 0)
 }
 
 // Table lists the averages of the links that have carried frames.
