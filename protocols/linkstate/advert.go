@@ -26,8 +26,8 @@ const (
 
 // These limits make an advertisement fit in a frame.
 const (
-	// maxLinks counts over all radios. A node with more advertises the best.
-	maxLinks = 200
+	// maxLinks counts over all radios. A node with more advertises the best. Notes halve it.
+	maxLinks = 400
 	maxBody  = 1495
 )
 

@@ -176,8 +176,12 @@ func (s *Service) update() {
 	s.scheduleUpdate()
 	s.db.advance(s.now())
 	heard := make([]probe.Readings, s.host.Network().Radios)
+	limit := maxLinks / len(heard)
+	if s.annotate != nil {
+		limit /= 2
+	}
 	for radio := range heard {
-		heard[radio] = s.steady[radio].add(s.meter.Heard(protocols.Radio(radio)), s.meter.Window()).Best(maxLinks / len(heard))
+		heard[radio] = s.steady[radio].add(s.meter.Heard(protocols.Radio(radio)), s.meter.Window()).Best(limit)
 	}
 	if s.external == nil {
 		s.flood.chooseDependants(heard)

@@ -1,13 +1,14 @@
 -- Probes and link-state advertisements.
 local linkstate = family("linkstate", "Link state", {
-  number = "u32", length = "u16", padding = "bytes", time = "u32", first = "node", count = "u8", ages = "bytes",
+  number = "u32", length = "u16", padding = "bytes", time = "u32", first = "node", count = "u16", ages = "bytes",
   origin = "node", age = "u8", attachment = "bytes", bitmap_length = "u8", bitmap = "bytes", neighbour = "node",
   delivery = "u8", more = "bytes",
 })
 
 -- readings shows how well a radio hears its neighbours, in 250ths.
 local function readings(r)
-  local count = r:read("count")
+  local count = r:read("count", 1)
+  if count == 255 then count = r:read("count", 2) end
   if count == 0 then return end
   local size = r:read("bitmap_length")
   if size == 0 then
@@ -37,7 +38,7 @@ local function bulletin(r, length)
   local after = r:left() - length
   r:read("time")
   r:read("first")
-  r:read("ages", r:read("count"))
+  r:read("ages", r:read("count", 1))
   while r:left() > after do r:group("Advertisement", function() advertisement(r) end) end
 end
 

@@ -82,7 +82,11 @@ func TestRestartIsNotLoss(t *testing.T) {
 
 func FuzzReadings(f *testing.F) {
 	network := &hosttest.New(0, 3000).Net
-	for _, rs := range []Readings{nil, {{2999, 1}}, {{0, 250}, {1, 3}, {9, 125}}} {
+	var hub Readings
+	for id := range protocols.NodeID(300) {
+		hub = append(hub, Reading{id, Perfect})
+	}
+	for _, rs := range []Readings{nil, hub, {{2999, 1}}, {{0, 250}, {1, 3}, {9, 125}}} {
 		var w wire.Writer
 		rs.Write(&w)
 		r := wire.NewReader(w, network)

@@ -51,8 +51,8 @@ func (rs Readings) Of(from protocols.NodeID) Quality {
 	return 0
 }
 
-// MaxReadings is the most readings that Write can encode.
-const MaxReadings = 255
+// MaxReadings is the most readings in a probe, and the most whose count takes one byte.
+const MaxReadings = 254
 
 // Best returns the n best readings.
 func (rs Readings) Best(n int) Readings {
@@ -69,7 +69,10 @@ func (rs Readings) Best(n int) Readings {
 // Write appends a count, the neighbours, and their qualities. The neighbours are a bitmap of all
 // the mesh's nodes, after its length, or else a zero and a list of ids, whichever is shorter.
 func (rs Readings) Write(w *wire.Writer) {
-	w.Uint8(uint8(len(rs)))
+	w.Uint8(uint8(min(len(rs), MaxReadings+1)))
+	if len(rs) > MaxReadings {
+		w.Uint16(uint16(len(rs)))
+	}
 	if len(rs) == 0 {
 		return
 	}
@@ -94,7 +97,13 @@ func (rs Readings) Write(w *wire.Writer) {
 // ReadReadings reads what Write wrote.
 func ReadReadings(r *wire.Reader) Readings {
 	count := int(r.Uint8())
-	if count == 0 {
+	if count > MaxReadings {
+		count = int(r.Uint16())
+	}
+	if count > r.Len() {
+		r.Reject()
+	}
+	if count == 0 || !r.OK() {
 		return nil
 	}
 	rs := make(Readings, 0, count)
