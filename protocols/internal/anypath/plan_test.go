@@ -92,7 +92,7 @@ func TestEveryPacketArrivesAndPruningIsBounded(t *testing.T) {
 		}
 		g, last := batchtest.Graph(nodes, edges...), protocols.NodeID(nodes-1)
 		all := Compute(g, 0, last, nil, Pruning{})
-		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1}: shareTolerance, DefaultPruning: limitTolerance} {
+		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1, Tolerance: 0.1}: 1.1, DefaultPruning: limitTolerance} {
 			if plan := Compute(g, 0, last, nil, pruning); !near(plan.Hops[0].Load, 1) || plan.Cost > tolerance*all.Cost {
 				t.Fatalf("%+v: %v arrives at a cost of %v, against %v unpruned", pruning, plan.Hops[0].Load, plan.Cost, all.Cost)
 			}

@@ -3,22 +3,19 @@ package anypath
 // Pruning says which forwarders are not worth having. Its zero value keeps them all.
 type Pruning struct {
 	// Share removes forwarders that make less than that share of the transmissions, the smallest
-	// first, for as long as the cost stays within 10% of what it was with all of them.
-	Share float64 `toml:"prune" min:"0" max:"1"`
+	// first, for as long as the cost rises by no more than Tolerance of what it was with all of them.
+	Share     float64 `toml:"prune" min:"0" max:"1"`
+	Tolerance float64 `toml:"prune_tolerance" min:"0" max:"1000"`
 	// Forwarders, unless it is zero, is the most to keep. Those that save least go first. The limit
 	// gives way on a path so long that it would raise the cost by more than half.
 	Forwarders int `toml:"forwarders" min:"0" max:"128"`
 }
 
 // DefaultPruning is MORE's.
-var DefaultPruning = Pruning{Share: 0.1, Forwarders: 10}
+var DefaultPruning = Pruning{Share: 0.1, Tolerance: 0.1, Forwarders: 10}
 
-// The most that each rule may multiply the cost by. Applied without such a bound, either would cut
-// a long chain.
-const (
-	shareTolerance = 1.1
-	limitTolerance = 1.5
-)
+// limitTolerance is the most that the limit on forwarders may multiply the cost by.
+const limitTolerance = 1.5
 
 func (c *candidates) prune(rules Pruning) {
 	unpruned := c.evaluate()
@@ -28,7 +25,7 @@ func (c *candidates) prune(rules Pruning) {
 			return
 		}
 		smallest := forwarders[Cheapest(forwarders, func(i int) float64 { return c.hops[i].Transmissions })]
-		if c.hops[smallest].Transmissions >= rules.Share*cost || c.costWithout(smallest) > shareTolerance*unpruned {
+		if c.hops[smallest].Transmissions >= rules.Share*cost || c.costWithout(smallest) > (1+rules.Tolerance)*unpruned {
 			break
 		}
 		c.removed[smallest] = true

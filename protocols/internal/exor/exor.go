@@ -16,7 +16,7 @@ var Definition = protocols.Definition{
 	Overhears: true,
 	Defaults: func() protocols.Settings {
 		return &settings{
-			Settings: batch.Defaults(100), Pruning: anypath.Pruning{Share: 0.1, Forwarders: nibbleList - 2},
+			Settings: batch.Defaults(100), Pruning: anypath.Pruning{Share: 0.1, Tolerance: 0.1, Forwarders: nibbleList - 2},
 			Cutoff: 0.9, LeastBatch: 10, Gap: 5, MapPackets: 10,
 		}
 	},
