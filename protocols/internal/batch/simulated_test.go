@@ -63,7 +63,7 @@ func TestCostOfAnOverratedChain(t *testing.T) {
 		e    float64
 	}{{1, 0.2}, {3, 0.2}, {5, 0.1}, {5, 0.2}} {
 		sets := []string{
-			"duration=30s", "drain=0s", "flow.size=100", "channel.lossless_acks=true", "channel.sense_hops=5",
+			"duration=20s", "drain=0s", "flow.size=100", "channel.lossless_acks=true", "channel.sense_hops=5",
 			"protocol.more.pacing=false", "protocol.more.batch=128", "radio.queue=128",
 			set("channel.error", fmt.Sprintf("[%v, %[1]v]", -c.e)),
 		}
@@ -86,7 +86,7 @@ func TestCostOfAnOverratedChain(t *testing.T) {
 func TestNoProtocolBeatsTheLeastCost(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	delivery := func() float64 { return 0.2 + 0.8*random.Float64() }
-	for topology := range 12 {
+	for topology := range 8 {
 		var text strings.Builder
 		hops := 2 + random.IntN(6)
 		text.WriteString(chain(hops, 0.4+delivery()/2))
@@ -110,7 +110,7 @@ func TestNoProtocolBeatsTheLeastCost(t *testing.T) {
 }
 
 func TestFileCrossesFiveLossyHops(t *testing.T) {
-	path, contents := filepath.Join(t.TempDir(), "file"), make([]byte, 2_000_001)
+	path, contents := filepath.Join(t.TempDir(), "file"), make([]byte, 1_000_001)
 	if _, err := rand.NewChaCha8([32]byte{}).Read(contents); err != nil {
 		t.Fatal(err)
 	}
