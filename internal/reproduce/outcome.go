@@ -23,9 +23,10 @@ type Outcome struct {
 	Title    string `json:"title"`
 	Citation string `json:"citation"`
 	// Warnings must be read before any verdict is quoted.
-	Warnings    []string    `json:"warnings"`
-	Experiments []Evidence  `json:"experiments"`
-	Claims      []Judgement `json:"claims"`
+	Warnings    []string     `json:"warnings"`
+	Experiments []Evidence   `json:"experiments"`
+	Claims      []Judgement  `json:"claims"`
+	Rankings    []*Standings `json:"rankings,omitempty"`
 
 	dir     string
 	figures []page.Figure
@@ -81,6 +82,13 @@ func (p *Paper) Judge(dir string) (*Outcome, error) {
 	}
 	for i := range p.Figures {
 		o.addFigure(&p.Figures[i], study)
+	}
+	for i := range p.Rankings {
+		if standings, err := p.Rankings[i].rank(study); err != nil {
+			o.warn(p.Rankings[i].Title + " cannot be ranked. " + sentence(err))
+		} else if standings != nil {
+			o.Rankings = append(o.Rankings, standings)
+		}
 	}
 	return o, nil
 }

@@ -52,6 +52,7 @@ type Contents struct {
 	Experiments []experiment      `toml:"experiment"`
 	Claims      []claim           `toml:"claim"`
 	Figures     []figure          `toml:"figure"`
+	Rankings    []ranking         `toml:"ranking"`
 }
 
 type runCounts struct {
@@ -162,6 +163,11 @@ func (p *Paper) prepare() error {
 	for i := range p.Figures {
 		if err := errors.Join(p.Figures[i].prepare(), p.resolve(&p.Figures[i].Experiment)); err != nil {
 			return p.mistake("figure", i, err)
+		}
+	}
+	for i := range p.Rankings {
+		if err := p.Rankings[i].prepare(p); err != nil {
+			return p.mistake("ranking", i, err)
 		}
 	}
 	return nil

@@ -36,6 +36,8 @@ func (o *Outcome) heading() string {
 	return o.Title + " (" + o.Citation + ")"
 }
 
+func (o *Outcome) onlyRanks() bool { return len(o.Claims) == 0 && len(o.Rankings) > 0 }
+
 // score counts the verdicts in a sentence, and explains "open" if it must.
 func (o *Outcome) score() (score string, legend []string) {
 	counts := make([]int, NotJudged+1)
@@ -47,6 +49,9 @@ func (o *Outcome) score() (score string, legend []string) {
 	}
 	if open > 0 {
 		legend = []string{fmt.Sprintf("Open marks a verdict that more runs could change, as its interval crosses a border: %d of the %d.", open, len(o.Claims))}
+	}
+	if o.onlyRanks() {
+		return o.Rankings[0].finding(), nil
 	}
 	if len(o.Claims) == 0 {
 		return "There are no claims to judge.", nil
@@ -111,9 +116,15 @@ func (o *Outcome) Text() string {
 			write("", verdictWidth, remark)
 		}
 	}
-	score, legend := o.score()
+	for _, standings := range o.Rankings {
+		text.WriteString("\n" + standings.text())
+	}
+	var closing []string
+	if score, legend := o.score(); !o.onlyRanks() {
+		closing = append([]string{score + " Brackets hold 95% intervals."}, legend...)
+	}
 	text.WriteString("\n")
-	for _, line := range slices.Concat([]string{score + " Brackets hold 95% intervals."}, legend, o.Warnings) {
+	for _, line := range append(closing, o.Warnings...) {
 		write("", 0, line)
 	}
 	return text.String()
@@ -132,7 +143,12 @@ func (o *Outcome) Markdown() string {
 	for _, paragraph := range append([]string{o.heading() + ". " + score}, o.Warnings...) {
 		fmt.Fprintf(&text, "%s\n\n", markdown(paragraph))
 	}
-	text.WriteString("| | Claim | Paper | Ours (95% interval) | Verdict |\n|---|---|---|---|---|\n")
+	for _, standings := range o.Rankings {
+		text.WriteString(standings.markdown())
+	}
+	if !o.onlyRanks() {
+		text.WriteString("| | Claim | Paper | Ours (95% interval) | Verdict |\n|---|---|---|---|---|\n")
+	}
 	for i, j := range o.Claims {
 		fmt.Fprintf(&text, "| %d | %s | %s | %s | %s |\n", i+1, markdown(j.Says), markdown(j.Paper), markdown(j.Ours), j.verdictText())
 	}
@@ -178,9 +194,17 @@ func (o *Outcome) page() *page.Page {
 			Says: j.Says, Paper: j.Paper, Ours: strings.ReplaceAll(j.Ours, "; ", "\n"), Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
 		})
 	}
-	p.Sections = []page.Section{verdicts}
+	if !o.onlyRanks() {
+		p.Sections = []page.Section{verdicts}
+	}
+	for _, standings := range o.Rankings {
+		p.Sections = append(p.Sections, page.Section{Heading: standings.Title, Text: []string{standings.finding()}, Tables: standings.overview()})
+	}
 	if len(o.figures) > 0 {
 		p.Sections = append(p.Sections, page.Section{Heading: "Figures", Text: []string{"From our runs, with 95% intervals."}, Figures: slices.Clone(o.figures)})
+	}
+	for _, standings := range o.Rankings {
+		p.Sections = append(p.Sections, standings.details())
 	}
 	method := page.Section{Heading: "How this was made"}
 	var versions, expressions []string
@@ -193,7 +217,9 @@ func (o *Outcome) page() *page.Page {
 	for _, j := range o.Claims {
 		expressions = append(expressions, j.Says+"\n    "+j.Expression)
 	}
-	method.Listings = []page.Listing{{Title: "What each claim measures", Text: strings.Join(expressions, "\n\n")}}
+	if len(expressions) > 0 {
+		method.Listings = []page.Listing{{Title: "What each claim measures", Text: strings.Join(expressions, "\n\n")}}
+	}
 	p.Sections = append(p.Sections, method)
 	return p
 }
