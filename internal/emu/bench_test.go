@@ -23,7 +23,7 @@ import (
 func BenchmarkUpAndDown(b *testing.B) {
 	for _, nodes := range []int{100, 250} {
 		b.Run(strconv.Itoa(nodes), func(b *testing.B) {
-			desk := emutest.New(b)
+			desk := emutest.NewBench(b)
 			desk.NeedTUN()
 			scenario := desk.Write("grid.toml", fmt.Sprintf("topology = {kind = 'grid', rows = 10, cols = %d, spacing = 200}\nprotocol.name = 'static'", nodes/10))
 			timed := func(args ...string) {
@@ -103,21 +103,21 @@ func meanPSS(desk *emutest.Desk) float64 {
 func BenchmarkRealTime(b *testing.B) {
 	const warmup, duration = time.Second, 20 * time.Second
 	b.Run("20 senders at 11Mbps", func(b *testing.B) {
-		desk := emutest.New(b)
+		desk := emutest.NewBench(b)
 		raceTheClock(b, desk, desk.Write("cell.toml", cell(20, "802.11b")), warmup, duration)
 	})
 	b.Run("5 senders at 54Mbps", func(b *testing.B) {
-		desk := emutest.New(b)
+		desk := emutest.NewBench(b)
 		raceTheClock(b, desk, desk.Write("cell.toml", cell(5, "802.11a")), warmup, duration)
 	})
 	b.Run("sor on 100 nodes", func(b *testing.B) {
-		raceTheClock(b, emutest.New(b), experiment(b, "sor/square.toml"), warmup, duration, "protocol.name=sor", "topology.width=500")
+		raceTheClock(b, emutest.NewBench(b), experiment(b, "sor/square.toml"), warmup, duration, "protocol.name=sor", "topology.width=500")
 	})
 	b.Run("nce-odmrp on 100 moving nodes", func(b *testing.B) {
-		raceTheClock(b, emutest.New(b), experiment(b, "nce-odmrp/speed.toml"), warmup, 3*duration, "protocol.name=nce-odmrp", "top_speed=50", "channel.loss=0.1")
+		raceTheClock(b, emutest.NewBench(b), experiment(b, "nce-odmrp/speed.toml"), warmup, 3*duration, "protocol.name=nce-odmrp", "top_speed=50", "channel.loss=0.1")
 	})
 	b.Run("etx on Roofnet", func(b *testing.B) {
-		desk := emutest.New(b)
+		desk := emutest.NewBench(b)
 		scenario := desk.Write("roofnet.toml", fmt.Sprintf("topology = {kind = 'file', path = %q}\nflow = [{from = 'random', to = 'random', count = 3, min_hops = 3, rate = '200kbps'}]",
 			testenv.Shared(b, "samples/roofnet/roofnet-sigcomm04-links.csv")))
 		run := raceTheClock(b, desk, scenario, duration, duration, "protocol.probe.interval=250ms")
@@ -142,7 +142,7 @@ func linkError(run *results.Run) float64 {
 
 func BenchmarkVirtualClock(b *testing.B) {
 	const duration = 20 * time.Second
-	desk := emutest.New(b)
+	desk := emutest.NewBench(b)
 	args := withSettings(experiment(b, "sor/line.toml"), "protocol.name=sor", "topology.nodes=20", "duration="+duration.String())
 	for b.Loop() {
 		desk.Must(append([]string{"emulate", "--clock", "virtual", "--out", "out"}, args...)...)
@@ -166,7 +166,7 @@ link = [{a = "n1", b = "n2", delivery = 0.9}, {a = "n2", b = "n3", delivery = 0.
 ]`, iperf)
 	for _, protocol := range []string{"etx", "sor"} {
 		b.Run(protocol, func(b *testing.B) {
-			desk := emutest.New(b)
+			desk := emutest.NewBench(b)
 			desk.NeedTUN()
 			for b.Loop() {
 				for name, traffic := range map[string]string{"flow": flow, "iperf": commands} {

@@ -62,6 +62,10 @@ func TestRealProgramsCrossThreeLossyHops(t *testing.T) {
 			if !regexp.MustCompile(`[1-9][0-9.]* Kbits/sec .* receiver`).MatchString(report) {
 				t.Errorf("no datagram arrived:\n%s", report)
 			}
+			// A single path keeps order, unless the kernel takes plain IP frames off the radio as well.
+			if server.Await("test #3"); protocol == "etx" && strings.Contains(interrupt(server), "out-of-order") {
+				t.Error("datagrams arrived twice")
+			}
 		})
 	}
 }

@@ -67,7 +67,9 @@ func install() (err error) {
 type Desk struct {
 	Dir string
 
-	t          testing.TB
+	t testing.TB
+	// bin is the folder of the program.
+	bin        string
 	credential *syscall.Credential
 }
 
@@ -89,6 +91,21 @@ func NewOrdinary(t testing.TB) *Desk {
 	return newDesk(t, &syscall.Credential{Uid: Nobody, Gid: Nobody})
 }
 
+// NewBench is New with the program as users build it. A test binary starts slower, and takes more memory.
+func NewBench(b *testing.B) *Desk {
+	b.Helper()
+	d := New(b)
+	d.bin = filepath.Join(binDir, "release")
+	if _, err := os.Stat(d.bin); err != nil {
+		build := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-tags", "urfave_cli_no_docs", "-o", d.bin+"/", "meshemu/cmd/meshemu")
+		build.Env = append(os.Environ(), "CGO_ENABLED=0")
+		if output, err := build.CombinedOutput(); err != nil {
+			b.Fatalf("%v\n%s", err, output)
+		}
+	}
+	return d
+}
+
 func newDesk(t testing.TB, credential *syscall.Credential) *Desk {
 	t.Helper()
 	// The folder above t.TempDir is closed to other users.
@@ -99,7 +116,7 @@ func newDesk(t testing.TB, credential *syscall.Credential) *Desk {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := &Desk{Dir: dir, t: t, credential: credential}
+	d := &Desk{Dir: dir, t: t, bin: binDir, credential: credential}
 	t.Cleanup(func() {
 		d.ExpectNothingLeft()
 		_ = os.RemoveAll(dir)
@@ -217,7 +234,7 @@ func (b *lockedBuffer) String() string {
 func (d *Desk) Prepare(program string, args ...string) *Job {
 	job := &Job{Cmd: exec.Command(program, args...), t: d.t}
 	job.Dir, job.Stdout, job.Stderr = d.Dir, &job.stdout, &job.stderr
-	job.Env = []string{"XDG_RUNTIME_DIR=" + d.Dir, "PATH=" + binDir + ":" + os.Getenv("PATH"), "HOME=" + d.Dir, "LC_ALL=C"}
+	job.Env = []string{"XDG_RUNTIME_DIR=" + d.Dir, "PATH=" + d.bin + ":" + os.Getenv("PATH"), "HOME=" + d.Dir, "LC_ALL=C"}
 	job.SysProcAttr = &syscall.SysProcAttr{Credential: d.credential}
 	// A process that holds on to the pipes is then an error.
 	job.WaitDelay = 10 * time.Second
@@ -236,7 +253,7 @@ func (j *Job) Begin() *Job {
 // Start starts meshemu.
 func (d *Desk) Start(args ...string) *Job {
 	d.t.Helper()
-	return d.Prepare(filepath.Join(binDir, sandbox.ProgramName), args...).Begin()
+	return d.Prepare(filepath.Join(d.bin, sandbox.ProgramName), args...).Begin()
 }
 
 // Await waits until the job has printed some text.

@@ -29,7 +29,8 @@ func Silence() error {
 		"ipv6/conf/default/disable_ipv6=1",
 		"ipv4/ip_forward=0",
 		// A radio has no address, so this drops the plain IP frames that its protocol will deliver.
-		"ipv4/conf/all/rp_filter=1",
+		// Early demultiplexing would slip them past the filter, to a connected UDP socket.
+		"ipv4/conf/all/rp_filter=1", "ipv4/ip_early_demux=0",
 	)
 }
 
