@@ -122,7 +122,7 @@ func TestMeshFallsSilentWhenTheSourceDies(t *testing.T) {
 
 func TestAckGoesRoundADeadNextHop(t *testing.T) {
 	m := batchtest.New(more.Definition.Defaults(), 4, join(0, 1, 0.6), join(1, 3, 0.6), join(0, 2, 0.5), join(2, 3, 0.5))
-	m.Lose = func(t protocols.Transmission, at protocols.NodeID) bool { return at == 1 }
+	m.Lose = func(_ protocols.Transmission, at protocols.NodeID) bool { return at == 1 }
 	m.Send(0, 3, 1)
 	if m.Run(15 * time.Millisecond); m.Count(0, "batches") != 1 || m.Count(2, "batch_acks") != 1 {
 		t.Errorf("%d batches closed, and the detour sent %d ACKs", m.Count(0, "batches"), m.Count(2, "batch_acks"))

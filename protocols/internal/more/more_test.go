@@ -58,7 +58,9 @@ func TestSourceCostGrowsExponentiallyWithOverratedHops(t *testing.T) {
 	const batches = 8
 	for range batches {
 		m := batchtest.New(large, hops+1, links...)
-		m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool { return !t.BatchAck && random.Float64() >= actual }
+		m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool {
+			return !t.BatchAck && random.Float64() >= actual
+		}
 		m.Hosts[0].Net.Queue = packets
 		for m.Send(0, hops, packets); len(m.Hosts[hops].Delivered) < packets; frames++ {
 			m.Transmit(0)

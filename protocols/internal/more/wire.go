@@ -13,10 +13,9 @@ import (
 // credit is a number of frames, in 1024ths.
 type credit int
 
-const (
-	oneFrame  credit = 1024
-	creditLen        = 2
-)
+const oneFrame credit = 1024
+
+const creditLen = 2
 
 // roster is the forwarders and their credits as they are sent, highest priority first. Forwarders
 // copy it from frame to frame, so all act on the source's view of the mesh.
