@@ -56,6 +56,12 @@ func Compute(g *protocols.Graph, from, to protocols.NodeID, via *protocols.Restr
 	})
 }
 
+// CostOf returns the expected transmissions per packet of a flow that keeps to these nodes, in this
+// order of priority. It is infinite if they no longer join the last to the first.
+func CostOf(g *protocols.Graph, order []protocols.NodeID) float64 {
+	return newCandidates(g, order).evaluate()
+}
+
 // candidates is the nodes that might forward, by priority, and which of them have been removed.
 type candidates struct {
 	hops []Hop

@@ -73,12 +73,18 @@ func TestPlansAgainWhenTheViewLosesAForwarder(t *testing.T) {
 		detour := []batchtest.Link{join(0, 2, 0.2), join(2, 3, 0.2)}
 		m := batchtest.New(settings, 4, append(detour, join(0, 1, 1), join(1, 3, 1))...)
 		m.Lose = func(t protocols.Transmission, at protocols.NodeID) bool { return at == 1 || t.From == 1 }
+		for _, host := range m.Hosts {
+			// No batch stalls within the test at this rate.
+			host.Net.Rate = 500 * protocols.Kbps
+		}
 		m.Send(0, 3, 20)
 		m.Run(50 * time.Millisecond)
 		for _, host := range m.Hosts {
 			host.Graph = batchtest.Graph(4, detour...)
 		}
-		m.Run(2 * time.Second)
+		if m.Run(2 * time.Second); m.Count(0, "stalls") > 0 {
+			t.Error("waited for the batch to stall")
+		}
 		m.Check(t, 3)
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/anypath"
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/wire"
 )
@@ -20,6 +19,8 @@ type transfer struct {
 	settings *settings
 	counters *counters
 	schedule schedule
+	// review runs at the source only.
+	review protocols.Timer
 
 	packets [][]byte
 	held    batch.Set
@@ -51,44 +52,18 @@ func (t *transfer) Begin() {
 		t.packets[number] = packet
 	}
 	t.held = batch.Below(s.Size)
+	t.review.Set(reviewInterval)
 	t.originate(0)
 }
 
-func (t *transfer) End() { t.stopTurns() }
+func (t *transfer) End() {
+	t.stopTurns()
+	t.review.Stop()
+}
 
 func (t *transfer) stopTurns() {
 	t.schedule.timer.Stop()
 	t.fragment, t.mapsLeft = batch.Set{}, 0
-}
-
-// Stalled repeats what the destination has asked for, or else begins a round with a new list and map.
-func (t *transfer) Stalled() {
-	if t.routing {
-		t.route()
-		return
-	}
-	t.originate(t.round.Next())
-	t.session.Changed()
-}
-
-func (t *transfer) originate(round batch.Round) {
-	s := t.session
-	plan := anypath.Compute(s.Graph(), s.Flow.From, s.Flow.To, s.Via(), t.settings.Pruning)
-	if plan == nil {
-		return
-	}
-	list := make([]protocols.NodeID, len(plan.Hops))
-	for i, hop := range plan.Hops {
-		list[i] = hop.Node
-	}
-	t.join(round, list, len(list)-1, s.Own.Longest())
-	longest := (&data{list: list, holders: t.holders}).len(s.Host.Network()) + s.Own.Longest()
-	if s.Size < min(t.settings.LeastBatch, t.settings.Batch) || len(list) > maxList || !batch.Fits(longest) {
-		t.routing, t.missing = true, t.held
-		t.route()
-		return
-	}
-	t.takeTurn()
 }
 
 // join starts a round, in which this node has that place on the list.

@@ -14,7 +14,8 @@ import (
 type source struct {
 	sender
 	settings *settings
-	// planned is false while the view has no path.
+	// view is what the roster was planned on, and planned is false if it has no path.
+	view    *protocols.Graph
 	planned bool
 	// The source stops when sent reaches limit, and abandons the batch when giveUp fires.
 	sent, limit int
@@ -56,9 +57,8 @@ func (s *source) End() {
 	s.giveUp.Stop()
 }
 
-// Stalled plans again, in case a forwarder has died, and tries pacing, in case the air is jammed.
+// Stalled tries pacing, in case the air is jammed.
 func (s *source) Stalled() {
-	s.plan()
 	if s.settings.Pacing && !s.pacer.active() {
 		s.pacer.start()
 	}
@@ -67,7 +67,8 @@ func (s *source) Stalled() {
 
 func (s *source) plan() {
 	session := s.session
-	plan := anypath.Compute(session.Graph(), session.Flow.From, session.Flow.To, session.Via(), s.settings.Pruning)
+	s.view = session.Graph()
+	plan := anypath.Compute(s.view, session.Flow.From, session.Flow.To, session.Via(), s.settings.Pruning)
 	if s.planned = plan != nil; s.planned {
 		s.roster, s.planned = newRoster(plan, session.Host.Network())
 		s.pacer.plan(plan)
@@ -77,6 +78,9 @@ func (s *source) plan() {
 func (*source) Receive(protocols.NodeID, *wire.Reader) {}
 
 func (s *source) Pull() (protocols.Transmission, bool) {
+	if s.view != s.session.Graph() {
+		s.plan()
+	}
 	if !s.planned || s.sent >= s.limit || s.pacer.pause.Running() {
 		return protocols.Transmission{}, false
 	}

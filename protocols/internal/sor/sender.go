@@ -16,6 +16,7 @@ const maxUnicasts = 50
 // sender is the source or a forwarder.
 type sender struct {
 	maps
+	view *protocols.Graph
 	plan *plan
 	part *part
 
@@ -48,14 +49,24 @@ func (s *sender) Stalled() {
 }
 
 func (s *sender) startRound(round batch.Round) {
-	session := s.session
-	s.plan = planFor(session.Graph(), session.Flow, session.Via(), s.settings.Forwarders)
-	s.part = &s.plan.parts[session.Host.ID()]
+	s.followView()
 	s.round, s.low, s.high, s.spent = round, batch.Set{}, batch.Set{}, batch.Set{}
 	s.uses = append(s.uses[:0], make([]int, s.psns)...)
 	s.next, s.awaited, s.unicast = 0, 0, false
-	if session.Own != nil {
+	if s.session.Own != nil {
 		s.low = batch.Below(s.psns)
+	}
+}
+
+func (s *sender) followView() {
+	if session := s.session; s.view != session.Graph() {
+		s.view = session.Graph()
+		s.plan = planFor(s.view, session.Flow, session.Via(), s.settings.Forwarders)
+		s.part = &s.plan.parts[session.Host.ID()]
+		if s.low.Len() == 0 {
+			// A bystander may now be needed by the very nodes that it took for higher priorities.
+			s.high = batch.Set{}
+		}
 	}
 }
 
@@ -65,6 +76,7 @@ func (s *sender) Receive(from protocols.NodeID, body *wire.Reader) {
 		return
 	}
 	before, wasSending := s.choose()
+	s.followView()
 	changed := false
 	if packet.round.After(s.round) && s.session.Own == nil {
 		s.startRound(packet.round)
@@ -109,6 +121,7 @@ func (s *sender) choose() (int, bool) {
 }
 
 func (s *sender) Pull() (protocols.Transmission, bool) {
+	s.followView()
 	psn, ok := s.choose()
 	if !ok {
 		return protocols.Transmission{}, false
