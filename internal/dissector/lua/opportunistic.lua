@@ -41,7 +41,7 @@ batching("more", "MORE", 0x20, {credit = "u16", vector = "bytes", payload = "byt
   end,
 })
 
-batching("exor", "ExOR", 0x30, {round = "u8", packet = "u8", frames_left = "u8", batch_map = "bytes", missing = "bytes"}, {
+batching("exor", "ExOR", 0x30, {round = "u8", packet = "u8", frames_left = "u8", request = "u8", batch_map = "bytes", missing = "bytes"}, {
   data = function(r, id, size)
     r:read("round")
     local packet = r:read("packet")
@@ -52,7 +52,10 @@ batching("exor", "ExOR", 0x30, {round = "u8", packet = "u8", frames_left = "u8",
     r:read("batch_map", forwarders > 14 and size or math.ceil(size / 2))
     r:ip()
   end,
-  request = function(r, _, size) r:read("missing", math.ceil(size / 8)) end,
+  request = function(r, _, size)
+    r:read("request")
+    r:read("missing", math.ceil(size / 8))
+  end,
   routed = function(r)
     r:note("packet " .. r:read("packet"))
     r:ip()

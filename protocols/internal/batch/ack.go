@@ -15,7 +15,7 @@ func (n *Node) ackHoldOff() time.Duration {
 // complete ends a batch at its destination.
 func (n *Node) complete(s *Session) {
 	s.end(s.ID)
-	n.sendAck(s, hopLimit)
+	n.sendAck(s, hopLimit(n.host.Network()))
 }
 
 func (n *Node) sendAck(s *Session, hops uint8) {
@@ -46,7 +46,7 @@ func (n *Node) heardLate(s *Session, id ID, sender protocols.NodeID) {
 	switch {
 	case now-max(s.changedAt, s.ackedAt) < n.ackHoldOff() || !s.Via().Allows(n.host.ID()):
 	case s.ID == id && s.Flow.From != n.host.ID():
-		n.sendAck(s, hopLimit)
+		n.sendAck(s, hopLimit(n.host.Network()))
 	default:
 		// The source has moved on, so only the sender needs telling.
 		s.ackedAt = now

@@ -3,6 +3,7 @@ package batch
 import (
 	"bytes"
 	"cmp"
+	"math"
 	"slices"
 
 	"meshemu/protocols"
@@ -10,12 +11,14 @@ import (
 )
 
 const (
-	hopLimit = 255
 	// handOvers is how many times a parcel is given to the radio, which makes its own retries each time.
 	handOvers = 6
 	// maxParcels bounds the queue. Its senders repeat whatever is lost.
 	maxParcels = 512
 )
+
+// hopLimit is enough for any path without a loop.
+func hopLimit(network *protocols.Network) uint8 { return uint8(min(network.Size(), math.MaxUint8)) }
 
 // parcel is a frame on its way to one end of a flow.
 type parcel struct {

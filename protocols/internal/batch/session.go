@@ -113,7 +113,7 @@ func (s *Session) Drain(decoder *rlnc.Decoder) {
 func (s *Session) Abandon() { s.node.source.Abandon(s.Flow.To, protocols.DropExpired) }
 
 func (s *Session) header(kind wire.Kind) header {
-	return header{kind: kind, flow: s.Flow, id: s.ID, size: s.Size, hops: hopLimit}
+	return header{kind: kind, flow: s.Flow, id: s.ID, size: s.Size, hops: hopLimit(s.Host.Network())}
 }
 
 func (s *Session) begin(id ID, size int) {

@@ -40,7 +40,7 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 	return batch.NewNode(host, wire.ExOR, s.Settings, func(session *batch.Session) batch.Transfer {
 		t := &transfer{session: session, settings: s, counters: counters}
 		t.schedule.timer = host.NewTimer(t.takeTurn)
-		t.review = host.NewTimer(t.reviewList)
+		t.review, t.askAgain = host.NewTimer(t.reviewList), host.NewTimer(t.request)
 		return t
 	})
 }

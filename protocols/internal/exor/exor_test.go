@@ -77,6 +77,20 @@ func TestLastTenthGoesByOrdinaryRouting(t *testing.T) {
 	m.Check(t, destination)
 }
 
+func TestDestinationAsksAgainForALostTail(t *testing.T) {
+	m := batchtest.New(Definition.Defaults(), 3, batchtest.Join(source, relay, 0.2), batchtest.Join(relay, destination, 0.2))
+	m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool {
+		return len(m.Air) == 1 || t.To != protocols.Broadcast && !t.Control
+	}
+	m.Send(source, destination, 20)
+	m.Run(150 * time.Millisecond)
+	m.Lose = nil
+	if m.Run(time.Second); m.Count(source, "routed_packets") != 2 || m.Count(source, "stalls") != 0 {
+		t.Errorf("routed %d packets, with %d stalls", m.Count(source, "routed_packets"), m.Count(source, "stalls"))
+	}
+	m.Check(t, destination)
+}
+
 func TestAllowsFivePacketTimesForEachUnheardNode(t *testing.T) {
 	host, fired := hosttest.New(0, 1), false
 	s := schedule{timer: host.NewTimer(func() { fired = true }), gap: 5, self: 2, places: 5, packetTime: time.Millisecond}

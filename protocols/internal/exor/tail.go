@@ -1,6 +1,8 @@
 package exor
 
 import (
+	"time"
+
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/wire"
 )
@@ -11,14 +13,31 @@ type tail struct {
 	routing bool
 	// missing is what the source has been asked for.
 	missing batch.Set
+	// requests counts the destination's requests. The source keeps the number of the last one.
+	requests uint8
 }
+
+// The destination asks again when nothing has come for so many frame times, a few times at most.
+const (
+	requestPatience = 200
+	maxRequests     = 20
+)
 
 // request has the destination ask the source for the packets that it lacks.
 func (t *transfer) request() {
 	t.routing = true
-	var w wire.Writer
+	if t.requests >= maxRequests {
+		return
+	}
+	t.requests++
+	t.awaitTail()
+	w := wire.Writer{t.requests}
 	batch.Below(t.session.Size).Without(t.held).Write(&w, t.session.Size)
 	t.session.ToSource(w)
+}
+
+func (t *transfer) awaitTail() {
+	t.askAgain.Set(requestPatience * t.schedule.packetTime * time.Duration(1+t.requests/4))
 }
 
 // route has the source send them.
@@ -41,14 +60,14 @@ func (t *transfer) leaveSchedule() {
 
 // HeardToSource implements batch.RoutedReceiver.
 func (t *transfer) HeardToSource(body *wire.Reader) {
-	missing := batch.ReadSet(body, t.session.Size)
+	number, missing := body.Uint8(), batch.ReadSet(body, t.session.Size)
 	if !body.OK() {
 		return
 	}
 	t.leaveSchedule()
 	// The request is heard again as each hop passes it on.
-	if t.session.Own != nil && missing != t.missing {
-		t.missing = missing
+	if t.session.Own != nil && number > t.requests {
+		t.requests, t.missing = number, missing
 		t.route()
 	}
 }
@@ -60,7 +79,10 @@ func (t *transfer) HeardToDestination(body *wire.Reader) {
 		return
 	}
 	t.leaveSchedule()
-	if t.session.AtDestination() {
+	if t.session.AtDestination() && !t.held.Has(number) {
+		if t.requests > 0 {
+			t.awaitTail()
+		}
 		t.keep(number, packet)
 	}
 }

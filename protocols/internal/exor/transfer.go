@@ -19,8 +19,8 @@ type transfer struct {
 	settings *settings
 	counters *counters
 	schedule schedule
-	// review runs at the source only.
-	review protocols.Timer
+	// review runs at the source only, and askAgain at the destination.
+	review, askAgain protocols.Timer
 
 	packets [][]byte
 	held    batch.Set
@@ -59,6 +59,7 @@ func (t *transfer) Begin() {
 func (t *transfer) End() {
 	t.stopTurns()
 	t.review.Stop()
+	t.askAgain.Stop()
 }
 
 func (t *transfer) stopTurns() {
