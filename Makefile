@@ -12,10 +12,10 @@ LDFLAGS := -X meshemu/internal/version.commit=$(COMMIT)
 export CGO_ENABLED := 0
 
 .DEFAULT_GOAL := help
-.PHONY: help build emulate simulate up down reproduce test tools lint clean
+.PHONY: help build emulate simulate up down reproduce test bench tools lint clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 	@echo 'SCENARIO (now $(SCENARIO)) picks the scenario, and ARGS adds flags.'
 
 build: ## Build bin/meshemu
@@ -41,6 +41,10 @@ reproduce: build ## Check the papers' claims; try ARGS="sor --quick"
 
 test: tools ## Run the tests, and name any that are skipped
 	go run $(RUNNER) --format pkgname -- -trimpath -buildvcs=false -timeout 20m $(ARGS) ./...
+
+bench: ## Measure speed and scale, in half an hour on a quiet machine; NS3=FILE.cc compares with ns-3
+	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 2h ./internal/bench ./internal/emu ./internal/harness
+	go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -cpu 1 ./protocols/internal/rlnc ./internal/topologies
 
 tools: ## Install the Debian tools that the tests use, if allowed to
 	scripts/install-tools

@@ -16,6 +16,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"meshemu/internal/input"
+	"meshemu/internal/lazy"
 	"meshemu/internal/reproduce/expr"
 )
 
@@ -173,12 +174,12 @@ func (p *Paper) prepare() error {
 	return nil
 }
 
-var folderName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
+var folderName = lazy.Regexp(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
 
 func (p *Paper) prepareExperiment(index int) error {
 	x := &p.Experiments[index]
 	switch {
-	case !folderName.MatchString(x.Name) || x.Name == "figures":
+	case !folderName().MatchString(x.Name) || x.Name == "figures":
 		return fmt.Errorf("%q cannot name its folder of results: use letters, digits, - and _", x.Name)
 	case slices.Index(p.experimentNames(), x.Name) < index:
 		return fmt.Errorf("another experiment is named %q", x.Name)

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"meshemu/internal/lazy"
 	"meshemu/internal/report/page"
 	"meshemu/internal/results"
 )
@@ -130,10 +130,10 @@ func (o *Outcome) Text() string {
 	return text.String()
 }
 
-var markdownSyntax = regexp.MustCompile("[\\\\`*_|&#~$]|^[>+-]|<\\b|<[/!?]|\\][(:]")
+var markdownSyntax = lazy.Regexp("[\\\\`*_|&#~$]|^[>+-]|<\\b|<[/!?]|\\][(:]")
 
 func markdown(text string) string {
-	return markdownSyntax.ReplaceAllString(results.Printable(text), `\$0`)
+	return markdownSyntax().ReplaceAllString(results.Printable(text), `\$0`)
 }
 
 // Markdown is the outcome for a page of documentation.

@@ -3,7 +3,6 @@ package textfile
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"meshemu/internal/input"
+	"meshemu/internal/lazy"
 )
 
 // signatures lists files that people mistake for text, with the way out.
@@ -29,7 +29,7 @@ var signatures = []struct{ prefix, problem string }{
 	{"\xff\xd8\xff", "a picture, not a text file"},
 }
 
-var xmlDeclaration = regexp.MustCompile(`^<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]+)["']`)
+var xmlDeclaration = lazy.Regexp(`^<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]+)["']`)
 
 func toUTF8(name string, raw []byte) (Text, error) {
 	for _, signature := range signatures {
@@ -93,7 +93,7 @@ func wideEncoding(raw []byte) (charset encoding.Encoding, unit int) {
 
 // declaredEncoding returns the legacy code page that an XML file names, or nil.
 func declaredEncoding(raw []byte) encoding.Encoding {
-	match := xmlDeclaration.FindSubmatch(raw[:min(len(raw), 200)])
+	match := xmlDeclaration().FindSubmatch(raw[:min(len(raw), 200)])
 	if match == nil || bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
 		return nil
 	}

@@ -2,11 +2,11 @@ package topologies
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"meshemu/internal/lazy"
 	"meshemu/internal/textfile"
 	"meshemu/internal/topologies/graphfile"
 	"meshemu/internal/topologies/survey"
@@ -25,8 +25,8 @@ type Document struct {
 }
 
 var (
-	tomlTable = regexp.MustCompile(`^\[\[?\s*[A-Za-z_][\w."' -]*(\]\]?\s*(#.*)?)?$`)
-	tomlKey   = regexp.MustCompile(`^[\w."'-]+\s*=`)
+	tomlTable = lazy.Regexp(`^\[\[?\s*[A-Za-z_][\w."' -]*(\]\]?\s*(#.*)?)?$`)
+	tomlKey   = lazy.Regexp(`^[\w."'-]+\s*=`)
 )
 
 // IsTopology reports whether a file is a topology or a movement trace, rather than a TOML scenario.
@@ -42,13 +42,13 @@ func IsTopology(text textfile.Text) bool {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
-		if line = line[:min(len(line), 200)]; tomlTable.MatchString(line) {
+		if line = line[:min(len(line), 200)]; tomlTable().MatchString(line) {
 			return false
 		}
 		if lines == 0 && survey.ClassifyHeader(strings.Split(line, ",")) != survey.NoHeader {
 			return true
 		}
-		if tomlKey.MatchString(line) && !strings.HasPrefix(line, "sep=") {
+		if tomlKey().MatchString(line) && !strings.HasPrefix(line, "sep=") {
 			if keys++; strings.HasPrefix(line, "topology") || strings.HasSuffix(line, "[") {
 				return false
 			}
@@ -67,7 +67,7 @@ func firstByte(text textfile.Text) byte {
 	return 0
 }
 
-var jsonArray = regexp.MustCompile(`^\s*\[\s*([\[\]{"\d]|$)`)
+var jsonArray = lazy.Regexp(`^\s*\[\s*([\[\]{"\d]|$)`)
 
 // surveyOf picks the reader by the file's content.
 func surveyOf(text textfile.Text, spec FileSpec, positions bool) (*survey.Survey, error) {
@@ -80,7 +80,7 @@ func surveyOf(text textfile.Text, spec FileSpec, positions bool) (*survey.Survey
 		return s, graphfile.ReadGraphML(text, s)
 	case !IsTopology(text):
 		return nil, text.Errorf(1, "this looks like a scenario or a list of settings, not a topology")
-	case first == '{' || first == '[' && jsonArray.MatchString(text.Body[:min(len(text.Body), 1000)]):
+	case first == '{' || first == '[' && jsonArray().MatchString(text.Body[:min(len(text.Body), 1000)]):
 		return s, graphfile.ReadJSON(text, s)
 	}
 	return s, tablefile.Read(text, s, positions)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"meshemu/internal/lazy"
 )
 
 type form int
@@ -58,12 +60,12 @@ const (
 )
 
 var (
-	numberToken = regexp.MustCompile(`^` + numberSyntax)
-	signedToken = regexp.MustCompile(`^-?` + numberSyntax)
-	rangeAhead  = regexp.MustCompile(`^-?` + numberSyntax + `\s*\.\.`)
-	nameToken   = regexp.MustCompile(`^[\pL_][\pL\pN_.]*`)
-	wordToken   = regexp.MustCompile(`^[\pL\pN_.+/-]+`)
-	quotedToken = regexp.MustCompile(`^("[^"]*"|'[^']*')`)
+	numberToken = lazy.Regexp(`^` + numberSyntax)
+	signedToken = lazy.Regexp(`^-?` + numberSyntax)
+	rangeAhead  = lazy.Regexp(`^-?` + numberSyntax + `\s*\.\.`)
+	nameToken   = lazy.Regexp(`^[\pL_][\pL\pN_.]*`)
+	wordToken   = lazy.Regexp(`^[\pL\pN_.+/-]+`)
+	quotedToken = lazy.Regexp(`^("[^"]*"|'[^']*')`)
 	relations   = []string{"<=", ">=", "==", "<", ">"}
 )
 
@@ -115,7 +117,7 @@ func (p *parser) take(symbols ...string) string {
 }
 
 func (p *parser) keyword(word string) bool {
-	return nameToken.FindString(p.rest) == word && p.advance(word) != ""
+	return nameToken().FindString(p.rest) == word && p.advance(word) != ""
 }
 
 func (p *parser) require(symbol string) {
@@ -186,12 +188,12 @@ func (p *parser) primary() *Expression {
 	case p.take("(") != "":
 		defer p.require(")")
 		return p.conjunction()
-	case numberToken.MatchString(p.rest):
+	case numberToken().MatchString(p.rest):
 		return &Expression{number: p.number()}
-	case quotedToken.MatchString(p.rest):
+	case quotedToken().MatchString(p.rest):
 		return &Expression{form: quotedForm, text: p.word()}
 	}
-	e := &Expression{form: nameForm, text: p.match(nameToken)}
+	e := &Expression{form: nameForm, text: p.match(nameToken())}
 	if e.text == "" {
 		p.expected("a number, a name or a bracket")
 	}
@@ -215,7 +217,7 @@ func (p *parser) choice() choice {
 	}
 	switch {
 	case c.key != "" && p.take("*") != "":
-	case c.key != "" && rangeAhead.MatchString(p.rest):
+	case c.key != "" && rangeAhead().MatchString(p.rest):
 		c.ranged, c.low = true, p.number()
 		p.require("..")
 		c.high = p.number()
@@ -226,19 +228,19 @@ func (p *parser) choice() choice {
 }
 
 func (p *parser) number() float64 {
-	number, err := strconv.ParseFloat(signedToken.FindString(p.rest), 64)
+	number, err := strconv.ParseFloat(signedToken().FindString(p.rest), 64)
 	if err != nil {
 		p.expected("a number")
 	}
-	p.match(signedToken)
+	p.match(signedToken())
 	return number
 }
 
 func (p *parser) word() string {
-	if quoted := p.match(quotedToken); quoted != "" {
+	if quoted := p.match(quotedToken()); quoted != "" {
 		return quoted[1 : len(quoted)-1]
 	}
-	word := p.match(wordToken)
+	word := p.match(wordToken())
 	if word == "" {
 		p.expected("a word, a number or text in quotes")
 	}

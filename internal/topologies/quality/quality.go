@@ -4,11 +4,11 @@ package quality
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"meshemu/internal/lazy"
 	"meshemu/internal/topologies/survey"
 )
 
@@ -28,7 +28,7 @@ const (
 const anyMeaning = "MEANING (delivery, percent, tq, etx, inverse or loss)"
 
 // plainWord is safe to paste into a command.
-var plainWord = regexp.MustCompile(`^\w[\w.-]{0,40}$`)
+var plainWord = lazy.Regexp(`^\w[\w.-]{0,40}$`)
 
 // DeadETX is the cost by which OLSR marks a link that carries nothing.
 const DeadETX = 4096
@@ -234,7 +234,7 @@ func unknownFields(names []string) survey.Doubt {
 		quoted = append(quoted, survey.Quote(name))
 	}
 	key := "NAME"
-	if len(names) == 1 && plainWord.MatchString(names[0]) {
+	if len(names) == 1 && plainWord().MatchString(names[0]) {
 		key = names[0]
 	}
 	return survey.Doubt{

@@ -4,11 +4,11 @@ package survey
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"meshemu/internal/input"
+	"meshemu/internal/lazy"
 	"meshemu/internal/topologies/limits"
 )
 
@@ -240,7 +240,7 @@ func (s *Survey) AddLink(line int, fields []Field) error {
 	return s.placeEnds(link, &r)
 }
 
-var grouped = regexp.MustCompile(`^-?[1-9]\d{0,2},\d{3}$`)
+var grouped = lazy.Regexp(`^-?[1-9]\d{0,2},\d{3}$`)
 
 // checkCommas refuses a cost or a coordinate such as 1,200 where nothing shows what the comma is.
 func (s *Survey) checkCommas(line int, r *record) error {
@@ -248,7 +248,7 @@ func (s *Survey) checkCommas(line int, r *record) error {
 		return nil
 	}
 	for _, used := range [...]role{roleQuality, roleReverse, roleX, roleX + 1, roleFromX, roleFromX + 1, roleToX, roleToX + 1} {
-		if value := r[used].value; strings.Contains(value, ",") && grouped.MatchString(value) {
+		if value := r[used].value; strings.Contains(value, ",") && grouped().MatchString(value) {
 			return s.Errorf(line, "the comma in %s could mark decimals or thousands; use a point, or leave it out", Quote(value))
 		}
 	}

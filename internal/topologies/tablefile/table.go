@@ -3,10 +3,10 @@
 package tablefile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"meshemu/internal/lazy"
 	"meshemu/internal/textfile"
 	"meshemu/internal/topologies/survey"
 )
@@ -150,10 +150,10 @@ func isDictionary(cell string) bool {
 	return strings.HasPrefix(cell, "{") && strings.HasSuffix(cell, "}")
 }
 
-var dictionaryEntry = regexp.MustCompile(`['"]([^'"]*)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"})]*)`)
+var dictionaryEntry = lazy.Regexp(`['"]([^'"]*)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"})]*)`)
 
 func appendDictionary(fields []survey.Field, cell string) []survey.Field {
-	for _, entry := range dictionaryEntry.FindAllStringSubmatch(cell, -1) {
+	for _, entry := range dictionaryEntry().FindAllStringSubmatch(cell, -1) {
 		fields = append(fields, survey.Field{Name: entry[1], Value: entry[2], Depth: 1})
 	}
 	return fields

@@ -1,0 +1,41 @@
+package bench
+
+import (
+	"slices"
+	"strconv"
+	"testing"
+
+	"meshemu/internal/emu/emutest"
+	"meshemu/internal/testenv"
+)
+
+// Each paper's protocol runs in real time and in the simulator, over the same seeds.
+func BenchmarkPapersInRealTime(b *testing.B) {
+	compare := func(b *testing.B, scenario string, settings ...string) {
+		desk := emutest.NewBench(b)
+		goodput := func(way string) (sum float64) {
+			desk.Must(withSettings([]string{way, scenario, "--out", way, "--overwrite"}, settings)...)
+			for _, cell := range desk.Column(way+"/runs.csv", "goodput_mbps") {
+				mbps, _ := strconv.ParseFloat(cell, 64)
+				sum += mbps
+			}
+			return sum
+		}
+		for b.Loop() {
+			b.ReportMetric(goodput("emulate")/goodput("simulate"), "goodput/simulate")
+			runs := desk.Column("emulate/runs.csv", "faithful")
+			b.ReportMetric(float64(len(runs)), "runs")
+			b.ReportMetric(float64(len(slices.DeleteFunc(runs, func(cell string) bool { return cell != "true" }))), "faithful")
+		}
+	}
+	b.Run("sor on the line of 20", func(b *testing.B) {
+		compare(b, "sor/line", "protocol.name=sor", "topology.nodes=20", "seeds=3")
+	})
+	b.Run("cancar in Scenario II", func(b *testing.B) {
+		compare(b, "cancar/scenario-2", "warmup=100s", "duration=60s", "seeds=1")
+	})
+	b.Run("opencoding on Roofnet", func(b *testing.B) {
+		table := testenv.Shared(b, "samples/roofnet/roofnet-sigcomm04-links.csv")
+		compare(b, "opencoding/roofnet", "scheme=opencoding", "topology={path="+strconv.Quote(table)+"}", "duration=60s", "seeds=2")
+	})
+}
