@@ -16,13 +16,6 @@ func lastPath(run *results.Run) (path string) {
 	return path
 }
 
-func counter(run *results.Run, name string) (sum int64) {
-	for _, node := range run.Nodes {
-		sum += node.Counters[name]
-	}
-	return sum
-}
-
 // Four hops at 11 Mb/s beat one at 1 Mb/s, which no probe can show: all five nodes hear each other perfectly.
 func TestRatesAreLearntAndFlooded(t *testing.T) {
 	const line = `
@@ -77,7 +70,7 @@ func TestCollaboratorCarriesAFlowThroughAnOutage(t *testing.T) {
 	}
 	for _, name := range []string{"wimop", "domr"} {
 		during, after := window(name, "20500ms", "1s"), window(name, "23s", "1s")
-		got := []int64{during.Flows[0].Delivered, counter(during, "diverted"), after.Flows[0].Delivered, counter(after, "diverted")}
+		got := []int64{during.Flows[0].Delivered, during.Counter("diverted"), after.Flows[0].Delivered, after.Counter("diverted")}
 		if want := []int64{50, 50, 50, 0}; !slices.Equal(got, want) {
 			t.Errorf("%s: delivered and diverted %v from T_s after the cut, and %v afterwards; want %v and %v", name, got[:2], got[2:], want[:2], want[2:])
 		}
