@@ -1,6 +1,8 @@
 version: "2"
 run:
   tests: true
+  build-tags:
+    - crosscpu
 linters:
   default: standard
   enable:

@@ -3,7 +3,9 @@ package bench
 import (
 	"fmt"
 	"math"
-	"syscall"
+	"os"
+	"regexp"
+	"strconv"
 	"testing"
 	"time"
 
@@ -30,8 +32,24 @@ func withSettings(args []string, settings []string) []string {
 
 func simulate(desk *emutest.Desk, scenario string, settings ...string) spent {
 	job := desk.Start(withSettings([]string{"simulate", scenario, "--out", "out", "--overwrite", "--quiet"}, settings)...)
+	megabytes := peakMemory(job.Process.Pid)
 	cpu := job.Expect(0).CPU
-	return spent{desk.Stored("out"), cpu, float64(job.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024}
+	return spent{desk.Stored("out"), cpu, megabytes}
+}
+
+// peakMemory watches a process until it ends. The kernel's own figure for a finished child is no
+// use here, since it is never below what the parent held.
+func peakMemory(pid int) (megabytes float64) {
+	peak := regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
+	for ; ; time.Sleep(5 * time.Millisecond) {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+		match := peak.FindSubmatch(status)
+		if match == nil {
+			return megabytes
+		}
+		kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
+		megabytes = kilobytes / 1024
+	}
 }
 
 // Every node has about 20 neighbours, and one node in twenty sends over two or three hops.

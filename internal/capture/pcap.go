@@ -8,11 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"meshemu/internal/dissector"
 	"meshemu/internal/lazy"
@@ -27,12 +22,6 @@ type Pcap struct {
 	medium  *file
 	nodes   []*file
 	scratch []byte
-}
-
-type file struct {
-	os     *os.File
-	writer *pcapgo.NgWriter
-	err    error
 }
 
 // NewPcap starts the files in a folder, and puts the dissector beside them.
@@ -77,18 +66,6 @@ func brief(name string) string {
 	return strings.ToValidUTF8(name[:longest], "") + "..."
 }
 
-func create(path, description string) (*file, error) {
-	opened, err := os.Create(path)
-	if err != nil {
-		return nil, err
-	}
-	f := &file{os: opened}
-	f.writer, err = pcapgo.NewNgWriterInterface(opened,
-		pcapgo.NgInterface{Name: "air", Description: description, LinkType: layers.LinkTypeIEEE80211Radio, TimestampResolution: 9},
-		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "meshemu"}})
-	return f, err
-}
-
 // Frame records a frame as it ends. It is a linkem.Observer.
 func (p *Pcap) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 	p.scratch = appendMAC(appendRadiotap(p.scratch[:0], signal, p.tunings[signal.Radio]), signal)
@@ -98,8 +75,8 @@ func (p *Pcap) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 			losses = append(losses, "lost at "+brief(p.names[r.Node])+": "+r.Fate.String())
 		}
 	}
-	p.medium.write(signal.End, p.scratch, pcapgo.NgEpbFlagDirectionUnknown, losses)
-	p.nodes[signal.Frame.From].write(signal.End, p.scratch, pcapgo.NgEpbFlagDirectionOutbound, losses)
+	p.medium.write(signal.End, p.scratch, directionUnknown, losses)
+	p.nodes[signal.Frame.From].write(signal.End, p.scratch, directionOutbound, losses)
 	for _, r := range receptions {
 		var own []string
 		p.scratch[flagsOffset] = flagHasFCS
@@ -107,14 +84,7 @@ func (p *Pcap) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 			own, losses = losses[:1], losses[1:]
 			p.scratch[flagsOffset] |= flagBadFCS
 		}
-		p.nodes[r.Node].write(signal.End, p.scratch, pcapgo.NgEpbFlagDirectionInbound, own)
-	}
-}
-
-func (f *file) write(at time.Duration, frame []byte, direction pcapgo.NgEpbFlag, comments []string) {
-	if f.err == nil {
-		info := gopacket.CaptureInfo{Timestamp: time.Unix(0, int64(at)), CaptureLength: len(frame), Length: len(frame)}
-		f.err = f.writer.WritePacketWithOptions(info, frame, pcapgo.NgPacketOptions{Comments: comments, Flags: &pcapgo.NgEpbFlags{Direction: direction}})
+		p.nodes[r.Node].write(signal.End, p.scratch, directionInbound, own)
 	}
 }
 
@@ -122,13 +92,9 @@ func (f *file) write(at time.Duration, frame []byte, direction pcapgo.NgEpbFlag,
 func (p *Pcap) Close() error {
 	var first error
 	for _, f := range append(p.nodes, p.medium) {
-		if f == nil {
-			continue
+		if f != nil {
+			first = cmp.Or(first, f.close())
 		}
-		if f.writer != nil {
-			f.err = cmp.Or(f.err, f.writer.Flush())
-		}
-		first = cmp.Or(first, f.err, f.os.Close())
 	}
 	return first
 }

@@ -149,7 +149,7 @@ func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, dra
 	least, most := max(table.MinHops, 1), cmp.Or(table.MaxHops, p.Network.Size())
 	for range 2 {
 		for _, from := range sources {
-			hops := hopsFrom(p.links(), from)
+			hops := hopsFrom(p.links(), from, most)
 			for _, to := range sinks {
 				if pair := [2]protocols.NodeID{from, to}; hops[to] >= least && hops[to] <= most && !drawn[pair] {
 					drawn[pair] = true
@@ -192,7 +192,7 @@ func (p *planner) group(table *scenario.Flow, key string, stream *rng.Stream) (e
 	for _, from := range sources {
 		e := ends{from: from, receivers: slices.Clone(listed), kind: protocols.Multicast}
 		if table.Receivers > 0 {
-			hops := hopsFrom(p.links(), from)
+			hops := hopsFrom(p.links(), from, p.Network.Size())
 			for _, id := range others {
 				if len(e.receivers) < len(listed)+table.Receivers && id != from && !isListed(id) && (hops[id] > 0 || p.medium.Moves()) {
 					e.receivers = append(e.receivers, always(id))

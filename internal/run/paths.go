@@ -7,14 +7,15 @@ import (
 	"meshemu/protocols"
 )
 
-// hopsFrom counts the hops to each node over links that work both ways. It is -1 where there is no path.
-func hopsFrom(graph *protocols.Graph, from protocols.NodeID) []int {
+// hopsFrom counts the hops to each node over links that work both ways. It is -1 where there is no
+// path of at most so many.
+func hopsFrom(graph *protocols.Graph, from protocols.NodeID, most int) []int {
 	hops := make([]int, len(graph.Links))
 	for i := range hops {
 		hops[i] = -1
 	}
 	hops[from] = 0
-	for queue := []protocols.NodeID{from}; len(queue) > 0; queue = queue[1:] {
+	for queue := []protocols.NodeID{from}; len(queue) > 0 && hops[queue[0]] < most; queue = queue[1:] {
 		for _, link := range graph.Links[queue[0]] {
 			if link.Reverse > 0 && hops[link.To] < 0 {
 				hops[link.To] = hops[queue[0]] + 1
@@ -26,8 +27,9 @@ func hopsFrom(graph *protocols.Graph, from protocols.NodeID) []int {
 }
 
 // settleOutwards visits nodes in order of cost from a root, as Dijkstra's algorithm does. For each,
-// relax offers costs for others through lower. It returns the costs, infinite where there is none.
-func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64))) []float64 {
+// relax offers costs for others through lower, and says whether to go on. It returns the costs,
+// which are final for the nodes that it visited, and infinite where it found no path.
+func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) bool) []float64 {
 	costs, settled := make([]float64, nodes), make([]bool, nodes)
 	for i := range costs {
 		costs[i] = math.Inf(1)
@@ -42,7 +44,9 @@ func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.
 	for lower(root, 0); open.Len() > 0; {
 		if node := heap.Pop(&open).(reached).node; !settled[node] {
 			settled[node] = true
-			relax(node, costs, lower)
+			if !relax(node, costs, lower) {
+				break
+			}
 		}
 	}
 	return costs
@@ -73,10 +77,11 @@ func centre(graph *protocols.Graph) protocols.NodeID {
 	nodes := len(graph.Links)
 	reach, total := make([]int, nodes), make([]float64, nodes)
 	for root := 0; root < nodes; root += 1 + nodes/mostRoots {
-		costs := settleOutwards(nodes, protocols.NodeID(root), func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) {
+		costs := settleOutwards(nodes, protocols.NodeID(root), func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) bool {
 			for _, link := range graph.Links[node] {
 				lower(link.To, costs[node]+1/(link.Delivery*link.Reverse))
 			}
+			return true
 		})
 		for node, cost := range costs {
 			if !math.IsInf(cost, 1) {
@@ -116,11 +121,11 @@ func newAnypath(graph *protocols.Graph) anypath {
 	return a
 }
 
-// costsTo returns each node's least cost to a destination. Nodes settle nearest first, and each one
-// joins the forwarders of its neighbours below those that settled before it.
-func (a anypath) costsTo(to protocols.NodeID, via *protocols.Restriction) []float64 {
+// cost returns the least cost from one node to another, which is infinite if there is no path. Nodes
+// settle nearest first, and each one joins the forwarders of its neighbours below those before it.
+func (a anypath) cost(from, to protocols.NodeID, via *protocols.Restriction) float64 {
 	heard, onward := make([]float64, len(a.into)), make([]float64, len(a.into))
-	return settleOutwards(len(a.into), to, func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) {
+	return settleOutwards(len(a.into), to, func(node protocols.NodeID, costs []float64, lower func(protocols.NodeID, float64)) bool {
 		for _, link := range a.into[node] {
 			if sender := link.To; via.Allows(sender) && costs[sender] > costs[node] {
 				takes := float64((1 - heard[sender]) * link.Delivery)
@@ -129,5 +134,6 @@ func (a anypath) costsTo(to protocols.NodeID, via *protocols.Restriction) []floa
 				lower(sender, (1+onward[sender])/heard[sender])
 			}
 		}
-	})
+		return node != from
+	})[from]
 }

@@ -16,24 +16,14 @@ import (
 
 // survey works out the least cost of each flow that has a single receiver.
 func (w *World) survey() {
-	type target struct {
-		to  protocols.NodeID
-		via *protocols.Restriction
-	}
 	w.leastCosts = make([]float64, len(w.plan.Flows))
-	paths, known := newAnypath(w.Truth()), map[target][]float64{}
+	paths := newAnypath(w.Truth())
 	for i, flow := range w.plan.Flows {
-		if len(flow.Receivers) != 1 || flow.To == protocols.BroadcastAddress {
+		via := w.plan.Network.Via(flow.From, flow.To)
+		if len(flow.Receivers) != 1 || flow.To == protocols.BroadcastAddress || via != nil && flow.To.IsGroup() {
 			continue
 		}
-		t := target{flow.Receivers[0].Node, w.plan.Network.Via(flow.From, flow.To)}
-		if t.via != nil && flow.To.IsGroup() {
-			continue
-		}
-		if known[t] == nil {
-			known[t] = paths.costsTo(t.to, t.via)
-		}
-		if cost := known[t][flow.From]; !math.IsInf(cost, 1) {
+		if cost := paths.cost(flow.From, flow.Receivers[0].Node, via); !math.IsInf(cost, 1) {
 			w.leastCosts[i] = cost
 		}
 	}

@@ -60,15 +60,26 @@ func (r *router) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	link, ok := r.tree(to, r.host.Network().Via(from, to.Address())).Next(r.host.ID())
+	link, ok := r.firstHop(to, r.host.Network().Via(from, to.Address()))
 	return forward.Hop{To: link.To, Radio: link.Radio}, ok
+}
+
+func (r *router) firstHop(to protocols.NodeID, via *protocols.Restriction) (protocols.Link, bool) {
+	if r.withRetries {
+		return r.tree(to, via).Next(r.host.ID())
+	}
+	return routing.FirstHop(r.links.Graph(), query(to, via), r.host.ID())
+}
+
+func query(to protocols.NodeID, via *protocols.Restriction) routing.Query {
+	return routing.Query{To: to, Metric: routing.ETX, Via: via, AllRadios: true}
 }
 
 // etxrKey names a tree on ETX-R.
 type etxrKey routing.Query
 
 func (r *router) tree(to protocols.NodeID, via *protocols.Restriction) *routing.Tree {
-	g, q := r.links.Graph(), routing.Query{To: to, Metric: routing.ETX, Via: via, AllRadios: true}
+	g, q := r.links.Graph(), query(to, via)
 	if !r.withRetries {
 		return routing.Towards(g, q)
 	}

@@ -1,10 +1,6 @@
 package routing
 
-import (
-	"container/heap"
-
-	"meshemu/protocols"
-)
+import "meshemu/protocols"
 
 // Tree holds every node's least-cost path to one destination. It must not be changed.
 type Tree struct {
@@ -59,91 +55,18 @@ func (q Query) Cost(from protocols.NodeID, link protocols.Link) float64 {
 }
 
 // Towards returns the tree that the query names, cached in the graph.
-func Towards(g *protocols.Graph, q Query) *Tree {
-	return protocols.Derive(g, q, func() *Tree { return Search(g, q.To, q.Cost) })
-}
+func Towards(g *protocols.Graph, q Query) *Tree { return q.search(g).finish() }
 
-// CostFunc returns the cost of a link that leaves a node: above zero, or Unusable to filter it out.
-type CostFunc func(from protocols.NodeID, link protocols.Link) float64
-
-// Search runs Dijkstra's algorithm with any costs; cache its result with protocols.Derive. Among
-// equal paths a node takes the next hop with the lowest id, and then the lowest radio.
-func Search(g *protocols.Graph, to protocols.NodeID, cost CostFunc) *Tree {
-	t := &Tree{To: to, Cost: make([]float64, len(g.Links)), first: make([]*protocols.Link, len(g.Links))}
-	for node := range t.Cost {
-		t.Cost[node] = Unusable
+// FirstHop is Towards(g, q).Next(from), but searches no further from the destination than that node.
+// In a large mesh, a short route then costs little.
+func FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Link, bool) {
+	s := q.search(g)
+	for len(s.open) > 0 && int(from) < len(s.settled) && !s.settled[from] {
+		s.step()
 	}
-	if int(to) >= len(g.Links) {
-		return t
-	}
-	t.Cost[to] = 0
-	arriving, settled := arrivals(g), make([]bool, len(g.Links))
-	for open := (&frontier{{node: to}}); open.Len() > 0; {
-		nearest := (*open)[0].node
-		heap.Pop(open)
-		if settled[nearest] {
-			continue
-		}
-		settled[nearest] = true
-		for _, in := range arriving[nearest] {
-			if settled[in.from] {
-				continue
-			}
-			switch total := t.Cost[nearest] + cost(in.from, *in.link); {
-			case total < t.Cost[in.from]:
-				t.Cost[in.from], t.first[in.from] = total, in.link
-				heap.Push(open, candidate{total, in.from})
-			case total == t.Cost[in.from] && total < Unusable && nearest < t.first[in.from].To:
-				t.first[in.from] = in.link
-			}
-		}
-	}
-	return t
+	return s.tree.Next(from)
 }
 
-type arrival struct {
-	from protocols.NodeID
-	link *protocols.Link
-}
-
-type arrivalsKey struct{}
-
-// arrivals returns the links that end at each node.
-func arrivals(g *protocols.Graph) [][]arrival {
-	return protocols.Derive(g, arrivalsKey{}, func() [][]arrival {
-		arriving := make([][]arrival, len(g.Links))
-		for node, links := range g.Links {
-			arriving[node] = make([]arrival, 0, len(links))
-		}
-		for from, links := range g.Links {
-			for i := range links {
-				to := links[i].To
-				arriving[to] = append(arriving[to], arrival{protocols.NodeID(from), &links[i]})
-			}
-		}
-		return arriving
-	})
-}
-
-type candidate struct {
-	cost float64
-	node protocols.NodeID
-}
-
-// frontier is a heap with the cheapest candidate on top.
-type frontier []candidate
-
-func (f *frontier) Len() int      { return len(*f) }
-func (f *frontier) Swap(i, j int) { (*f)[i], (*f)[j] = (*f)[j], (*f)[i] }
-func (f *frontier) Push(c any)    { *f = append(*f, c.(candidate)) }
-
-func (f *frontier) Less(i, j int) bool {
-	a, b := (*f)[i], (*f)[j]
-	return a.cost < b.cost || a.cost == b.cost && a.node < b.node
-}
-
-// Pop returns nothing, which saves an allocation: Search reads the top first.
-func (f *frontier) Pop() any {
-	*f = (*f)[:len(*f)-1]
-	return nil
+func (q Query) search(g *protocols.Graph) *search {
+	return protocols.Derive(g, q, func() *search { return newSearch(g, q.To, q.Cost) })
 }

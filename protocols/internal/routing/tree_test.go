@@ -75,6 +75,15 @@ func TestAgreesWithBellmanFord(t *testing.T) {
 				}
 			}
 		}
+		for _, query := range []Query{{To: 0}, {To: 0, Metric: Hops}} {
+			whole := Search(g, 0, query.Cost)
+			for from := range protocols.NodeID(nodes / 2) {
+				want, _ := whole.Next(from)
+				if got, _ := FirstHop(g, query, from); got != want {
+					t.Fatalf("seed %d: a partial search from %d goes by %v, want %v", seed, from, got, want)
+				}
+			}
+		}
 		if got := Towards(g, Query{To: 0}).Cost; !slices.Equal(got, want) {
 			t.Fatalf("seed %d: costs %v, want %v", seed, got, want)
 		}

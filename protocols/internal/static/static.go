@@ -31,14 +31,14 @@ type router struct {
 }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	link, ok := r.tree(to, r.host.Network().Via(from, to.Address())).Next(r.host.ID())
+	link, ok := routing.FirstHop(r.graph, query(to, r.host.Network().Via(from, to.Address())), r.host.ID())
 	return forward.Hop{To: link.To}, ok
 }
 
-func (r *router) tree(to protocols.NodeID, via *protocols.Restriction) *routing.Tree {
-	return routing.Towards(r.graph, routing.Query{To: to, Metric: routing.Hops, Via: via})
+func query(to protocols.NodeID, via *protocols.Restriction) routing.Query {
+	return routing.Query{To: to, Metric: routing.Hops, Via: via}
 }
 
 func (r *router) Tables() []protocols.Table {
-	return []protocols.Table{routing.Table(r.host, func(to protocols.NodeID) *routing.Tree { return r.tree(to, nil) })}
+	return []protocols.Table{routing.Table(r.host, func(to protocols.NodeID) *routing.Tree { return routing.Towards(r.graph, query(to, nil)) })}
 }
