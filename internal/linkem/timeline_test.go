@@ -226,8 +226,8 @@ func TestLostAcksCauseRetriesButNoDuplicate(t *testing.T) {
 func TestContentionWindowDoubles(t *testing.T) {
 	b := newBench(t, []float64{0, 1000}, nil)
 	const frames, attempts = 400, 7
-	for i := range time.Duration(frames) {
-		b.send(i*time.Second, 0, 1)
+	for i := range frames {
+		b.send(time.Duration(i)*time.Second, 0, 1)
 	}
 	b.runTo(frames * time.Second)
 	for retry, window := range []time.Duration{63, 127, 255, 511, 1023, 1023} {

@@ -34,8 +34,8 @@ func newAir(t *testing.T, topology *topologies.Topology, change func(*Settings))
 func measure(a *Air, l *Link, ack bool) float64 {
 	const frames = 100_000
 	received := 0
-	for i := range time.Duration(frames) {
-		if a.Draw(l, 0, ack, i*time.Millisecond) == Received {
+	for i := range frames {
+		if a.Draw(l, 0, ack, time.Duration(i)*time.Millisecond) == Received {
 			received++
 		}
 	}
@@ -94,8 +94,8 @@ func TestBurstsHaveTheirMeanLossAndLength(t *testing.T) {
 	a := newAir(t, line(0, 50), bursty)
 	const frames = 4_000_000
 	lost, bursts, long, length := 0, 0, 0, 0
-	for i := range time.Duration(frames) {
-		if a.Draw(a.Link(0, 1), 0, false, i*time.Millisecond) == LostToBurst {
+	for i := range frames {
+		if a.Draw(a.Link(0, 1), 0, false, time.Duration(i)*time.Millisecond) == LostToBurst {
 			lost, length = lost+1, length+1
 		} else if length > 0 {
 			if bursts++; length > 100 {

@@ -12,7 +12,7 @@ func TestAirtime(t *testing.T) {
 		standard     string
 		bytes        int
 		rate         protocols.Rate
-		microseconds time.Duration
+		microseconds int
 	}{
 		{"802.11b", 1536, mbps, 12480}, {"802.11b", 1536, 2 * mbps, 6336}, {"802.11b", 1536, 11 * mbps, 1310},
 		{"802.11b", ACKSize, mbps, 304}, {"802.11b", ACKSize, 2 * mbps, 248},
@@ -20,15 +20,15 @@ func TestAirtime(t *testing.T) {
 		{"802.11a", ACKSize, 6 * mbps, 44}, {"802.11a", ACKSize, 24 * mbps, 28},
 		{"802.11g", 1536, 54 * mbps, 254},
 	} {
-		if got := Named(row.standard).Airtime(row.bytes, row.rate); got != row.microseconds*us {
+		if got := Named(row.standard).Airtime(row.bytes, row.rate); got != time.Duration(row.microseconds)*us {
 			t.Errorf("%+v: got %v", row, got)
 		}
 	}
 }
 
 func TestSpacesAndAckRates(t *testing.T) {
-	for name, want := range map[string][2]time.Duration{"802.11b": {50, 222}, "802.11a": {34, 45}, "802.11g": {28, 39}} {
-		if s := Named(name); s.DIFS() != want[0]*us || s.ResponseTimeout() != want[1]*us {
+	for name, want := range map[string][2]time.Duration{"802.11b": {50 * us, 222 * us}, "802.11a": {34 * us, 45 * us}, "802.11g": {28 * us, 39 * us}} {
+		if s := Named(name); s.DIFS() != want[0] || s.ResponseTimeout() != want[1] {
 			t.Errorf("%s: DIFS %v, timeout %v", name, s.DIFS(), s.ResponseTimeout())
 		}
 	}
