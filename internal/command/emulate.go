@@ -10,6 +10,7 @@ import (
 	"meshemu/internal/doctor"
 	"meshemu/internal/emu"
 	"meshemu/internal/emu/medium"
+	"meshemu/internal/emu/sandbox"
 	"meshemu/internal/emu/station"
 	"meshemu/internal/input"
 	"meshemu/internal/lab"
@@ -27,15 +28,16 @@ func (a *app) emulateCommands() []*cli.Command {
 			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,
 			Flags: []cli.Flag{jsonFlag()},
 		},
-		internalCommand(medium.Command, func() error { return medium.Main(lab.Serve) }),
-		internalCommand(medium.NodeCommand, func() error { return station.Main(a.loader.Protocols) }),
-		internalCommand(doctor.ProbeCommand, doctor.Probe),
+		internalCommand(medium.Command, func(*cli.Context) error { return medium.Main(lab.Serve) }),
+		internalCommand(medium.NodeCommand, func(*cli.Context) error { return station.Main(a.loader.Protocols) }),
+		internalCommand(doctor.ProbeCommand, func(*cli.Context) error { return doctor.Probe() }),
+		internalCommand(sandbox.SessionCommand, func(c *cli.Context) error { return a.exitAs(sandbox.LeadSession(c.Args().Slice())) }),
 	}
 }
 
 // internalCommand is one that meshemu runs in its own child processes.
-func internalCommand(name string, run func() error) *cli.Command {
-	return &cli.Command{Name: name, Hidden: true, HideHelp: true, SkipFlagParsing: true, Action: func(*cli.Context) error { return run() }}
+func internalCommand(name string, action cli.ActionFunc) *cli.Command {
+	return &cli.Command{Name: name, Hidden: true, HideHelp: true, SkipFlagParsing: true, Action: action}
 }
 
 func jsonFlag() cli.Flag {

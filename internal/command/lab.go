@@ -28,7 +28,7 @@ func (a *app) labCommands() []*cli.Command {
 		},
 		{
 			Name: "exec", Usage: "run a program, or a shell, in a node of a lab", ArgsUsage: "NODE [-- PROGRAM [ARGUMENT...]]",
-			Flags: named(), Action: execInNode,
+			Flags: named(), Action: a.exec,
 		},
 		{
 			Name: "link", Usage: "list a lab's links, or cut, degrade or restore one", ArgsUsage: "[cut A B | restore A B | degrade A B DELIVERY [REVERSE]]",
@@ -48,11 +48,7 @@ func (a *app) up(c *cli.Context) error {
 	defer release()
 	keeper := &lab.Keeper{Name: c.String("name"), Caller: lab.FindCaller(), Warnings: a.stderr}
 	if keeper.Caller == nil && !c.Bool("foreground") {
-		code, err := lab.Detach(ctx)
-		if err == nil && code != 0 {
-			return exitStatus(code)
-		}
-		return err
+		return a.exitAs(lab.Detach(ctx))
 	}
 	sweep, err := a.load(c)
 	if err != nil {
@@ -80,16 +76,20 @@ func (a *app) status(c *cli.Context) error {
 	return show(a, c, status)
 }
 
-func execInNode(c *cli.Context) error {
+func (a *app) exec(c *cli.Context) error {
 	if err := wantArguments(c, 1, math.MaxInt); err != nil {
 		return err
 	}
-	code, err := lab.Exec(c.String("name"), c.Args().First(), c.Args().Tail())
+	return a.exitAs(lab.Exec(c.String("name"), c.Args().First(), c.Args().Tail()))
+}
+
+// exitAs passes on another program's exit code.
+func (a *app) exitAs(code int, err error) error {
 	if code == 0 {
 		return err
 	}
 	if err != nil {
-		fmt.Fprintln(c.App.ErrWriter, "meshemu:", err)
+		fmt.Fprintln(a.stderr, "meshemu:", err)
 	}
 	return exitStatus(code)
 }

@@ -120,7 +120,7 @@ func TestRefusalsNameCauseAndCure(t *testing.T) {
 
 func TestInternalCommandsRefuseToRunByHand(t *testing.T) {
 	desk := emutest.New(t)
-	for _, command := range []string{"medium", "node", "probe"} {
+	for _, command := range []string{"medium", "node", "probe", "session"} {
 		desk.Start(command).Expect(2, "runs this command itself")
 	}
 }

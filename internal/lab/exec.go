@@ -46,7 +46,7 @@ func Exec(lab, node string, args []string) (int, error) {
 	program := &execution{Node: node, Path: path, Args: args, Env: os.Environ(), Dir: dir, Terminal: interactive()}
 
 	signals := make(chan os.Signal, 8)
-	for _, passed := range []os.Signal{unix.SIGINT, unix.SIGTERM, unix.SIGHUP, unix.SIGQUIT, unix.SIGUSR1, unix.SIGUSR2, unix.SIGWINCH} {
+	for _, passed := range append([]os.Signal{unix.SIGWINCH}, sandbox.Relayed...) {
 		if passed != unix.SIGHUP || !signal.Ignored(passed) { // nohup has its way.
 			signal.Notify(signals, passed)
 		}

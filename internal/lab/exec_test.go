@@ -68,3 +68,13 @@ func TestExecGivesAShellATerminal(t *testing.T) {
 		t.Error(said)
 	}
 }
+
+func TestExecFromATerminalSparesWhatGoesIntoTheBackground(t *testing.T) {
+	desk := newDesk(t)
+	up(t, desk, "default", desk.Write("pair.toml", pair))
+	session := `meshemu exec n2 -- sh -c 'sleep 1002 & echo --help' --help`
+	desk.Prepare(testenv.Tool(t, "script"), "-qec", session, "/dev/null").Begin().Expect(0, "--help")
+	if left := desk.Must("exec", "n2", "--", "sh", "-c", "sleep 0.2; cat /proc/[0-9]*/cmdline; true"); !strings.Contains(left, "sleep\x001002") {
+		t.Errorf("the child was hung up on; these are left: %q", left)
+	}
+}

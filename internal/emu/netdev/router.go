@@ -86,7 +86,7 @@ func disableOffloads(name string) error {
 	}
 	copy(request.name[:], name)
 	for _, offload := range []uint32{unix.ETHTOOL_STSO, unix.ETHTOOL_SGSO, unix.ETHTOOL_STXCSUM, unix.ETHTOOL_SRXCSUM, unix.ETHTOOL_SSG} {
-		request.value = &ethtoolValue{command: offload}
+		request.value = &ethtoolValue{command: offload, value: 0}
 		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
 			return fmt.Errorf("switching offloads off: %w", errno)
 		}

@@ -119,8 +119,7 @@ type Program struct {
 	Hostname  string
 	// OwnRun gives the program an empty /run, for a daemon's pid file and sockets.
 	OwnRun bool
-	// Stdio holds the standard input, output and error. The first that is a terminal becomes the
-	// controlling one if Terminal is set.
+	// Stdio holds the standard input, output and error. Terminal makes the input the controlling terminal.
 	Stdio    [3]*os.File
 	Terminal bool
 }
@@ -148,11 +147,12 @@ func FindProgram(name, dir string) (string, error) {
 // StartBeside runs a program in a node's network namespace, with a host name and a /sys to match.
 func (in *Init) StartBeside(node *Process, program Program) (child *Process, err error) {
 	attr := &syscall.ProcAttr{Dir: program.Dir, Env: program.Env, Sys: &syscall.SysProcAttr{Setsid: true}}
-	for i, file := range program.Stdio {
+	for _, file := range program.Stdio {
 		attr.Files = append(attr.Files, file.Fd())
-		if _, err := unix.IoctlGetTermios(int(file.Fd()), unix.TCGETS); err == nil && program.Terminal && !attr.Sys.Setctty {
-			attr.Sys.Setctty, attr.Sys.Ctty = true, i
-		}
+	}
+	if program.Terminal {
+		attr.Sys.Setctty, attr.Sys.Ctty = true, unix.Stdin
+		program.Path, program.Args = Self, append([]string{ProgramName, SessionCommand, program.Path}, program.Args...)
 	}
 	onSpareThread(func() {
 		if err = moveThread(node, &program); err == nil {
