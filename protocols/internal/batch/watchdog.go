@@ -13,13 +13,16 @@ const (
 	// The timeout is never below the first of these, and stops doubling at the second.
 	leastTimeout   = 30 * time.Millisecond
 	longestBackoff = 2 * time.Second
+	// recoveries is how many timeouts must fit in GiveUp, however slow earlier batches were.
+	recoveries = 4
 )
 
 // watchdog tells a source when its batch has stalled.
 type watchdog struct {
 	session *Session
 	timer   protocols.Timer
-	timeout time.Duration
+	// The batch stalls when timeout has passed since it opened or last stalled.
+	timeout, since time.Duration
 	// expected is the batch's time alone on its least-ETX path, and slowdown how many times that
 	// recent batches took.
 	expected time.Duration
@@ -35,8 +38,17 @@ func newWatchdog(s *Session) *watchdog {
 
 func (w *watchdog) start() {
 	w.expected = w.session.Expected()
-	w.timeout = max(leastTimeout, time.Duration(float64(w.expected)*stallFactor*max(w.slowdown, 1)))
-	w.timer.Set(w.timeout)
+	w.wait(w.allowance(w.expected))
+}
+
+func (w *watchdog) allowance(expected time.Duration) time.Duration {
+	learnt := time.Duration(float64(expected) * stallFactor * w.slowdown)
+	return max(leastTimeout, stallFactor*expected, min(learnt, w.session.node.source.settings.GiveUp/recoveries))
+}
+
+func (w *watchdog) wait(timeout time.Duration) {
+	w.timeout, w.since = timeout, w.session.Host.Now()
+	w.timer.Set(min(timeout, longestBackoff))
 }
 
 // stop learns from the batch's time, but slowly, since it may have waited out a failure.
@@ -47,9 +59,14 @@ func (w *watchdog) stop(took time.Duration) {
 }
 
 func (w *watchdog) fire() {
+	// A long timeout may rest on a view of the mesh that has since improved.
+	w.timeout = min(w.timeout, max(longestBackoff, w.allowance(w.session.Expected())))
+	if left := w.since + w.timeout - w.session.Host.Now(); left > 0 {
+		w.timer.Set(min(left, longestBackoff))
+		return
+	}
 	w.stalls.Add(1)
-	w.timeout = max(w.timeout, min(2*w.timeout, longestBackoff))
-	w.timer.Set(w.timeout)
+	w.wait(max(w.timeout, min(2*w.timeout, longestBackoff)))
 	w.session.transfer.Stalled()
 }
 
