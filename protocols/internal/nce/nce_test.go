@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/framing"
 	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/internal/odmrp/grouptest"
 	"meshemu/protocols/internal/wire"
@@ -123,6 +124,19 @@ func TestRecodedPacketCoversAllThatItMixes(t *testing.T) {
 	relay.Accept(1, bodies[1])
 	if c, ok := parseBody(relay.AppendBody(nil, 1), 120, relay.host.Network()); !ok || c.span != 3 || c.Vector[2] == 0 {
 		t.Errorf("the late packet is passed on as %+v", c)
+	}
+}
+
+func TestAnswerCarriesTheNumberOfTheReceiverJoin(t *testing.T) {
+	listener := &store{coder: newCoder(hosttest.New(0, 1), 120, 0)}
+	for sequence := range uint32(8) {
+		listener.Add(sequence, hosttest.Packet(0, grouptest.Group, int(sequence), 10), false)
+	}
+	// A neighbour that is ahead gets the listener's own number, as a later one would end the generation.
+	for theirs, want := range map[uint32]uint32{2: 2, 7: 7, 9: 7} {
+		if got := listener.Answers(framing.Position{Sequence: theirs, Missing: 1}); !slices.Equal(got, []uint32{want}) {
+			t.Errorf("a neighbour at %d is answered under %v, want %d", theirs, got, want)
+		}
 	}
 }
 

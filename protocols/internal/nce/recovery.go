@@ -24,11 +24,16 @@ func (s *store) Position() (framing.Position, bool) {
 }
 
 // Answers is one packet of the neighbour's generation and one of each that has begun since, newest
-// first, leaving out any that cannot be news to it.
+// first, leaving out any that cannot be news to it. That of its own generation is the paper's
+// c(g, s), with the neighbour's number: under a later one it would pass for new data, and be relayed.
 func (s *store) Answers(theirs framing.Position) []uint32 {
 	var numbers []uint32
 	for _, g := range slices.Backward(s.kept) {
-		if framing.After(g.newest(), theirs.Sequence) || g.id == theirs.Generation && theirs.Missing > 0 {
+		same, ahead := g.id == theirs.Generation, framing.After(g.newest(), theirs.Sequence)
+		switch {
+		case same && ahead && !framing.After(g.id, theirs.Sequence):
+			numbers = append(numbers, theirs.Sequence)
+		case ahead || same && theirs.Missing > 0:
 			numbers = append(numbers, g.newest())
 		}
 	}
