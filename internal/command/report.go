@@ -24,7 +24,7 @@ func (a *app) reportCommands() []*cli.Command {
 			},
 			Action: a.report,
 		},
-		a.reproduceCommand(),
+		a.reproduceCommand(), a.rerunCommand(), a.mergeCommand(), a.taskCommand(),
 	}
 }
 

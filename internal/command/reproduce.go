@@ -1,7 +1,7 @@
 package command
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -18,7 +18,7 @@ func (a *app) reproduceCommand() *cli.Command {
 	toggle := func(name, usage string) cli.Flag {
 		return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
 	}
-	shared := slices.DeleteFunc(runFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "pcap" || flag.Names()[0] == "trace" })
+	shared := slices.DeleteFunc(sweepFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "pcap" || flag.Names()[0] == "trace" })
 	return &cli.Command{
 		Name: "reproduce", Usage: "run a paper's experiments, judge its claims and redraw its figures", ArgsUsage: "[PAPER]",
 		Description: "PAPER is a built-in paper's name, or a folder with a claims.toml. Without it, all built-in papers are run.",
@@ -57,43 +57,93 @@ func (a *app) reproduce(c *cli.Context) error {
 	if c.Args().Present() {
 		name = papers[0].Name
 	}
-	options := a.options(c, name)
-	root := options.Dir
-	dirOf := func(paper *reproduce.Paper) string {
-		if c.Args().Present() {
-			return root
-		}
-		return filepath.Join(root, paper.Name)
+	b, err := a.batch(c, name)
+	if err != nil {
+		return err
 	}
-
 	// Every paper is checked before the first takes its minutes.
-	plans := make([]*reproduce.Plan, len(papers))
+	studies := make([]study, len(papers))
 	for i, paper := range papers {
-		if plans[i], err = paper.Plan(a.loader, request); err != nil {
+		s := &studies[i]
+		if s.paper, s.dir = paper, b.Dir; !c.Args().Present() {
+			s.dir = filepath.Join(b.Dir, paper.Name)
+		}
+		if s.plan, err = paper.Plan(a.loader, request); err != nil {
 			return err
 		}
 		if c.Bool("check") {
-			fmt.Fprint(a.stdout, plans[i].Size())
-		} else if !c.Bool("stored") && options.Existing == results.Refuse {
-			if err := plans[i].RequireRoom(dirOf(paper)); err != nil {
-				return err
-			}
+			fmt.Fprint(a.stdout, s.plan.Size())
 		}
 	}
 	if c.Bool("check") {
 		return nil
 	}
-	var status error
-	for i, paper := range papers {
-		options.Dir = dirOf(paper)
-		if !c.Bool("stored") {
-			if err := runPlan(c, plans[i], harness.Simulation(jobs), options); err != nil {
+	ctx, release := interruptible(c.Context)
+	defer release()
+	defer func() {
+		for _, s := range studies {
+			s.work.Close()
+		}
+	}()
+	if !c.Bool("stored") {
+		if err := b.begin(ctx, studies, harness.Simulation(jobs)); err != nil {
+			return b.explain(err)
+		}
+	}
+	return b.explain(a.conclude(ctx, c, studies, b.Shard))
+}
+
+// study is a paper on its way to a verdict. It has no work if its results are stored.
+type study struct {
+	paper *reproduce.Paper
+	dir   string
+	plan  *reproduce.Plan
+	work  reproduce.Work
+}
+
+// begin readies the folders of all papers, so that one job array can fill them.
+func (b batch) begin(ctx context.Context, studies []study, way harness.Way) error {
+	if err := b.prepare(ctx); err != nil {
+		return err
+	}
+	for _, s := range studies {
+		if b.Existing == results.Refuse {
+			if err := s.plan.RequireRoom(s.dir); err != nil {
 				return err
 			}
 		}
-		if failed, err := a.judge(c, paper, options.Dir); err != nil {
+	}
+	var sessions []*harness.Session
+	for i := range studies {
+		s, options := &studies[i], b.Options
+		options.Dir = s.dir
+		var err error
+		if s.work, err = s.plan.Begin(way, options); err != nil {
 			return err
-		} else if failed {
+		}
+		sessions = append(sessions, s.work.Sessions...)
+	}
+	return b.delegate(ctx, sessions...)
+}
+
+// conclude makes each paper's missing runs, and judges it unless they are only a shard.
+func (a *app) conclude(ctx context.Context, c *cli.Context, studies []study, shard results.Shard) error {
+	var status error
+	for _, s := range studies {
+		failures, err := s.work.Complete(ctx)
+		failed := failures > 0
+		switch {
+		case err != nil:
+		case shard.Whole():
+			failed, err = a.judge(c, s.paper, s.dir)
+		default:
+			fmt.Fprintf(a.stderr, "%s: %v is in %s, with %s; `meshemu merge` joins the shards and judges the claims.\n",
+				results.Printable(s.paper.Name), shard, s.dir, results.Count(failures, "failed run"))
+		}
+		if err != nil {
+			return err
+		}
+		if failed {
 			status = exitStatus(exitFailed)
 		}
 	}
@@ -128,6 +178,8 @@ func requestOf(c *cli.Context, papers []*reproduce.Paper) (reproduce.Request, er
 		return request, input.AtLine("--only", 0, "needs the name of a paper")
 	case c.Bool("stored") && c.String("out") == "":
 		return request, input.AtLine("--stored", 0, "needs --out, the folder that holds the results")
+	case c.Bool("stored") && slices.ContainsFunc([]string{"resume", "shard", "slurm"}, c.IsSet):
+		return request, input.AtLine("--stored", 0, "runs nothing, so --resume, --shard and --slurm do not apply")
 	case request.Topology != "" && !slices.ContainsFunc(papers, (*reproduce.Paper).TakesTopology):
 		return request, input.AtLine("--topology", 0, "no experiment of this paper has a stand-in for it to replace")
 	case c.Bool("quick"):
@@ -136,16 +188,6 @@ func requestOf(c *cli.Context, papers []*reproduce.Paper) (reproduce.Request, er
 		request.Effort = reproduce.Full
 	}
 	return request, nil
-}
-
-func runPlan(c *cli.Context, plan *reproduce.Plan, way harness.Way, options harness.Options) error {
-	ctx, release := interruptible(c.Context)
-	defer release()
-	err := plan.Run(ctx, way, options)
-	if errors.Is(err, errInterrupted) {
-		return fmt.Errorf("%w; the runs that finished are in %s", err, options.Dir)
-	}
-	return err
 }
 
 // judge prints a paper's verdicts, writes its report, and says whether any run failed.

@@ -17,7 +17,7 @@ func (a *app) scenarioCommands() []*cli.Command {
 	return []*cli.Command{
 		{
 			Name: "simulate", Usage: "run a scenario in one process, on the virtual clock", ArgsUsage: "SCENARIO",
-			Flags: append(runFlags(), jobsFlag()),
+			Flags: append(sweepFlags(), jobsFlag()),
 			Action: func(c *cli.Context) error {
 				jobs, err := jobsOf(c)
 				if err != nil {

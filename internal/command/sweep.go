@@ -1,11 +1,13 @@
 package command
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -49,6 +51,10 @@ func runFlags() []cli.Flag {
 	}
 }
 
+func flagsNamed(flags []cli.Flag, names ...string) []cli.Flag {
+	return slices.DeleteFunc(flags, func(flag cli.Flag) bool { return !slices.Contains(names, flag.Names()[0]) })
+}
+
 // load reads the command's one argument as a scenario, with its --set flags.
 func (a *app) load(c *cli.Context) (*scenario.Sweep, error) {
 	if err := wantArguments(c, 1, 1); err != nil {
@@ -60,8 +66,10 @@ func (a *app) load(c *cli.Context) (*scenario.Sweep, error) {
 // options turns the run flags into the harness's options. name goes into the default folder's.
 func (a *app) options(c *cli.Context, name string) harness.Options {
 	options := harness.Options{
-		Dir: c.String("out"), Existing: results.Existing(c.Bool("overwrite")),
-		Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Warnings: a.stderr,
+		Dir: c.String("out"), Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Warnings: a.stderr,
+	}
+	if c.Bool("overwrite") {
+		options.Existing = results.Overwrite
 	}
 	if options.Dir == "" {
 		options.Dir = freshDir(name)
@@ -89,23 +97,38 @@ func freshDir(name string) string {
 	}
 }
 
-// runSweep is the action of a command with runFlags.
+// runSweep is the action of a command with sweepFlags.
 func (a *app) runSweep(c *cli.Context, way harness.Way) error {
 	sweep, err := a.load(c)
 	if err != nil {
 		return err
 	}
-	ctx, release := interruptible(c.Context)
-	defer release()
-	options := a.options(c, sweep.Name)
-	summary, err := harness.Execute(ctx, sweep, way, options)
-	if errors.Is(err, errInterrupted) {
-		return fmt.Errorf("%w; the runs that finished are in %s", err, options.Dir)
-	}
+	b, err := a.batch(c, sweep.Name)
 	if err != nil {
 		return err
 	}
-	return a.present(c, summary, options.Dir)
+	ctx, release := interruptible(c.Context)
+	defer release()
+	summary, err := b.execute(ctx, sweep, way)
+	if err == nil {
+		err = a.present(c, summary, b.Dir)
+	}
+	return b.explain(err)
+}
+
+func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, way harness.Way) (*results.Summary, error) {
+	if err := b.prepare(ctx); err != nil {
+		return nil, err
+	}
+	session, err := harness.Begin(sweep, way, b.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer session.Close()
+	if err := b.delegate(ctx, session); err != nil {
+		return nil, err
+	}
+	return session.Complete(ctx)
 }
 
 // present prints a folder's summary, writes its report, and fails if any run did.

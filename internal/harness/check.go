@@ -1,9 +1,14 @@
 package harness
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"meshemu/internal/input"
 	"meshemu/internal/results"
@@ -18,26 +23,43 @@ func Check(sweep *scenario.Sweep, mode results.Mode) ([]string, error) {
 }
 
 func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
+	// Planning is a good part of a short run's cost, so the cores share it.
+	found, faults := make([][]string, len(sweep.Points)), make([]error, len(sweep.Points))
+	planners, faultless := errgroup.WithContext(context.Background())
+	planners.SetLimit(way.jobs())
+	for i := 0; i < len(sweep.Points) && faultless.Err() == nil; i++ {
+		planners.Go(func() error {
+			found[i], faults[i] = way.checkPoint(sweep.Points[i])
+			return faults[i]
+		})
+	}
+	if planners.Wait() != nil {
+		return nil, cmp.Or(faults...)
+	}
 	notes := slices.Clone(sweep.Notes)
-	for _, point := range sweep.Points {
-		if err := checkWay(point, way.Mode); err != nil {
-			return nil, point.Blame(err)
-		}
-		plan, err := run.NewPlan(point, point.Seed)
-		if err == nil && way.Check != nil {
-			err = point.Blame(way.Check(plan))
-		}
-		if err != nil {
-			return nil, err
-		}
-		for _, note := range slices.Concat(plan.Medium.Topology.Notes, remarks(plan)) {
-			if !slices.Contains(notes, note) {
-				notes = append(notes, note)
-			}
+	for _, note := range slices.Concat(found...) {
+		if !slices.Contains(notes, note) {
+			notes = append(notes, note)
 		}
 	}
 	return notes, nil
 }
+
+func (way Way) checkPoint(point *scenario.Point) ([]string, error) {
+	if err := checkWay(point, way.Mode); err != nil {
+		return nil, point.Blame(err)
+	}
+	plan, err := run.NewPlan(point, point.Seed)
+	if err == nil && way.Check != nil {
+		err = point.Blame(way.Check(plan))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(plan.Medium.Topology.Notes, remarks(plan)), nil
+}
+
+func (way Way) jobs() int { return cmp.Or(way.Jobs, runtime.GOMAXPROCS(0)) }
 
 func checkWay(point *scenario.Point, mode results.Mode) error {
 	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"

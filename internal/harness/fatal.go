@@ -1,6 +1,10 @@
 package harness
 
-import "errors"
+import (
+	"errors"
+
+	"meshemu/internal/results"
+)
 
 type fatalError struct{ error }
 
@@ -10,4 +14,4 @@ func (f fatalError) Unwrap() error { return f.error }
 // forbids namespaces. It ends the sweep.
 func Fatal(err error) error { return fatalError{err} }
 
-func isFatal(err error) bool { return errors.As(err, &fatalError{}) }
+func isFatal(err error) bool { return errors.As(err, &fatalError{}) || results.DiskFull(err) }

@@ -7,10 +7,14 @@ import (
 	"meshemu/internal/results"
 )
 
-// RunDir makes a folder among the results for one run's own files, and returns its absolute path.
-func RunDir(folder *results.Folder, name string) (string, error) {
-	dir, err := folder.Path(name)
+// runDir makes an empty folder among the results for one run's own files, and returns its absolute path.
+func runDir(folder *results.Folder, number int) (string, error) {
+	dir, err := folder.Path(results.RunFolder(number))
 	if err != nil {
+		return "", err
+	}
+	// An attempt that was cut short may have left files, to which programs would add.
+	if err := os.RemoveAll(dir); err != nil {
 		return "", err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {

@@ -9,8 +9,6 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
-
-	"meshemu/internal/scenario"
 )
 
 // bar shows how much of a sweep's time has run, and how long the rest will take. Away from a
@@ -32,13 +30,13 @@ const (
 	drawEvery = 100 * time.Millisecond
 )
 
-func newBar(out io.Writer, sweep *scenario.Sweep) *bar {
+func newBar(out io.Writer, name string, runs []sweepRun) *bar {
 	if out == nil {
 		return nil
 	}
-	b := &bar{out: out, name: sweep.Name, runs: sweep.Runs(), began: time.Now(), lastShown: time.Now()}
-	for _, point := range sweep.Points {
-		b.total += float64(point.Length().Seconds() * float64(point.Seeds))
+	b := &bar{out: out, name: name, runs: len(runs), began: time.Now(), lastShown: time.Now()}
+	for _, r := range runs {
+		b.total += r.point.Length().Seconds()
 	}
 	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		b.drawn = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(30),

@@ -3,7 +3,6 @@ package reproduce
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -12,7 +11,6 @@ import (
 
 	"meshemu/internal/harness"
 	"meshemu/internal/input"
-	"meshemu/internal/report"
 	"meshemu/internal/reproduce/expr"
 	"meshemu/internal/results"
 	"meshemu/internal/scenario"
@@ -55,7 +53,19 @@ func (p *Paper) Plan(loader scenario.Loader, request Request) (*Plan, error) {
 	if err := usual.checkExpressions(); err != nil {
 		return nil, err
 	}
-	return p.loadSweeps(loader, request)
+	plan, err := p.loadSweeps(loader, request)
+	if err != nil {
+		return nil, err
+	}
+	for i, sweep := range plan.sweeps {
+		if sweep == nil {
+			continue
+		}
+		if _, err := harness.Check(sweep, results.Simulate); err != nil {
+			return nil, fmt.Errorf("experiment %s: %w", p.Experiments[i].Name, err)
+		}
+	}
+	return plan, nil
 }
 
 // TakesTopology reports whether any experiment has a stand-in for a real network.
@@ -74,9 +84,6 @@ func (p *Paper) loadSweeps(loader scenario.Loader, request Request) (*Plan, erro
 			return nil, err
 		}
 		sweep, err := p.loadScenario(loader, x.Scenario, sets)
-		if err == nil {
-			_, err = harness.Check(sweep, results.Simulate)
-		}
 		if err != nil {
 			return nil, fmt.Errorf("experiment %s: %w", x.Name, err)
 		}
@@ -169,29 +176,10 @@ func (plan *Plan) RequireRoom(dir string) error {
 
 // Run carries out each experiment into a folder of its name within options.Dir.
 func (plan *Plan) Run(ctx context.Context, way harness.Way, options harness.Options) error {
-	request, err := json.Marshal(plan.request)
-	if err != nil {
-		return err
+	work, err := plan.Begin(way, options)
+	if err == nil {
+		defer work.Close()
+		_, err = work.Complete(ctx)
 	}
-	root := options.Dir
-	for i, sweep := range plan.sweeps {
-		if sweep == nil {
-			continue
-		}
-		options.Dir = filepath.Join(root, plan.paper.Experiments[i].Name)
-		if options.Progress != nil {
-			fmt.Fprintf(options.Progress, "%s: %s\n", results.Printable(sweep.Name), results.Count(sweep.Runs(), "run"))
-		}
-		summary, stopped := harness.Execute(ctx, sweep, way, options)
-		if summary == nil {
-			return stopped
-		}
-		if err := cmp.Or(stopped, summary.Keep(requestFile, append(request, '\n'))); err != nil {
-			return err
-		}
-		if _, err := report.Write(options.Dir, summary); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }

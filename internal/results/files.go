@@ -9,7 +9,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+
+	"golang.org/x/sys/unix"
 )
 
 // partPrefix starts the name of a file that is still being written.
@@ -83,5 +86,12 @@ func writeError(path string, err error) error {
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
+
+// The verb matters: a host that is out of namespaces gives the same errno.
+var diskFull = regexp.MustCompile(`\b(write|open|mkdir|close|copy_file_range)\b.*: (` + unix.ENOSPC.Error() + "|" + unix.EDQUOT.Error() + ")")
+
+// DiskFull reports whether an error says that there is no room left. It goes by the text, which is all
+// that remains of an error in another process.
+func DiskFull(err error) bool { return err != nil && diskFull.MatchString(err.Error()) }
 
 func isPart(name string) bool { return strings.HasPrefix(name, partPrefix) }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
@@ -23,6 +25,9 @@ const (
 	runsFolder   = "runs"
 )
 
+// standardFiles are in every finished folder.
+var standardFiles = append([]string{manifestFile, scenarioFile, ReportFile}, tableFiles...)
+
 // Folder is the stored results of one scenario. Its methods are safe from several goroutines.
 type Folder struct {
 	Dir      string
@@ -34,34 +39,46 @@ type Folder struct {
 }
 
 // Existing says what [Create] does about a folder that is not empty.
-type Existing bool
+type Existing int
 
 // The values of Existing.
 const (
-	Refuse Existing = false
+	Refuse Existing = iota
 	// Overwrite removes earlier results, and leaves every other file alone.
-	Overwrite Existing = true
+	Overwrite
+	// Resume keeps the earlier results of the same sweep, and refuses those of any other.
+	Resume
 )
 
 // Create starts a folder of results, and keeps other writers out until [Folder.Close].
-func Create(dir string, manifest Manifest, existing Existing) (*Folder, error) {
+func Create(dir string, manifest Manifest, existing Existing) (folder *Folder, err error) {
 	ledger, err := claimFolder(dir, existing)
 	if err != nil {
 		return nil, err
 	}
-	manifest.Format, manifest.Host, manifest.Created = Format, thisHost(), time.Now().UTC().Truncate(time.Second)
-	manifest.Swept = append([]string{}, manifest.Swept...)
-	folder := &Folder{Dir: dir, Manifest: manifest, ledger: ledger}
-	if err := folder.begin(); err != nil {
-		folder.Close()
+	defer func() {
+		if err != nil {
+			ledger.close()
+			folder = nil
+		}
+	}()
+	if existing == Resume && hasManifest(dir) {
+		return resume(ledger, manifest)
+	}
+	if err := ledger.makeRoom(existing); err != nil {
 		return nil, err
 	}
-	return folder, nil
+	manifest.Format, manifest.Host = Format, cmp.Or(manifest.Host, thisHost())
+	manifest.Created = cmp.Or(manifest.Created, time.Now().UTC().Truncate(time.Second))
+	manifest.Swept = append([]string{}, manifest.Swept...)
+	folder = &Folder{Dir: dir, Manifest: manifest, ledger: ledger}
+	return folder, folder.begin()
 }
 
+// begin writes the manifest last, so that a folder that has one is complete but for its runs.
 func (f *Folder) begin() error {
 	// A user's file that is in the way must stop the sweep now, not after its last run.
-	for _, name := range append([]string{manifestFile, scenarioFile, ReportFile}, tableFiles...) {
+	for _, name := range standardFiles {
 		if _, err := f.Path(name); err != nil {
 			return err
 		}
@@ -71,6 +88,9 @@ func (f *Folder) begin() error {
 	}
 	text, err := json.MarshalIndent(f.Manifest, "", "  ")
 	if err != nil {
+		return err
+	}
+	if err := f.keepInputs(f.Manifest.Inputs); err != nil {
 		return err
 	}
 	if err := f.Keep(scenarioFile, []byte(f.Manifest.Scenario)); err != nil {
@@ -138,6 +158,9 @@ func (f *Folder) Keep(name string, data []byte) error {
 	}
 	return WriteFile(path, data)
 }
+
+// RunFolder names the folder, among the results, of a run's own files, such as its captures.
+func RunFolder(number int) string { return "run-" + strconv.Itoa(number) }
 
 func (f *Folder) runPath(number int) string {
 	return filepath.Join(f.Dir, runsFolder, runFileName(number))

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"os"
@@ -27,44 +28,69 @@ func ownable(name string) bool {
 	return filepath.IsLocal(name) && filepath.Clean(name) != "." && !strings.Contains(name, "\n")
 }
 
-// claimFolder locks a folder and makes room in it.
+// claimFolder makes a folder and locks it.
 func claimFolder(dir string, existing Existing) (*ledger, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, input.Errorf("cannot make the folder for results: %v", err)
 	}
 	// A folder that is refused must not gain a ledger.
-	if _, err := os.Lstat(filepath.Join(dir, ledgerFile)); err != nil && existing == Refuse {
-		if err := RequireEmpty(dir); err != nil {
-			return nil, err
+	if _, err := os.Lstat(filepath.Join(dir, ledgerFile)); err != nil && existing != Overwrite {
+		if _, notResults := readManifest(dir); existing == Refuse || notResults != nil {
+			if err := RequireEmpty(dir); err != nil {
+				return nil, err
+			}
 		}
 	}
-	l, err := lockLedger(dir)
-	if err != nil {
-		return nil, err
+	return lockLedger(dir, unix.LOCK_EX)
+}
+
+// makeRoom readies the folder for a new sweep.
+func (l *ledger) makeRoom(existing Existing) error {
+	// A writer that was stopped before its manifest was whole has left nothing of worth.
+	stored, _ := (&Folder{Dir: l.dir}).Numbers()
+	abandoned := !hasManifest(l.dir) && len(stored) == 0 && slices.Contains(readLedger(l.dir), manifestFile)
+	if existing == Overwrite || existing == Resume && abandoned {
+		return l.removeResults()
 	}
-	if existing == Overwrite {
-		err = l.removeResults()
-	} else {
-		err = RequireEmpty(dir)
+	return RequireEmpty(l.dir)
+}
+
+// takeUp goes on with the ledger of an earlier writer, which a copy of the folder may have lost.
+func (l *ledger) takeUp(manifest Manifest) error {
+	text, _ := os.ReadFile(l.file.Name())
+	// A full disk may have cut the last line short.
+	if err := l.file.Truncate(int64(bytes.LastIndexByte(text, '\n') + 1)); err != nil {
+		return err
 	}
-	if err != nil {
-		l.close()
-		return nil, err
+	names := slices.Clone(standardFiles)
+	for _, kept := range manifest.Inputs {
+		names = append(names, kept.Copy)
 	}
-	return l, nil
+	for _, name := range readLedger(l.dir) {
+		l.ours[name] = true
+	}
+	for _, name := range names {
+		if !l.ours[name] && ownable(name) {
+			if err := l.note(name); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func openLedger(dir string) (*os.File, error) {
 	return os.OpenFile(filepath.Join(dir, ledgerFile), os.O_RDWR|os.O_CREATE|os.O_APPEND|unix.O_NOFOLLOW, 0o666)
 }
 
-func lockLedger(dir string) (*ledger, error) {
+// lockLedger takes unix.LOCK_EX or unix.LOCK_SH.
+func lockLedger(dir string, kind int) (*ledger, error) {
 	file, err := openLedger(dir)
 	if err != nil {
 		return nil, input.Errorf("%v", writeError(dir, err))
 	}
 	// Some network file systems have no locks, and results must still be written there.
-	if err := unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+	if err := unix.Flock(int(file.Fd()), kind|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
 		_ = file.Close()
 		return nil, input.AtLine(dir, 0, "another meshemu is writing results here; wait for it, or name another folder with --out")
 	}
@@ -88,7 +114,7 @@ func RequireEmpty(dir string) error {
 		return nil
 	}
 	if _, err := readManifest(dir); err == nil {
-		return input.AtLine(dir, 0, "holds earlier results; name another folder with --out, or replace them with --overwrite")
+		return input.AtLine(dir, 0, "holds earlier results; name another folder with --out, replace them with --overwrite, or complete them with --resume")
 	}
 	return input.AtLine(dir, 0, "is not empty (it holds %q); name another folder with --out, or write beside its files with --overwrite",
 		entries[0].Name())
@@ -107,6 +133,10 @@ func (l *ledger) claim(name string) error {
 	if err := requireRoom(l.dir, name); err != nil {
 		return err
 	}
+	return l.note(name)
+}
+
+func (l *ledger) note(name string) error {
 	l.ours[name] = true
 	_, err := l.file.WriteString(name + "\n")
 	return writeError(filepath.Join(l.dir, name), err)
@@ -144,7 +174,7 @@ func (l *ledger) removeResults() error {
 	names := readLedger(l.dir)
 	if _, err := readManifest(l.dir); err == nil {
 		// A copy of the folder may have lost its ledger.
-		names = append(append(names, manifestFile, scenarioFile, ReportFile), tableFiles...)
+		names = append(names, standardFiles...)
 	}
 	if len(names) > 0 {
 		names = append(names, unlistedFiles(l.dir)...)

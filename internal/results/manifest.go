@@ -27,7 +27,7 @@ const (
 	EmulateVirtual Mode = "emulate --clock virtual"
 )
 
-// Manifest says what a folder's runs are. [Create] fills in Format, Host and Created.
+// Manifest says what a folder's runs are. [Create] fills in Format, and Host and Created if they are zero.
 type Manifest struct {
 	Format int `json:"format"`
 	// Name is the scenario's built-in name, or that of its file.
@@ -41,8 +41,14 @@ type Manifest struct {
 	Created time.Time `json:"created"`
 	// Swept lists the swept keys in the order of each [Run.Swept].
 	Swept []string `json:"swept"`
-	// Runs is how many were planned.
-	Runs int `json:"runs"`
+	// Runs is how many the whole sweep has, and Shard the part of them that belongs here.
+	Runs  int   `json:"runs"`
+	Shard Shard `json:"shard,omitzero"`
+	// Lab is set if the run was a lab, whose length and traffic the scenario does not give.
+	Lab    bool    `json:"lab,omitempty"`
+	Inputs []Input `json:"inputs,omitempty"`
+	// ProgramDir is the folder in which the scenario's programs start, if it has any.
+	ProgramDir string `json:"program_dir,omitempty"`
 	// Scenario is TOML, with every default filled in. It is also kept as scenario.toml.
 	Scenario string `json:"scenario"`
 }
@@ -67,6 +73,11 @@ func thisHost() Host {
 	return host
 }
 
+func hasManifest(dir string) bool {
+	_, err := os.Lstat(filepath.Join(dir, manifestFile))
+	return err == nil
+}
+
 func readManifest(dir string) (Manifest, error) {
 	path := filepath.Join(dir, manifestFile)
 	text, err := os.ReadFile(path)
@@ -87,6 +98,8 @@ func readManifest(dir string) (Manifest, error) {
 		return Manifest{}, input.AtLine(path, 0, "not a manifest of meshemu results: %v", err)
 	case manifest.Format < 1 || manifest.Mode == "":
 		return Manifest{}, input.AtLine(path, 0, "not a manifest of meshemu results: it lacks the format or the mode")
+	case !manifest.Shard.Whole() && !manifest.Shard.valid():
+		return Manifest{}, input.AtLine(path, 0, "there cannot be a %v", manifest.Shard)
 	}
 	return manifest, nil
 }

@@ -121,8 +121,12 @@ func (r *Run) FlowGrid() Grid {
 // Warnings says, in sentences, what a reader must know before trusting the numbers.
 func (s *Summary) Warnings() []string {
 	var warnings []string
-	if s.Runs < s.Manifest.Runs {
-		warnings = append(warnings, fmt.Sprintf("Only %d of the %d planned runs are stored.", s.Runs, s.Manifest.Runs))
+	if !s.Manifest.Shard.Whole() {
+		warnings = append(warnings, fmt.Sprintf("This is only %v of a sweep of %s. `meshemu merge` joins the shards.",
+			s.Manifest.Shard, Count(s.Manifest.Runs, "run")))
+	}
+	if planned := s.Manifest.Planned(); s.Runs < planned {
+		warnings = append(warnings, fmt.Sprintf("Only %d of the %d planned runs are stored.", s.Runs, planned))
 	}
 	if s.Failed > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %s failed. Failed runs are left out of every average.", s.Failed, Count(s.Runs, "run")))
@@ -229,6 +233,6 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 		Failures []Failure   `json:"failures"`
 		Warnings []string    `json:"warnings"`
 		Points   []jsonPoint `json:"points"`
-	}{s.Manifest.Name, s.Manifest.Mode, s.Dir, s.Manifest.Runs, jsonTally{s.Runs, s.Failed, s.Unfaithful},
+	}{s.Manifest.Name, s.Manifest.Mode, s.Dir, s.Manifest.Planned(), jsonTally{s.Runs, s.Failed, s.Unfaithful},
 		append([]Failure{}, s.Failures...), append([]string{}, s.Warnings()...), points})
 }

@@ -19,10 +19,12 @@ var tableFiles = []string{runsFile, flowsFile, nodesFile, linksFile, marksFile, 
 
 // Finish writes the CSV files from the stored runs, holding only a few in memory at a time.
 // It works on an opened folder too.
-func (f *Folder) Finish() (*Summary, error) {
+func (f *Folder) Finish() (*Summary, error) { return f.writeTables(f.Path) }
+
+func (f *Folder) writeTables(pathOf func(name string) (string, error)) (*Summary, error) {
 	tables := map[string]*table{}
 	for _, name := range tableFiles {
-		path, err := f.Path(name)
+		path, err := pathOf(name)
 		if err != nil {
 			return nil, err
 		}

@@ -1,0 +1,153 @@
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/signal"
+	"slices"
+	"strconv"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/emu"
+	"meshemu/internal/harness"
+	"meshemu/internal/input"
+	"meshemu/internal/results"
+	"meshemu/internal/slurm"
+)
+
+const taskCommand = "slurm-task"
+
+// sweepFlags are those of every command that may make many runs.
+func sweepFlags() []cli.Flag {
+	return append(runFlags(),
+		&cli.BoolFlag{Name: "resume", Usage: "make only the runs that --out lacks", DisableDefaultText: true},
+		&cli.StringFlag{Name: "shard", Usage: "make only part `I/N` of the runs, for meshemu merge"},
+		&cli.BoolFlag{Name: "slurm", Usage: "make the runs as a Slurm job array, and wait for it", DisableDefaultText: true},
+		&cli.IntFlag{Name: "shards", Value: slurm.DefaultShards, Usage: "with --slurm, split the runs among `N` tasks"},
+		&cli.StringSliceFlag{Name: "sbatch", Usage: "with --slurm, pass an `OPTION` such as --time=30 to sbatch", KeepSpace: true},
+	)
+}
+
+// batch is what sweepFlags ask for.
+type batch struct {
+	harness.Options
+	// cluster is nil if the runs are made here.
+	cluster *slurm.Cluster
+}
+
+// batch reads sweepFlags. name goes into the default folder's.
+func (a *app) batch(c *cli.Context, name string) (batch, error) {
+	for _, pair := range [][2]string{{"resume", "overwrite"}, {"shard", "slurm"}} {
+		if c.IsSet(pair[0]) && c.IsSet(pair[1]) {
+			return batch{}, input.Errorf("give --%s or --%s, not both", pair[0], pair[1])
+		}
+	}
+	for _, pair := range [][2]string{{"resume", "out"}, {"shards", "slurm"}, {"sbatch", "slurm"}} {
+		if c.IsSet(pair[0]) && !c.IsSet(pair[1]) {
+			return batch{}, input.AtLine("--"+pair[0], 0, "needs --%s", pair[1])
+		}
+	}
+	var shard results.Shard
+	if c.IsSet("shard") {
+		var err error
+		if shard, err = results.ParseShard(c.String("shard")); err != nil {
+			return batch{}, input.AtLine("--shard", 0, "%v", err)
+		}
+		name = fmt.Sprintf("%.24s-%d-of-%d", name, shard.Index, shard.Of)
+	}
+	b := batch{Options: a.options(c, name)}
+	if b.Shard = shard; c.Bool("resume") {
+		b.Existing = results.Resume
+	}
+	if !c.Bool("slurm") {
+		return b, nil
+	}
+	shards := c.Int("shards")
+	if shards < 1 || shards > results.MaxShards {
+		return b, input.AtLine("--shards", 0, "is %d, and must be from 1 to %d", shards, results.MaxShards)
+	}
+	b.cluster = &slurm.Cluster{
+		Shards: shards, Cores: c.Int("jobs"), Options: c.StringSlice("sbatch"), Progress: b.Progress,
+		Task: []string{taskCommand, "--shards=" + strconv.Itoa(shards), "--pcap=" + strconv.FormatBool(b.Capture), "--trace=" + strconv.FormatBool(b.Trace)},
+	}
+	// A lost connection to the login node must not cancel the job.
+	signal.Ignore(syscall.SIGHUP)
+	return b, nil
+}
+
+// prepare finds what would stop the batch, and waits for an earlier job that it resumes.
+func (b batch) prepare(ctx context.Context) error {
+	if b.cluster == nil {
+		return slurm.RequireIdle(ctx, b.Dir)
+	}
+	if err := b.cluster.Check(ctx); err != nil {
+		return err
+	}
+	if b.Existing == results.Resume {
+		return b.cluster.Rejoin(ctx, b.Dir)
+	}
+	return slurm.RequireIdle(ctx, b.Dir)
+}
+
+// delegate has the cluster, if there is one, make the sessions' missing runs.
+func (b batch) delegate(ctx context.Context, sessions ...*harness.Session) error {
+	if b.cluster == nil {
+		return nil
+	}
+	var folders []*results.Folder
+	for _, session := range sessions {
+		folders = append(folders, session.Folder)
+	}
+	return b.cluster.Run(ctx, folders)
+}
+
+// explain adds the way on to the error that stopped a batch.
+func (b batch) explain(err error) error {
+	_, unfinished := errors.AsType[*slurm.Unfinished](err)
+	way := fmt.Sprintf("the runs that finished are in %s, and --resume with that as --out makes the rest", b.Dir)
+	switch {
+	case results.DiskFull(err):
+		// Whatever met the full disk, the input was not at fault.
+		return errors.New(err.Error() + "\nThe disk is full, and nothing stored is damaged. Make room: " + way)
+	case unfinished, errors.Is(err, errInterrupted):
+		return fmt.Errorf("%w; %s", err, way)
+	}
+	return err
+}
+
+// ways finds the way of running that stored results name. jobs is for a simulation.
+func (a *app) ways(jobs int) harness.Ways {
+	return func(mode results.Mode) (harness.Way, error) {
+		ways := []harness.Way{harness.Simulation(jobs), emu.Way(false, a.stderr), emu.Way(true, a.stderr)}
+		if at := slices.IndexFunc(ways, func(way harness.Way) bool { return way.Mode == mode }); at >= 0 {
+			return ways[at], nil
+		}
+		return harness.Way{}, input.Errorf("these results were made by %q, which this meshemu does not know", mode)
+	}
+}
+
+// taskCommand is what each task of a job array runs.
+func (a *app) taskCommand() *cli.Command {
+	return &cli.Command{
+		Name: taskCommand, Hidden: true, ArgsUsage: "DIR...",
+		Flags: []cli.Flag{&cli.IntFlag{Name: "shards"}, &cli.BoolFlag{Name: "pcap"}, &cli.BoolFlag{Name: "trace"}},
+		Action: func(c *cli.Context) error {
+			shard, cores, err := slurm.Task(c.Int("shards"))
+			if err != nil {
+				return err
+			}
+			ctx, release := interruptible(c.Context)
+			defer release()
+			for _, dir := range c.Args().Slice() {
+				options := harness.Options{Dir: dir, Shard: shard, Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Progress: a.stderr}
+				if err := harness.Contribute(ctx, a.loader, a.ways(cores), options); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+	}
+}

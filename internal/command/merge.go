@@ -1,0 +1,74 @@
+package command
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/internal/merge"
+	"meshemu/internal/report"
+	"meshemu/internal/reproduce"
+)
+
+func (a *app) mergeCommand() *cli.Command {
+	return &cli.Command{
+		Name: "merge", Usage: "join the folders that --shard made into one", ArgsUsage: "DIR...", Action: a.merge,
+		Flags: flagsNamed(runFlags(), "out", "overwrite", "json", "quiet"),
+	}
+}
+
+func (a *app) merge(c *cli.Context) error {
+	if err := wantArguments(c, 1, math.MaxInt); err != nil {
+		return err
+	}
+	sweeps, err := merge.Gather(c.Args().Slice())
+	if err != nil {
+		return err
+	}
+	options := a.options(c, "merged")
+	for _, sweep := range sweeps {
+		if err := sweep.RequireRoom(options.Dir, options.Existing); err != nil {
+			return err
+		}
+	}
+	ctx, release := interruptible(c.Context)
+	defer release()
+	var experiments []string
+	for _, sweep := range sweeps {
+		summary, err := sweep.Write(ctx, options.Dir, options.Existing, reproduce.OwnFiles...)
+		if err != nil {
+			return err
+		}
+		if sweep.Place == "." {
+			return a.present(c, summary, options.Dir)
+		}
+		if _, err := report.Write(summary.Dir, summary); err != nil {
+			return err
+		}
+		experiments = append(experiments, summary.Dir)
+	}
+	return a.judgeMerged(c, experiments)
+}
+
+// judgeMerged judges the papers to which the folders of some experiments belong.
+func (a *app) judgeMerged(c *cli.Context, experiments []string) error {
+	var status error
+	for _, experiment := range slices.CompactFunc(experiments, func(x, y string) bool { return filepath.Dir(x) == filepath.Dir(y) }) {
+		dir := filepath.Dir(experiment)
+		paper, err := reproduce.PaperOf(experiment, a.loader.BuiltIn)
+		if err != nil {
+			fmt.Fprintf(a.stderr, "The runs are merged in %s, but their paper is not here (%v).\n"+
+				"Judge them with `meshemu reproduce PAPER --stored` and that as --out.\n", dir, err)
+			continue
+		}
+		if failed, err := a.judge(c, paper, dir); err != nil {
+			return err
+		} else if failed {
+			status = exitStatus(exitFailed)
+		}
+	}
+	return status
+}
