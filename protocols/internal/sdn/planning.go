@@ -128,6 +128,8 @@ func (c *Controller) install(f *plannedFlow) {
 		f.failed = f.failed || !acknowledged
 		switch f.awaited--; {
 		case f.awaited != 1:
+		case !slices.Contains(c.flows, f):
+			// The flow was dropped. Its rule would replace that of a successor, which would wait for ever.
 		case f.failed:
 			f.awaited = 0
 		default:
