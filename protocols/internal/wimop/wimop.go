@@ -16,7 +16,7 @@ var Definition = protocols.Definition{
 	Summary:   "wim, with a collaborator to go around a link that has just turned bad",
 	Overhears: true,
 	Defaults: func() protocols.Settings {
-		return &settings{Settings: wim.DefaultSettings(), WatchSettings: multiradio.DefaultWatch(), Capture: "any"}
+		return &settings{Settings: wim.DefaultSettings(), WatchSettings: multiradio.DefaultWatch(), Capture: "own"}
 	},
 }
 
@@ -25,8 +25,9 @@ type settings struct {
 	multiradio.WatchSettings
 	// MergeCopies applies the rules against duplicates to a packet, and not to each path's copy of it.
 	MergeCopies bool `toml:"merge_copies"`
-	// Capture says whose frames a node of a path forwards if it hears them: any path's, or that path's own.
-	Capture string `toml:"capture" oneof:"any own"`
+	// Capture says whose frames a node of a path forwards if it hears them: that path's own, as in the
+	// paper, or any path's.
+	Capture string `toml:"capture" oneof:"own any"`
 }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {

@@ -127,7 +127,7 @@ func TestCollaboratorKeepsAwayFromTheOtherPath(t *testing.T) {
 		{A: 4, B: 6, Delivery: 1}, {A: 5, B: 6, Delivery: 1},
 	}
 	chosen := withPaths(2)
-	chosen.InterferenceHops, chosen.Beta, chosen.Capture = 1, 0, "own"
+	chosen.InterferenceHops, chosen.Beta = 1, 0
 	for want, keepOthers := range map[protocols.NodeID]bool{3: false, 4: true} {
 		m := meshtest.New(chosen, 7, links)
 		m.Offer(0, 6)
@@ -146,7 +146,9 @@ func TestCollaboratorKeepsAwayFromTheOtherPath(t *testing.T) {
 
 func TestNoCopyIsSentTwiceByOneNodeUnderHeavyLoss(t *testing.T) {
 	const side, paths = 5, 3
-	m, random := meshtest.New(withPaths(paths), side*side, meshtest.Grid(side, 0.7)), rand.New(rand.NewPCG(1, 1))
+	chosen := withPaths(paths)
+	chosen.Capture = "any" // which gives a node the most chances to repeat itself
+	m, random := meshtest.New(chosen, side*side, meshtest.Grid(side, 0.7)), rand.New(rand.NewPCG(1, 1))
 	m.Hears = func(protocols.Frame, protocols.NodeID) bool { return random.IntN(4) == 0 }
 	for range 1000 {
 		sent := map[[2]int]bool{}
@@ -164,16 +166,16 @@ func TestNoCopyIsSentTwiceByOneNodeUnderHeavyLoss(t *testing.T) {
 	}
 }
 
-func TestANodeOfOnePathCapturesAnotherPathsCopy(t *testing.T) {
+func TestCapturesAnotherPathsCopyOnlyIfAsked(t *testing.T) {
 	// The paths are s - a - d and s - b - d. The second copy is lost, but its relay hears the first.
 	links := []meshtest.Link{{A: s, B: a, Delivery: 1}, {A: s, B: b, Delivery: 1}, {A: a, B: d, Delivery: 1}, {A: b, B: d, Delivery: 1}}
-	for capture, want := range map[string]int{"own": 0, "any": 1} {
-		chosen := withPaths(2)
-		chosen.Capture = capture
+	wide := withPaths(2)
+	wide.Capture = "any"
+	for want, chosen := range []*settings{withPaths(2), wide} {
 		m := meshtest.New(chosen, 5, links)
 		m.Hears = func(frame protocols.Frame, _ protocols.NodeID) bool { return frame.To != b }
 		if m.Carry(s, d, gap); m.Count("surplus_copies") != want || len(m.Hosts[d].Delivered) != 1 {
-			t.Errorf("capture = %s: frames went to %v", capture, receivers(m.Sent))
+			t.Errorf("capture = %s: frames went to %v", chosen.Capture, receivers(m.Sent))
 		}
 	}
 }
@@ -185,7 +187,7 @@ func TestMergeCopiesLetsOneCopyThroughASharedNode(t *testing.T) {
 	}
 	for merge, want := range map[bool]int{false: 6, true: 3} {
 		chosen := withPaths(2)
-		chosen.MergeCopies, chosen.Capture = merge, "own"
+		chosen.MergeCopies = merge
 		if got := meshtest.New(chosen, 5, links).Carry(s, d, gap); len(got) != want {
 			t.Errorf("merge_copies = %v: frames went to %v, want %d", merge, receivers(got), want)
 		}
