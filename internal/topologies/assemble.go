@@ -32,7 +32,7 @@ func assemble(stated, positions *survey.Survey, spec FileSpec) (*Document, error
 	if err != nil {
 		return nil, err
 	}
-	a.Rules, a.Doubts = reading.Rules, reading.Doubts
+	a.Rules, a.Asked, a.Doubts = reading.Rules, reading.Asked, reading.Doubts
 	a.declareNodes()
 	ends, err := a.findEnds()
 	if err != nil {

@@ -18,7 +18,7 @@ import (
 type Document struct {
 	Topology
 	File, Format string
-	// Rules says how the file's numbers became deliveries.
+	// Rules says how the file's numbers became deliveries, where the user did not.
 	Rules []string
 	// Doubts holds what the user must settle before the deliveries can be used.
 	Doubts []survey.Doubt

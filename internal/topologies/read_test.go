@@ -3,6 +3,7 @@ package topologies_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -99,7 +100,7 @@ func TestReadings(t *testing.T) {
 			if got := linksOf(&d.Topology); got != c.links || len(d.Doubts) > 0 {
 				t.Errorf("got %s with doubts %v, want %s", got, d.Doubts, c.links)
 			}
-			wantText(t, strings.Join(append(d.Rules, d.Notes...), "\n"), c.said)
+			wantText(t, strings.Join(slices.Concat(d.Asked, d.Rules, d.Notes), "\n"), c.said)
 			wantRoundTrip(t, &d.Topology)
 		})
 	}
@@ -268,5 +269,20 @@ func TestAFileIsOpenedOnceForAllSeeds(t *testing.T) {
 	}
 	if opened != 1 {
 		t.Errorf("opened %d times", opened)
+	}
+}
+
+func TestARunNotesOnlyTheRulesThatWereGuessed(t *testing.T) {
+	files := topologies.NewFiles(func(path string) (string, []byte, error) { return path, []byte(table), nil })
+	for meaning, guessed := range map[string]bool{"auto": true, "tq": true, "delivery": false, "none": false} {
+		d := topologies.Description{Topology: topologies.DefaultSpec(), Mobility: topologies.DefaultMobility()}
+		d.Topology.Path, d.Topology.Quality, d.Topology.Direction = "f", meaning, "undirected"
+		mesh, err := topologies.Build(d, topologies.Setting{Files: files})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if (len(mesh.Notes) > 0) != guessed || (len(mesh.Asked) > 0) == guessed {
+			t.Errorf("%s: the notes are %q, and the rules asked for %q", meaning, mesh.Notes, mesh.Asked)
+		}
 	}
 }

@@ -68,7 +68,7 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 			return err
 		}
 	} else if converted != nil {
-		for _, note := range slices.Concat(document.Rules, document.Notes) {
+		for _, note := range slices.Concat(document.Asked, document.Rules, document.Notes) {
 			fmt.Fprintln(stderr, "note:", note)
 		}
 		_, err := stdout.Write(converted)

@@ -40,6 +40,9 @@ type Choice struct {
 	Scale float64
 }
 
+// settles reports whether the choice leaves nothing to guess. TQ comes in two scales.
+func (c Choice) settles() bool { return c.Meaning != Auto && (c.Meaning != TQ || c.Scale > 0) }
+
 // Value is the quality of one link record.
 type Value struct {
 	Forward, Reverse float64
@@ -53,8 +56,8 @@ type Value struct {
 type Reading struct {
 	// Values has one for each link of the survey.
 	Values []Value
-	// Rules says in words how numbers became deliveries.
-	Rules []string
+	// Rules says in words how numbers became deliveries, and Asked does where the user named the rule.
+	Rules, Asked []string
 	// Doubts is not empty if some numbers could not be read, whose links then have no value.
 	Doubts []survey.Doubt
 }
@@ -63,7 +66,7 @@ type Reading struct {
 func Read(s *survey.Survey, choice Choice) (Reading, error) {
 	reading := Reading{Values: make([]Value, len(s.Links))}
 	if choice.Meaning == None {
-		reading.Rules = []string{"every link is perfect, as asked"}
+		reading.Asked = []string{"every link is perfect, as asked"}
 		return reading, nil
 	}
 	columns, err := gather(s)
@@ -76,7 +79,11 @@ func Read(s *survey.Survey, choice Choice) (Reading, error) {
 			reading.Doubts = append(reading.Doubts, *doubt)
 			continue
 		}
-		reading.Rules = append(reading.Rules, chosen.describe(c))
+		if choice.settles() {
+			reading.Asked = append(reading.Asked, chosen.describe(c))
+		} else {
+			reading.Rules = append(reading.Rules, chosen.describe(c))
+		}
 		if err := c.convert(s, chosen, reading.Values); err != nil {
 			return reading, err
 		}

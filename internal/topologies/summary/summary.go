@@ -62,7 +62,7 @@ func Of(document *topologies.Document, links []topologies.Link) *Summary {
 	s := &Summary{
 		File: document.File, Format: document.Format,
 		Nodes: len(document.Nodes), Links: len(links), Components: len(parts), LargestPart: len(parts[0]),
-		Rules: append([]string{}, document.Rules...), Notes: append([]string{}, document.Notes...), Warnings: []string{},
+		Rules: append(append([]string{}, document.Asked...), document.Rules...), Notes: append([]string{}, document.Notes...), Warnings: []string{},
 	}
 	hops, exact := diameter(s.Nodes, links, parts)
 	s.Diameter, s.DiameterIsBound = hops, !exact
