@@ -114,7 +114,7 @@ func BenchmarkRealTime(b *testing.B) {
 		raceTheClock(b, emutest.NewBench(b), experiment(b, "sor/square.toml"), warmup, duration, "protocol.name=sor", "topology.width=500")
 	})
 	b.Run("nce-odmrp on 100 moving nodes", func(b *testing.B) {
-		raceTheClock(b, emutest.NewBench(b), experiment(b, "nce-odmrp/speed.toml"), warmup, 3*duration, "protocol.name=nce-odmrp", "top_speed=50", "channel.loss=0.1")
+		raceTheClock(b, emutest.NewBench(b), experiment(b, "nce-odmrp/speed.toml"), warmup, 3*duration, "protocol.name=nce-odmrp", "mobility.speed=[1, 50]", "channel.loss=0.1")
 	})
 	b.Run("etx on Roofnet", func(b *testing.B) {
 		desk := emutest.NewBench(b)
