@@ -22,7 +22,7 @@ func (a *app) emulateCommands() []*cli.Command {
 			Name: "emulate", Usage: "run a scenario in network namespaces", ArgsUsage: "SCENARIO", Action: a.emulate,
 			Flags: append([]cli.Flag{&cli.StringFlag{
 				Name: "clock", Value: "real", Usage: "keep time by the `real` clock, or by a virtual one that gives the results of simulate",
-			}}, runFlags()...),
+			}}, sweepFlags()...),
 		},
 		{
 			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,

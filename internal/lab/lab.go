@@ -100,7 +100,7 @@ func (k *Keeper) execute(ctx context.Context, sweep *scenario.Sweep, options har
 	k.point.Seeds, sweep.Points = 1, sweep.Points[:1]
 	options.Progress, options.Warnings = nil, nil
 	way := harness.Way{
-		Mode: results.Emulate, Jobs: 1,
+		Mode: results.Emulate, Jobs: 1, Lab: true,
 		Check: func(plan *run.Plan) error { return emu.Check(&medium.Order{Plan: plan, Lab: true}) },
 		Run:   func(_ context.Context, job harness.Job) (*results.Run, error) { return k.run(ctx, job) },
 	}
