@@ -102,3 +102,14 @@ func TestEveryBuiltInScenarioIsRecalledAsItWas(t *testing.T) {
 		}
 	}
 }
+
+func TestALabKeepsItsInputsAndIsNotRepeated(t *testing.T) {
+	d := newDesk(t)
+	d.NeedTUN()
+	d.Must("up", "mesh.csv", "--set", "protocol.name=static", "--set", "warmup=0s", "--out", "lab")
+	d.Must("down")
+	if d.Read("lab/inputs/1-mesh.csv") != mesh {
+		t.Error("the copy differs")
+	}
+	d.Start("rerun", "lab").Expect(2, "holds a lab")
+}

@@ -90,7 +90,11 @@ func TestResumeAfterAKillBeforeTheManifest(t *testing.T) {
 	d.remove("out/manifest.json")
 	d.simulate("out", "--resume").Expect(2, "is not empty") // nothing says what these runs are
 	d.remove("out/runs")
+	half := d.Write("out/inputs/.meshemu-part-0", "half a copy")
 	d.simulate("out", "--resume").Expect(0)
+	if exists(d.Path(half)) {
+		t.Error("left behind:", half)
+	}
 }
 
 func TestReproduceResumes(t *testing.T) {

@@ -1,6 +1,7 @@
 package harness_test
 
 import (
+	"slices"
 	"testing"
 )
 
@@ -62,4 +63,15 @@ func TestShardsOfAPaperGiveTheSameVerdicts(t *testing.T) {
 	d.remove("paper", "mesh.csv", "letter.txt")
 	d.Start("merge", "1", "2", "3", "4", "--out", "all", "--overwrite").Expect(0, "their paper is not here")
 	d.Start("rerun", "all").Expect(0, "all/single: confirmed: 1 run", "all/sweep: confirmed: 6 runs")
+}
+
+func TestShardsInNamespaces(t *testing.T) {
+	d := newDesk(t)
+	small := []string{"sweep.toml", "--set", "protocol.name=etx", "--set", "seeds=2", "--out"}
+	d.Must(slices.Concat([]string{"simulate"}, small, []string{"alone"})...)
+	for _, i := range []string{"1", "2"} {
+		d.Must(slices.Concat([]string{"emulate", "--clock", "virtual", "--resume", "--shard", i + "/2"}, small, []string{i})...)
+	}
+	d.Must("merge", "1", "2", "--out", "all")
+	d.expectSame("alone", "all")
 }

@@ -192,8 +192,12 @@ func (l *ledger) removeResults() error {
 
 // unlistedFiles finds those that are ours by their names: runs, and what a killed writer left half done.
 func unlistedFiles(dir string) []string {
+	folders := map[string]bool{".": true, runsFolder: true}
+	for _, name := range readLedger(dir) {
+		folders[filepath.Dir(name)] = true
+	}
 	var names []string
-	for _, folder := range []string{".", runsFolder} {
+	for folder := range folders {
 		entries, _ := os.ReadDir(filepath.Join(dir, folder))
 		for _, entry := range entries {
 			if _, isRun := runNumber(entry.Name()); isRun && folder == runsFolder || isPart(entry.Name()) {
