@@ -32,8 +32,8 @@ const (
 	inboxTag
 )
 
-// nodeEnvironment keeps a node to one running thread and a small heap.
-var nodeEnvironment = []string{"GOMAXPROCS=1", "GOGC=50"}
+// nodeEnvironment keeps a node to one running thread.
+var nodeEnvironment = []string{"GOMAXPROCS=1"}
 
 // mesh is the nodes' processes, and the veths and sockets that lead to them.
 type mesh struct {

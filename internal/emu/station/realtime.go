@@ -2,6 +2,7 @@ package station
 
 import (
 	"errors"
+	"runtime"
 	"slices"
 	"time"
 
@@ -37,6 +38,8 @@ func (s *station) keepTime() error {
 	if err := r.prepare(); err != nil {
 		return err
 	}
+	// Otherwise neighbours would all collect the garbage of their start at once, on their first frames.
+	runtime.GC()
 	if err := s.medium.Send(control.Message{Kind: control.Ready}); err != nil {
 		return err
 	}
