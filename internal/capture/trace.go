@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"time"
 
 	"meshemu/internal/linkem"
 	"meshemu/internal/linkem/channel"
@@ -53,6 +54,9 @@ func NewTrace(path string, names []string) (*Trace, error) {
 	return t, nil
 }
 
+// seconds rounds once, and so prints no stray digits.
+func seconds(t time.Duration) float64 { return float64(t) / float64(time.Second) }
+
 func packetName(id node.PacketID) string {
 	if id.Flow != 0 {
 		return fmt.Sprintf("%d/%d", id.Flow, id.Sequence)
@@ -62,7 +66,7 @@ func packetName(id node.PacketID) string {
 
 // Packet records a step inside a node.
 func (t *Trace) Packet(e node.PacketEvent) {
-	l := line{Time: e.At.Seconds(), Event: string(e.Step), Node: t.names[e.Node], Packet: packetName(e.Packet)}
+	l := line{Time: seconds(e.At), Event: string(e.Step), Node: t.names[e.Node], Packet: packetName(e.Packet)}
 	if e.Step == node.PacketDropped {
 		l.Cause = e.Cause.String()
 	}
@@ -82,7 +86,7 @@ func (t *Trace) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 	if signal.Kind != linkem.Data || signal.Control {
 		return
 	}
-	l := line{Time: signal.End.Seconds(), Event: "coded", Node: t.names[signal.Frame.From], Attempt: signal.Attempt, Lost: map[string]string{}}
+	l := line{Time: seconds(signal.End), Event: "coded", Node: t.names[signal.Frame.From], Attempt: signal.Attempt, Lost: map[string]string{}}
 	if packet, found := findPacket(signal.Frame.Payload); found {
 		l.Event, l.Packet = "hop", packetName(node.Identify(packet))
 	}

@@ -136,6 +136,9 @@ func markdown(text string) string {
 	return markdownSyntax().ReplaceAllString(results.Printable(text), `\$0`)
 }
 
+// cell escapes text for a table, where a leading sign starts no list.
+func cell(text string) string { return markdown(" " + text)[1:] }
+
 // Markdown is the outcome for a page of documentation.
 func (o *Outcome) Markdown() string {
 	var text strings.Builder
@@ -150,7 +153,7 @@ func (o *Outcome) Markdown() string {
 		text.WriteString("| | Claim | Paper | Ours (95% interval) | Verdict |\n|---|---|---|---|---|\n")
 	}
 	for i, j := range o.Claims {
-		fmt.Fprintf(&text, "| %d | %s | %s | %s | %s |\n", i+1, markdown(j.Says), markdown(j.Paper), markdown(j.Ours), j.verdictText())
+		fmt.Fprintf(&text, "| %d | %s | %s | %s | %s |\n", i+1, cell(j.Says), cell(j.Paper), cell(j.Ours), j.verdictText())
 	}
 	text.WriteString("\n")
 	for i, j := range o.Claims {

@@ -72,8 +72,8 @@ func (s *Standings) text() string {
 func (s *Standings) markdown() string {
 	var text strings.Builder
 	row := func(cells []string) {
-		for _, cell := range cells {
-			text.WriteString("| " + markdown(cell) + " ")
+		for _, words := range cells {
+			text.WriteString("| " + cell(words) + " ")
 		}
 		text.WriteString("|\n")
 	}

@@ -2,11 +2,12 @@ package results
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"meshemu/internal/lazy"
 )
 
 // table writes CSV cell by cell. Unlike encoding/csv it knows text from numbers, and it allocates
@@ -29,14 +30,14 @@ func (t *table) text(cells ...string) {
 	}
 }
 
-var plainNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+var plainNumber = lazy.Regexp(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
 func looksLikeFormula(cell string) bool {
 	if cell == "" || cell[0] > '@' && cell[0] < unicode.MaxASCII {
 		return false // most names, at once
 	}
 	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }))
-	return strings.ContainsRune("=+-@＝＋－＠", first) && !plainNumber.MatchString(cell)
+	return strings.ContainsRune("=+-@＝＋－＠", first) && !plainNumber().MatchString(cell)
 }
 
 func (t *table) whole(cells ...int64) {

@@ -9,10 +9,11 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"meshemu/internal/lazy"
 )
 
 // partPrefix starts the name of a file that is still being written.
@@ -88,10 +89,10 @@ func writeError(path string, err error) error {
 }
 
 // The verb matters: a host that is out of namespaces gives the same errno.
-var diskFull = regexp.MustCompile(`\b(write|open|mkdir|close|copy_file_range)\b.*: (` + unix.ENOSPC.Error() + "|" + unix.EDQUOT.Error() + ")")
+var diskFull = lazy.Regexp(`\b(write|open|mkdir|close|copy_file_range)\b.*: (` + unix.ENOSPC.Error() + "|" + unix.EDQUOT.Error() + ")")
 
 // DiskFull reports whether an error says that there is no room left. It goes by the text, which is all
 // that remains of an error in another process.
-func DiskFull(err error) bool { return err != nil && diskFull.MatchString(err.Error()) }
+func DiskFull(err error) bool { return err != nil && diskFull().MatchString(err.Error()) }
 
 func isPart(name string) bool { return strings.HasPrefix(name, partPrefix) }

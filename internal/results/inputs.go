@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
-	"regexp"
 	"slices"
 
 	"meshemu/internal/input"
+	"meshemu/internal/lazy"
 	"meshemu/internal/textfile"
 )
 
@@ -21,14 +21,14 @@ type Input struct {
 	Raw []byte `json:"-"`
 }
 
-var awkwardInName = regexp.MustCompile(`[^A-Za-z0-9._-]`)
+var awkwardInName = lazy.Regexp(`[^A-Za-z0-9._-]`)
 
 // NewInputs describes files, given by the paths that the scenario has for them.
 func NewInputs(files map[string][]byte) []Input {
 	const longestName = 100
 	var inputs []Input
 	for i, path := range slices.Sorted(maps.Keys(files)) {
-		name := awkwardInName.ReplaceAllString(filepath.Base(path), "_")
+		name := awkwardInName().ReplaceAllString(filepath.Base(path), "_")
 		name = fmt.Sprintf("inputs/%d-%s", i+1, name[max(0, len(name)-longestName):])
 		inputs = append(inputs, Input{path, name, checksum(files[path]), files[path]})
 	}

@@ -2,10 +2,11 @@ package results
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"meshemu/internal/lazy"
 )
 
 // Scale is the values of a swept key read as numbers of one unit.
@@ -20,7 +21,7 @@ type unit struct {
 }
 
 var (
-	quantity = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([\pL%/]*)$`)
+	quantity = lazy.Regexp(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([\pL%/]*)$`)
 	units    = map[string]unit{
 		"bps": {"b/s", "b/s", 1}, "kbps": {"kb/s", "b/s", 1e3}, "mbps": {"Mb/s", "b/s", 1e6}, "gbps": {"Gb/s", "b/s", 1e9},
 		"us": {"µs", "s", 1e-6}, "µs": {"µs", "s", 1e-6}, "ms": {"ms", "s", 1e-3}, "s": {"s", "s", 1},
@@ -59,7 +60,7 @@ func readQuantity(text string) (number float64, in unit, ok bool) {
 		}
 		return high, highUnit, lowOK && highOK
 	}
-	parts := quantity.FindStringSubmatch(text)
+	parts := quantity().FindStringSubmatch(text)
 	if parts == nil {
 		span, err := time.ParseDuration(text)
 		return span.Seconds(), units["s"], err == nil

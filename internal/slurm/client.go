@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"meshemu/internal/lazy"
 	"meshemu/internal/results"
 )
 
@@ -35,10 +35,10 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 // job is a submitted array, as sbatch --parsable names it: "ID" or "ID;CLUSTER".
 type job string
 
-var jobPattern = regexp.MustCompile(`(?m)^\d+(;[\w.-]+)?$`)
+var jobPattern = lazy.Regexp(`(?m)^\d+(;[\w.-]+)?$`)
 
 // jobIn finds the job among whatever else a site's sbatch prints. It is empty if there is none.
-func jobIn(text string) job { return job(jobPattern.FindString(text)) }
+func jobIn(text string) job { return job(jobPattern().FindString(text)) }
 
 func (j job) String() string {
 	id, _, _ := strings.Cut(string(j), ";")

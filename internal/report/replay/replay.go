@@ -10,6 +10,7 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+	"sync"
 
 	"meshemu/internal/results"
 )
@@ -17,7 +18,7 @@ import (
 //go:embed replay.html replay.css replay.js
 var files embed.FS
 
-var page = template.Must(template.ParseFS(files, "*"))
+var page = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(files, "*")) })
 
 // Moves reports whether the run has movement to replay.
 func Moves(run *results.Run) bool {
@@ -81,7 +82,7 @@ func Fragment(run *results.Run, id string) (template.HTML, error) {
 	}
 
 	var out strings.Builder
-	err := page.ExecuteTemplate(&out, "replay.html", struct {
+	err := page().ExecuteTemplate(&out, "replay.html", struct {
 		ID    string
 		Film  film
 		Notes []string

@@ -2,6 +2,7 @@ package survey
 
 import (
 	"strings"
+	"sync"
 	"unicode"
 
 	"meshemu/internal/topologies/limits"
@@ -62,7 +63,7 @@ type Key struct {
 }
 
 // isID tells an id from a name that only stands in for one.
-func (k *Key) isID() bool { return k.role == roleID && k.rank <= vocabulary["id"].rank }
+func (k *Key) isID() bool { return k.role == roleID && k.rank <= vocabulary()["id"].rank }
 
 // The names that may also mean a count or a time come last.
 const (
@@ -72,7 +73,7 @@ const (
 
 var axisNames = [...]string{"x posx xpos positionx xcoord easting", "y posy ypos positiony ycoord northing", "longitude lon lng long", "latitude lat"}
 
-var vocabulary = buildVocabulary()
+var vocabulary = sync.OnceValue(buildVocabulary)
 
 func buildVocabulary() map[string]Key {
 	known := map[string]Key{}
@@ -141,9 +142,9 @@ func lookUp(name string) Key {
 			bare, percent = stem, true
 		}
 	}
-	key, ok := vocabulary[bare]
-	if stem := strings.TrimSuffix(bare, "m"); !ok && vocabulary[stem].role >= roleX {
-		key = vocabulary[stem]
+	key, ok := vocabulary()[bare]
+	if stem := strings.TrimSuffix(bare, "m"); !ok && vocabulary()[stem].role >= roleX {
+		key = vocabulary()[stem]
 	}
 	key.Name, key.Percent = name, percent
 	return key
