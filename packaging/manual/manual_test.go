@@ -63,6 +63,9 @@ func TestManPageHasEveryCommandAndFlag(t *testing.T) {
 		if found == c.Hidden {
 			t.Errorf("%s: hidden is %v, and in the page %v", c.Name, c.Hidden, found)
 		}
+		if c.Hidden {
+			continue
+		}
 		section, _, _ = strings.Cut(section, "\n   meshemu ")
 		for _, flag := range c.VisibleFlags() {
 			if name := "--" + flag.Names()[0]; !strings.Contains(section, name) {

@@ -107,7 +107,18 @@ func (in *Init) StartNode(args, env []string) (*Process, int, error) {
 		unix.Close(fds[0])
 		return nil, 0, advice.Namespaces(err)
 	}
+	yieldToParent(child.pid)
 	return child, fds[0], nil
+}
+
+// yieldToParent keeps a node that wakes from taking the core of the process that woke it. One frame
+// can wake dozens, and the medium would otherwise wait for each in turn. A policy that the user chose
+// stays, and a refusal costs only speed.
+func yieldToParent(pid int) {
+	if attr, err := unix.SchedGetAttr(pid, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {
+		attr.Policy = unix.SCHED_BATCH
+		_ = unix.SchedSetAttr(pid, attr, 0)
+	}
 }
 
 // Program is a user's program. No shell sees its arguments.

@@ -3,6 +3,7 @@ package station
 import (
 	"errors"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -40,6 +41,8 @@ func (s *station) keepTime() error {
 	}
 	// Otherwise neighbours would all collect the garbage of their start at once, on their first frames.
 	runtime.GC()
+	// Neighbours hear the same frames and so fill their heaps in step. Each gets a limit of its own.
+	debug.SetGCPercent(50 + int(s.setup.Node.ID)*37%50)
 	if err := s.medium.Send(control.Message{Kind: control.Ready}); err != nil {
 		return err
 	}

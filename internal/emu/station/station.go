@@ -86,6 +86,10 @@ func (s *station) prepare(registry scenario.Registry) error {
 	if !known {
 		return fmt.Errorf("unknown protocol %q", config.Protocol)
 	}
+	if definition.FixedRoutes {
+		// Asking for each of its routes would only cost a search, since none is yet to be learnt.
+		s.setup.Reachable = s.setup.Reachable[:min(len(s.setup.Reachable), 1)]
+	}
 	var err error
 	filter := ether.Heard(config.ID, definition.Overhears)
 	if definition.Name == external.Name {
