@@ -36,6 +36,6 @@ func BenchmarkPapersInRealTime(b *testing.B) {
 	})
 	b.Run("opencoding on Roofnet", func(b *testing.B) {
 		table := testenv.Shared(b, "samples/roofnet/roofnet-sigcomm04-links.csv")
-		compare(b, "opencoding/roofnet", "scheme=opencoding", "topology={path="+strconv.Quote(table)+"}", "duration=60s", "seeds=2")
+		compare(b, "opencoding/roofnet", "scheme=opencoding", "topology={path="+strconv.Quote(table)+"}", "duration=100s", "seeds=1")
 	})
 }
