@@ -15,7 +15,7 @@ export CGO_ENABLED := 0
 .PHONY: help build emulate simulate up down reproduce test bench tools lint clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z0-9%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 	@echo 'SCENARIO (now $(SCENARIO)) picks the scenario, and ARGS adds flags.'
 
 build: ## Build bin/meshemu
@@ -24,8 +24,10 @@ build: ## Build bin/meshemu
 emulate: build ## Compare ETX, MORE and SOR on a lossy mesh of namespaces
 	bin/meshemu emulate "$(SCENARIO)" $(ARGS)
 
+# Some protocols need longer than the demo's warm-up to learn their routes. The external one has its own example.
 emulate-%: build ## Run one protocol on that mesh, such as emulate-sor
-	bin/meshemu emulate "$(if $(filter external/demo,$*/$(SCENARIO)),babel,$(SCENARIO))" --set protocol.name=$* $(ARGS)
+	bin/meshemu emulate "$(if $(filter external/demo,$*/$(SCENARIO)),babel,$(SCENARIO))" --set protocol.name=$* \
+		$(if $(filter demo,$(SCENARIO)),$(if $(filter external,$*),,--set warmup=20s)) $(ARGS)
 
 simulate: build ## Run the same comparison in the simulator
 	bin/meshemu simulate "$(SCENARIO)" $(ARGS)
