@@ -42,7 +42,7 @@ func Seal(h Header, packet []byte) protocols.Packet {
 	put.PutUint16(ip[4:], h.ID)
 	put.PutUint32(ip[12:], uint32(h.From))
 	put.PutUint32(ip[16:], uint32(h.To))
-	put.PutUint16(ip[10:], checksum(0, ip))
+	SumHeader(ip)
 
 	put.PutUint16(datagram, h.FromPort)
 	put.PutUint16(datagram[2:], h.ToPort)
@@ -71,6 +71,12 @@ func Open(p protocols.Packet) (Header, []byte, bool) {
 		FromPort: get.Uint16(datagram), ToPort: get.Uint16(datagram[2:]),
 		ID: get.Uint16(p[4:]), TTL: p[8],
 	}, datagram[udpHeaderLen:], true
+}
+
+// SumHeader writes the checksum of an IP header, which must be given whole and alone.
+func SumHeader(header []byte) {
+	clear(header[10:12])
+	binary.BigEndian.PutUint16(header[10:], checksum(0, header))
 }
 
 // HeaderIntact reports whether the checksum of any packet's IP header is right.

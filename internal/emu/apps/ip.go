@@ -3,6 +3,7 @@ package apps
 import (
 	"encoding/binary"
 
+	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
@@ -11,7 +12,6 @@ const (
 	lengthOffset   = 2
 	ttlOffset      = 8
 	protocolOffset = 9
-	sumOffset      = 10
 	optionsOffset  = 20
 	longestHeader  = 60
 )
@@ -22,13 +22,7 @@ func headerLen(p protocols.Packet) int { return int(p[0]&0x0F) * 4 }
 func reseal(p protocols.Packet, header int) protocols.Packet {
 	p[0] = 4<<4 | byte(header/4)
 	binary.BigEndian.PutUint16(p[lengthOffset:], uint16(len(p)))
-	p[sumOffset], p[sumOffset+1] = 0, 0
-	var sum uint32
-	for i := 0; i < header; i += 2 {
-		sum += uint32(binary.BigEndian.Uint16(p[i:]))
-	}
-	sum = sum>>16 + sum&0xFFFF
-	binary.BigEndian.PutUint16(p[sumOffset:], ^uint16(sum+sum>>16))
+	udp.SumHeader(p[:header])
 	return p
 }
 

@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"meshemu/internal/emu/netdev"
+	"meshemu/internal/scenario"
 	"meshemu/protocols"
 )
 
 // Name is the protocol's name in scenarios.
-const Name = "external"
+const Name = scenario.External
 
 // Definition lets scenarios name the protocol. Only [Kernel.Definition] can run.
 var Definition = protocols.Definition{
