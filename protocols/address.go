@@ -24,14 +24,6 @@ func (id NodeID) RadioAddress(radio Radio) Address {
 	return meshPrefix<<24 | Address(radio)<<16 | Address(id+1)
 }
 
-// HardwareAddress returns the MAC address of one of the node's radios, such as 02:00:00:00:00:01.
-func (id NodeID) HardwareAddress(radio Radio) [6]byte {
-	if id == Broadcast {
-		return [6]byte{0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}
-	}
-	return [6]byte{0x02, 0, 0, byte(radio), byte((id + 1) >> 8), byte(id + 1)}
-}
-
 // Node returns the node that the address would belong to. The mesh may have fewer nodes than that:
 // see [Network.Has].
 func (a Address) Node() (NodeID, bool) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"meshemu/internal/linkem"
+	"meshemu/internal/macaddress"
 	"meshemu/protocols"
 )
 
@@ -52,7 +53,7 @@ func appendMAC(b []byte, signal *linkem.Signal) []byte {
 	if signal.Attempt > 1 {
 		flags = retryFlag
 	}
-	to, from := signal.Frame.To.HardwareAddress(signal.Radio), signal.Frame.From.HardwareAddress(signal.Radio)
+	to, from := macaddress.Of(signal.Frame.To, signal.Radio), macaddress.Of(signal.Frame.From, signal.Radio)
 	b = append(put.AppendUint16(append(b, control, flags), uint16(signal.Reserve/time.Microsecond)), to[:]...)
 	if signal.Kind == linkem.Data || signal.Kind == linkem.RTS {
 		b = append(b, from[:]...)

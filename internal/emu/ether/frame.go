@@ -7,6 +7,7 @@ package ether
 import (
 	"encoding/binary"
 
+	"meshemu/internal/macaddress"
 	"meshemu/protocols"
 )
 
@@ -22,17 +23,9 @@ const (
 	uplinkPrefix = 0x06
 )
 
-// owner is the inverse of [protocols.NodeID.HardwareAddress]. Every group address counts as a broadcast.
-func owner(address []byte) protocols.NodeID {
-	if address[0]&1 != 0 {
-		return protocols.Broadcast
-	}
-	return protocols.NodeID(binary.BigEndian.Uint16(address[4:])) - 1
-}
-
 // AppendFrame appends the Ethernet form of a frame.
 func AppendFrame(b []byte, radio protocols.Radio, frame protocols.Frame) []byte {
-	to, from := frame.To.HardwareAddress(radio), frame.From.HardwareAddress(radio)
+	to, from := macaddress.Of(frame.To, radio), macaddress.Of(frame.From, radio)
 	b = append(append(b, to[:]...), from[:]...)
 	return append(binary.BigEndian.AppendUint16(b, uint16(frame.Type)), frame.Payload...)
 }
@@ -43,8 +36,8 @@ func ParseFrame(b []byte) (protocols.Frame, bool) {
 		return protocols.Frame{}, false
 	}
 	return protocols.Frame{
-		To:      owner(b),
-		From:    owner(b[sourceOffset:]),
+		To:      macaddress.Owner(b),
+		From:    macaddress.Owner(b[sourceOffset:]),
 		Type:    protocols.EtherType(binary.BigEndian.Uint16(b[typeOffset:])),
 		Payload: append([]byte(nil), b[HeaderLen:]...),
 	}, true

@@ -15,6 +15,7 @@ import (
 
 	"meshemu/internal/emu/advice"
 	"meshemu/internal/emu/ether"
+	"meshemu/internal/macaddress"
 	"meshemu/protocols"
 )
 
@@ -54,7 +55,7 @@ func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error
 		return 0, advice.Namespaces(err)
 	}
 	defer namespace.Close()
-	address := node.HardwareAddress(radio)
+	address := macaddress.Of(node, radio)
 	veth := netlink.NewVeth(netlink.LinkAttrs{
 		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
 		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,

@@ -9,6 +9,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
+	"meshemu/internal/macaddress"
 	"meshemu/protocols"
 )
 
@@ -57,7 +58,7 @@ func attach(handle *netlink.Handle, node protocols.NodeID, radio protocols.Radio
 }
 
 func addNeighbour(handle *netlink.Handle, link netlink.Link, node protocols.NodeID, radio protocols.Radio) error {
-	mac := node.HardwareAddress(radio)
+	mac := macaddress.Of(node, radio)
 	entry := netlink.Neigh{LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, HardwareAddr: mac[:]}
 	entry.IP = node.RadioAddress(radio).IP().AsSlice()
 	if err := handle.NeighSet(&entry); err != nil {
