@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
-	"meshemu/protocols/linkstate"
 )
 
 // maxSessions bounds the flows that a node remembers, its own aside.

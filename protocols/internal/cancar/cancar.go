@@ -8,7 +8,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cope"
-	"meshemu/protocols/linkstate"
+	"meshemu/protocols/internal/linkstate"
 )
 
 // Definition registers the protocol.

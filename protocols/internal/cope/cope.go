@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/linkstate"
 )
 
 // Definition registers the protocol.

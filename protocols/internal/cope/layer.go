@@ -7,8 +7,8 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/dedup"
 	"meshemu/protocols/internal/forward"
+	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/linkstate"
 )
 
 const (

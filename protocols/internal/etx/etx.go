@@ -7,9 +7,9 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/forward"
+	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/linkstate"
 )
 
 // Definition registers the protocol.

@@ -7,11 +7,11 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/dedup"
+	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/olsr"
 	"meshemu/protocols/internal/pathsearch"
 	"meshemu/protocols/internal/wire"
-	"meshemu/protocols/linkstate"
 )
 
 // The kinds of frame in this family.

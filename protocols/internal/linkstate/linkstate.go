@@ -1,0 +1,177 @@
+// Package linkstate measures links with probes and floods what it measures, or else reads the oracle.
+// [meshemu/protocols/linkstate] shows how to use it, and offers its plain form to other modules.
+package linkstate
+
+import (
+	"bytes"
+	"strconv"
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/probe"
+	"meshemu/protocols/internal/wire"
+)
+
+// MaxAttachment is the most bytes that [Service.Attach] takes.
+const MaxAttachment = 255
+
+// Service is one node's part in measuring and flooding links, on all its radios.
+type Service struct {
+	host protocols.Host
+	// meter is nil for as long as the oracle makes traffic needless.
+	meter *probe.Meter
+	db    *database
+	flood flooder
+	tick  protocols.Timer
+	// steady is indexed by radio.
+	steady []steadier
+
+	annotate func(*protocols.Link)
+	external func([]byte)
+
+	attachment []byte
+	// routineAt is when the next routine advertisement may be made.
+	routineAt stamp
+}
+
+// New starts the service. With the oracle it sends nothing, unless it is [Annotated] or
+// [Service.Attach] is called.
+func New(host protocols.Host, options ...Option) *Service {
+	s := &Service{host: host}
+	for _, option := range options {
+		option(s)
+	}
+	if host.Oracle() == nil || s.annotate != nil {
+		s.start()
+	}
+	return s
+}
+
+func (s *Service) start() {
+	s.db = newDatabase(s.host.Network())
+	s.flood = flooder{host: s.host, db: s.db, now: s.now, quality: s.quality}
+	s.flood.start()
+	s.steady = make([]steadier, s.host.Network().Radios)
+	probing := probe.Options{Unpadded: s.host.Oracle() != nil}
+	if s.external == nil {
+		probing.Cargo, probing.Unload = s.flood.cargo, s.unload
+	} else {
+		s.db.lifetime *= 10
+	}
+	s.meter = probe.New(s.host, probing)
+	s.tick = s.host.NewTimer(s.update)
+	s.scheduleUpdate()
+}
+
+// Graph returns the current view. It is the same pointer until the view changes, which a measured
+// view does at most once in a probe interval. A measured link's Rate is Network.Rate, unless [Annotated].
+func (s *Service) Graph() *protocols.Graph {
+	oracle := s.host.Oracle()
+	if oracle != nil && s.annotate == nil {
+		return oracle
+	}
+	return s.db.view(oracle)
+}
+
+// Receive takes a frame, and reports whether it was the service's own.
+func (s *Service) Receive(radio protocols.Radio, frame protocols.Frame) bool {
+	switch kind, r := wire.Open(frame, s.host.Network()); {
+	case kind != probe.Kind && kind != kindBulletin:
+		return false
+	case s.meter == nil:
+	case kind == probe.Kind:
+		s.meter.Receive(radio, frame)
+	case s.host.Network().Has(frame.From):
+		s.flood.receive(radio, frame.From, &r)
+	}
+	return true
+}
+
+func (s *Service) unload(radio protocols.Radio, from protocols.NodeID, cargo []byte) {
+	r := wire.NewReader(cargo, s.host.Network())
+	s.flood.receive(radio, from, &r)
+}
+
+// Pull returns the frame that the service wants to send, if any. The service wakes the radio itself.
+func (s *Service) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
+	if s.meter == nil {
+		return protocols.Transmission{}, false
+	}
+	if t, ok := s.meter.Pull(radio); ok {
+		return t, true
+	}
+	return s.flood.pull(radio)
+}
+
+// Attach sets the bytes that this node's advertisements carry. A change is flooded at once, so it
+// should be rare. They travel over the air even with the oracle, through nodes that have called
+// Attach too, if only with nil. It panics if there are more than MaxAttachment.
+func (s *Service) Attach(data []byte) {
+	if len(data) > MaxAttachment {
+		panic("linkstate: attachment of " + strconv.Itoa(len(data)) + " bytes is too long")
+	}
+	s.attachment = bytes.Clone(data)
+	if s.meter == nil {
+		s.start()
+	}
+}
+
+// Attachment returns the bytes in the latest advertisement of a node, this one included. They are
+// empty if there is none, and must not be changed.
+func (s *Service) Attachment(node protocols.NodeID) []byte {
+	if s.db == nil || !s.host.Network().Has(node) || s.db.latest[node] == nil {
+		return nil
+	}
+	return s.db.latest[node].attachment
+}
+
+// Tables lists this node's links in the current view, for `meshemu status`.
+func (s *Service) Tables() []protocols.Table {
+	table := protocols.Table{Name: "neighbours", Columns: []string{"neighbour", "radio", "delivery", "reverse"}}
+	for _, link := range s.Graph().Links[s.host.ID()] {
+		table.Rows = append(table.Rows, []string{
+			s.host.Network().Names[link.To], strconv.Itoa(int(link.Radio)),
+			strconv.FormatFloat(link.Delivery, 'f', 2, 64), strconv.FormatFloat(link.Reverse, 'f', 2, 64),
+		})
+	}
+	return []protocols.Table{table}
+}
+
+func (s *Service) now() stamp {
+	settings := &s.host.Network().Probe
+	return stamp(s.host.Now() / (max(settings.Flood, settings.Interval) / time.Duration(stampsPerFlood)))
+}
+
+func (s *Service) quality(from, to protocols.NodeID, radio protocols.Radio) probe.Quality {
+	if oracle := s.host.Oracle(); oracle != nil {
+		link, _ := oracle.Link(from, to, radio)
+		return probe.QualityOf(link.Delivery)
+	}
+	return s.db.latest[to].hears(from, radio)
+}
+
+// scheduleUpdate aims at a multiple of the probe interval, so that all nodes change views together.
+func (s *Service) scheduleUpdate() {
+	interval := s.host.Network().Probe.Interval
+	s.tick.Set(interval - s.host.Now()%interval)
+}
+
+func (s *Service) update() {
+	s.scheduleUpdate()
+	s.db.advance(s.now())
+	heard := make([]probe.Readings, s.host.Network().Radios)
+	limit := maxLinks / len(heard)
+	if s.annotate != nil {
+		limit /= 2
+	}
+	for radio := range heard {
+		heard[radio] = s.steady[radio].add(s.meter.Heard(protocols.Radio(radio)), s.meter.Window()).Best(limit)
+	}
+	if s.external == nil {
+		s.flood.chooseDependants(heard)
+	}
+	if s.host.Oracle() != nil && s.annotate == nil {
+		clear(heard)
+	}
+	s.advertise(heard)
+}
