@@ -7,7 +7,9 @@
 package meshemu
 
 import (
+	"embed"
 	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 
@@ -18,6 +20,11 @@ import (
 	"meshemu/protocols/builtin"
 )
 
+// embedded holds each built-in scenario as experiments/NAME.toml, and each paper's in a folder there.
+//
+//go:embed experiments
+var embedded embed.FS
+
 // Main runs the command line with the built-in protocols and those given, and exits. The program
 // starts copies of itself as nodes, so call Main before doing anything else.
 func Main(extra ...protocols.Definition) {
@@ -26,5 +33,6 @@ func Main(extra ...protocols.Definition) {
 		fmt.Fprintln(os.Stderr, "meshemu:", err)
 		os.Exit(1)
 	}
-	os.Exit(command.Main(os.Args, registry))
+	experiments, _ := fs.Sub(embedded, "experiments") // the path is well formed
+	os.Exit(command.Main(os.Args, scenario.Loader{Protocols: registry, BuiltIn: experiments}))
 }

@@ -13,7 +13,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/experiments"
 	"meshemu/internal/input"
 	"meshemu/internal/scenario"
 	"meshemu/internal/version"
@@ -40,8 +39,8 @@ func (e exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(e)
 var errInterrupted = errors.New("interrupted")
 
 // Main runs the command line, and returns the exit code.
-func Main(args []string, registry scenario.Registry) int {
-	a := &app{loader: scenario.Loader{Protocols: registry, BuiltIn: experiments.FS}, stdout: os.Stdout, stderr: os.Stderr}
+func Main(args []string, loader scenario.Loader) int {
+	a := &app{loader: loader, stdout: os.Stdout, stderr: os.Stderr}
 	program := a.program()
 	err := program.Run(flagsFirst(program, args))
 	var status exitStatus

@@ -8,18 +8,18 @@ import (
 	"strings"
 	"testing"
 
-	"meshemu/experiments"
 	"meshemu/internal/input"
 	"meshemu/internal/results/resultstest"
 	"meshemu/internal/scenario"
+	"meshemu/internal/testenv"
 	"meshemu/protocols/builtin"
 )
 
 const madeUpPaper = "../reproduce/testdata/chain"
 
-func runInProcess(args ...string) (stdout string, err error) {
+func runInProcess(t testing.TB, args ...string) (stdout string, err error) {
 	var out bytes.Buffer
-	a := &app{loader: scenario.Loader{Protocols: builtin.All(), BuiltIn: experiments.FS}, stdout: &out, stderr: &bytes.Buffer{}}
+	a := &app{loader: scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(t)}, stdout: &out, stderr: &bytes.Buffer{}}
 	program := a.program()
 	err = program.Run(flagsFirst(program, append([]string{"meshemu"}, args...)))
 	return out.String(), err
@@ -28,10 +28,10 @@ func runInProcess(args ...string) (stdout string, err error) {
 func TestReportRemakesOrCompares(t *testing.T) {
 	etx, sor := resultstest.Store(t, resultstest.Run("etx", 1, 1)).Dir, resultstest.Store(t, resultstest.Run("sor", 1, 2)).Dir
 	both := t.TempDir()
-	if out, err := runInProcess("report", etx, sor, "--out", both); err != nil || !strings.Contains(out, "etx") || !strings.Contains(out, "sor") {
+	if out, err := runInProcess(t, "report", etx, sor, "--out", both); err != nil || !strings.Contains(out, "etx") || !strings.Contains(out, "sor") {
 		t.Fatal(out, err)
 	}
-	if out, err := runInProcess("report", etx, "--json"); err != nil || !json.Valid([]byte(out)) {
+	if out, err := runInProcess(t, "report", etx, "--json"); err != nil || !json.Valid([]byte(out)) {
 		t.Fatal(out, err)
 	}
 	for path, want := range map[string]bool{
@@ -45,11 +45,11 @@ func TestReportRemakesOrCompares(t *testing.T) {
 
 func TestReproduceRunsOnceAndJudgesAgain(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
-	first, err := runInProcess("reproduce", madeUpPaper, "--quick", "--out", dir)
+	first, err := runInProcess(t, "reproduce", madeUpPaper, "--quick", "--out", dir)
 	if err != nil || !strings.Contains(first, "2 runs a point") {
 		t.Fatal(first, err)
 	}
-	if again, err := runInProcess("reproduce", "--stored", "--out", dir, madeUpPaper); err != nil || again != first {
+	if again, err := runInProcess(t, "reproduce", "--stored", "--out", dir, madeUpPaper); err != nil || again != first {
 		t.Errorf("stored runs give %v:\n%s\nand gave:\n%s", err, again, first)
 	}
 	for words, args := range map[string][]string{
@@ -62,7 +62,7 @@ func TestReproduceRunsOnceAndJudgesAgain(t *testing.T) {
 		"holds a paper's experiments": {"report", dir},
 		"name a folder":               {"report"},
 	} {
-		if _, err := runInProcess(args...); !input.Is(err) || !strings.Contains(err.Error(), words) {
+		if _, err := runInProcess(t, args...); !input.Is(err) || !strings.Contains(err.Error(), words) {
 			t.Errorf("%v: got %v, want bad input that says %q", args, err, words)
 		}
 	}

@@ -5,10 +5,10 @@ import (
 	"testing"
 	"time"
 
-	"meshemu/experiments"
 	"meshemu/internal/harness"
 	"meshemu/internal/report"
 	"meshemu/internal/scenario"
+	"meshemu/internal/testenv"
 	"meshemu/protocols/builtin"
 )
 
@@ -33,7 +33,7 @@ func BenchmarkTwoCores(b *testing.B) {
 
 func timeSweep(b *testing.B) (whole, runs time.Duration) {
 	began := time.Now()
-	sweep, err := scenario.Loader{Protocols: builtin.All(), BuiltIn: experiments.FS}.Load("demo", "seeds=32")
+	sweep, err := scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(b)}.Load("demo", "seeds=32")
 	must(b, err)
 	session, err := harness.Begin(sweep, harness.Simulation(0), harness.Options{Dir: b.TempDir()})
 	must(b, err)

@@ -9,11 +9,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"meshemu/experiments"
 	"meshemu/internal/emu/external"
 	"meshemu/internal/harness"
 	"meshemu/internal/results"
 	"meshemu/internal/scenario"
+	"meshemu/internal/testenv"
 	"meshemu/protocols/builtin"
 )
 
@@ -83,7 +83,7 @@ func TestRerunInNamespaces(t *testing.T) {
 
 // Rerun and Slurm's tasks both rest on this.
 func TestEveryBuiltInScenarioIsRecalledAsItWas(t *testing.T) {
-	loader := scenario.Loader{Protocols: append(builtin.All(), external.Definition), BuiltIn: experiments.FS}
+	loader := scenario.Loader{Protocols: append(builtin.All(), external.Definition), BuiltIn: testenv.Experiments(t)}
 	for _, name := range loader.BuiltInNames() {
 		want, err := loader.Load(name)
 		must(t, err)

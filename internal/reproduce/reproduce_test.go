@@ -8,15 +8,17 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"meshemu/experiments"
 	"meshemu/internal/harness"
 	"meshemu/internal/input"
 	"meshemu/internal/results/resultstest"
 	"meshemu/internal/scenario"
+	"meshemu/internal/testenv"
 	"meshemu/protocols/builtin"
 )
 
-var loader = scenario.Loader{Protocols: builtin.All(), BuiltIn: experiments.FS}
+func loader(t testing.TB) scenario.Loader {
+	return scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(t)}
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -27,9 +29,9 @@ func must(t *testing.T, err error) {
 
 func reproduce(t *testing.T, dir string, request Request) *Outcome {
 	t.Helper()
-	paper, err := Find("testdata/chain", experiments.FS)
+	paper, err := Find("testdata/chain", testenv.Experiments(t))
 	must(t, err)
-	plan, err := paper.Plan(loader, request)
+	plan, err := paper.Plan(loader(t), request)
 	must(t, err)
 	must(t, plan.Run(t.Context(), harness.Simulation(1), harness.Options{Dir: dir}))
 	outcome, err := paper.Judge(dir)
@@ -116,7 +118,7 @@ func TestExperimentsOneAtATime(t *testing.T) {
 func TestFailedRunsAreToldAndLeftOut(t *testing.T) {
 	dir := t.TempDir()
 	resultstest.StoreIn(t, filepath.Join(dir, "pairs"), resultstest.Run("etx", 1, 1), resultstest.Failed("etx", 2, "node r died"), resultstest.Run("etx", 3, 1))
-	paper, err := Find("testdata/chain/claims.toml", experiments.FS)
+	paper, err := Find("testdata/chain/claims.toml", testenv.Experiments(t))
 	must(t, err)
 	o, err := paper.Judge(dir)
 	must(t, err)
@@ -150,9 +152,9 @@ func TestMistakesAreFoundBeforeAnyRun(t *testing.T) {
 		text, err := os.ReadFile(filepath.Join(dir, claimsFile))
 		must(t, err)
 		must(t, os.WriteFile(filepath.Join(dir, claimsFile), []byte(strings.Replace(string(text), c[0], c[1], 1)), 0o666))
-		paper, err := Find(dir, experiments.FS)
+		paper, err := Find(dir, testenv.Experiments(t))
 		if err == nil {
-			_, err = paper.Plan(loader, Request{Effort: Quick})
+			_, err = paper.Plan(loader(t), Request{Effort: Quick})
 		}
 		if !input.Is(err) || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("with %s: got %v, want %q", c[1], err, c[2])
@@ -161,12 +163,12 @@ func TestMistakesAreFoundBeforeAnyRun(t *testing.T) {
 }
 
 func TestBuiltInPapersAreSound(t *testing.T) {
-	for _, name := range Names(experiments.FS) {
+	for _, name := range Names(testenv.Experiments(t)) {
 		t.Run(name, func(t *testing.T) {
-			paper, err := Find(name, experiments.FS)
+			paper, err := Find(name, testenv.Experiments(t))
 			must(t, err)
 			for _, effort := range []Effort{Quick, Default, Full} {
-				plan, err := paper.loadSweeps(loader, Request{Effort: effort})
+				plan, err := paper.loadSweeps(loader(t), Request{Effort: effort})
 				must(t, err)
 				if effort == Quick {
 					continue // it may leave out points that a claim needs

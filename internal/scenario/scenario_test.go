@@ -10,22 +10,24 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"meshemu/experiments"
 	"meshemu/internal/harness"
 	"meshemu/internal/input"
 	"meshemu/internal/results"
 	"meshemu/internal/scenario"
 	"meshemu/internal/simtest"
+	"meshemu/internal/testenv"
 	"meshemu/protocols/builtin"
 )
 
-var loader = scenario.Loader{Protocols: builtin.All(), BuiltIn: experiments.FS}
+func loader(t testing.TB) scenario.Loader {
+	return scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(t)}
+}
 
 // line is a good scenario of two lines, to which tests add their third and later ones.
 const line = "topology.kind = \"line\"\ntopology.nodes = 3\n"
 
-func check(text string, sets ...string) error {
-	sweep, err := loader.Parse("my.toml", []byte(text), scenario.FilesIn("."), sets...)
+func check(t testing.TB, text string, sets ...string) error {
+	sweep, err := loader(t).Parse("my.toml", []byte(text), scenario.FilesIn("."), sets...)
 	if err == nil {
 		_, err = harness.Check(sweep, results.Simulate)
 	}
@@ -69,7 +71,7 @@ func TestBadInputNamesItsPlaceAndTheChoices(t *testing.T) {
 		{"x = " + strings.Repeat("[", 1<<20), "", `my.toml:3: is nested deeper than the limit`},
 		{"[sweep]\n" + numbers("seeds", 101) + numbers("\"radio.queue\"", 100), "", `my.toml:5: the sweep has more than the limit of 10000 points`},
 	} {
-		err := check(line+row.text, strings.Fields(row.set)...)
+		err := check(t, line+row.text, strings.Fields(row.set)...)
 		if !input.Is(err) || !strings.Contains(err.Error(), row.want) {
 			t.Errorf("%.80q %s\n got %v\nwant %s", row.text, row.set, err, row.want)
 		}
@@ -143,11 +145,11 @@ func TestSetKeepsANameThatLooksLikeANumber(t *testing.T) {
 // What `check` prints, and a results folder keeps, must mean the same as what the user wrote.
 func TestResolvedScenarioReadsBackTheSame(t *testing.T) {
 	sweeps := []*scenario.Sweep{simtest.Load(t, swept), simtest.Load(t, swept, "channel.model=sinr", `description=a "b" \ `+"\x01é")}
-	for _, name := range loader.BuiltInNames() {
+	for _, name := range loader(t).BuiltInNames() {
 		if name == "babel" {
 			continue // Its protocol is not one of these.
 		}
-		sweep, err := loader.Load(name)
+		sweep, err := loader(t).Load(name)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -171,7 +173,7 @@ func FuzzScenario(f *testing.F) {
 	f.Add(swept, "flow.1.via=[n2]")
 	f.Add(line+"a = '''x''''\n[[b.'c']]\nd = {e = [1, {f = \"\\\"\"}]} # ]", "topology={nodes=2}")
 	f.Fuzz(func(t *testing.T, text, set string) {
-		sweep, err := loader.Parse("my.toml", []byte(text), scenario.FilesIn(t.TempDir()), set)
+		sweep, err := loader(t).Parse("my.toml", []byte(text), scenario.FilesIn(t.TempDir()), set)
 		if err != nil && !input.Is(err) {
 			t.Fatalf("not reported as bad input: %v", err)
 		}

@@ -2,6 +2,7 @@
 package testenv
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -41,6 +42,12 @@ func Root(t testing.TB) string {
 	}
 	t.Fatalf("no go.mod above the test's folder (%v)", err)
 	return ""
+}
+
+// Experiments returns the built-in scenarios, as the program embeds them.
+func Experiments(t testing.TB) fs.FS {
+	t.Helper()
+	return os.DirFS(filepath.Join(Root(t), "experiments"))
 }
 
 // Shared returns the path of a third party's file, such as "samples/roofnet/...", which may not be

@@ -1,4 +1,5 @@
 // Manual prints meshemu's man page, or its completion for a shell, from the program's own commands.
+// It runs at the top of the source tree, where it finds the built-in scenarios.
 package main
 
 import (
@@ -18,7 +19,11 @@ func main() {
 		fmt.Fprintln(os.Stderr, "usage: manual man|bash|zsh|fish")
 		os.Exit(2)
 	}
-	if err := write(os.Stdout, os.Args[1], outlineOfMeshemu()); err != nil {
+	experiments, err := os.OpenRoot("experiments")
+	if err == nil {
+		err = write(os.Stdout, os.Args[1], outlineOfMeshemu(experiments.FS()))
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "manual:", err)
 		os.Exit(1)
 	}

@@ -21,7 +21,7 @@ const awkward = `.TH it's [a:b] \fB "$HOME" --x`
 // The program gets one more command, with awkward texts.
 func generate(t *testing.T, format, name string) (dir string) {
 	t.Helper()
-	program := outlineOfMeshemu()
+	program := outlineOfMeshemu(testenv.Experiments(t))
 	program.Commands = append(program.Commands, subcommand{
 		Name: "awkward", Summary: awkward, Options: []option{{Spellings: []string{"--awkward"}, Value: "A:B", Summary: awkward}},
 	})

@@ -1,12 +1,12 @@
 package main
 
 import (
+	"io/fs"
 	"regexp"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/experiments"
 	"meshemu/internal/command"
 	"meshemu/internal/reproduce"
 	"meshemu/internal/scenario"
@@ -41,10 +41,10 @@ type option struct {
 // paths is the sort of path to offer: "file", "dir", or "" for none.
 type paths string
 
-func outlineOfMeshemu() outline {
+func outlineOfMeshemu(experiments fs.FS) outline {
 	return outlineOf(command.Definition(), map[string][]string{
-		"SCENARIO": scenario.Loader{BuiltIn: experiments.FS}.BuiltInNames(),
-		"PAPER":    reproduce.Names(experiments.FS),
+		"SCENARIO": scenario.Loader{BuiltIn: experiments}.BuiltInNames(),
+		"PAPER":    reproduce.Names(experiments),
 	})
 }
 

@@ -1,18 +1,19 @@
 package nce_test
 
 import (
+	"io/fs"
 	"testing"
 
-	"meshemu/experiments"
 	"meshemu/internal/report/replay"
 	"meshemu/internal/results"
 	"meshemu/internal/simtest"
+	"meshemu/internal/testenv"
 )
 
 // paperRun is the paper's scenario at its top speed, with the extra loss.
 func paperRun(t testing.TB, protocol string, sets ...string) *results.Run {
 	t.Helper()
-	text, err := experiments.FS.ReadFile("nce-odmrp/speed.toml")
+	text, err := fs.ReadFile(testenv.Experiments(t), "nce-odmrp/speed.toml")
 	if err != nil {
 		t.Fatal(err)
 	}
