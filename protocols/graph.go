@@ -20,7 +20,8 @@ type Graph struct {
 	// Links holds the links that leave each node, sorted by To and then by Radio.
 	Links [][]Link
 
-	derived map[any]any
+	// derived holds a map for each use of Derive. One map for all would hash its keys by reflection.
+	derived []any
 }
 
 // Link returns the link from one node to another on a radio.
@@ -44,20 +45,32 @@ func (g *Graph) Link(from, to NodeID, radio Radio) (Link, bool) {
 	return Link{}, false
 }
 
-// maxDerived bounds a graph's cache, whose keys may come from frames.
+// maxDerived bounds each of a graph's caches, whose keys may come from frames.
 const maxDerived = 4096
 
 // Derive returns compute's result, cached in the graph under key. Simulated nodes share the oracle's
 // graph, so a route is then computed once for all of them. The result must depend on the graph and
 // the key alone, and must not be changed. Give each use a key type of its own.
 func Derive[K comparable, V any](g *Graph, key K, compute func() V) V {
-	if cached, ok := g.derived[key].(V); ok {
-		return cached
+	cache := cacheOf[K, V](g)
+	value, cached := cache[key]
+	if !cached {
+		value = compute()
+		if len(cache) >= maxDerived {
+			clear(cache)
+		}
+		cache[key] = value
 	}
-	value := compute()
-	if g.derived == nil || len(g.derived) >= maxDerived {
-		g.derived = map[any]any{}
-	}
-	g.derived[key] = value
 	return value
+}
+
+func cacheOf[K comparable, V any](g *Graph) map[K]V {
+	for _, other := range g.derived {
+		if cache, ok := other.(map[K]V); ok {
+			return cache
+		}
+	}
+	cache := map[K]V{}
+	g.derived = append(g.derived, cache)
+	return cache
 }

@@ -56,7 +56,7 @@ type Command struct {
 }
 
 // Endless is the Window's end and the End of a plan from [NewEndlessPlan].
-const Endless = 100 * 365 * 24 * time.Hour
+const Endless = 10 * 365 * 24 * time.Hour
 
 // NewPlan makes the plan of one run. Its errors are the user's to mend.
 func NewPlan(point *scenario.Point, seed uint64) (*Plan, error) {

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"bytes"
 	"encoding/binary"
 	"sync"
 	"time"
@@ -61,11 +62,12 @@ func (f *Flow) body(sequence uint32) ([]byte, bool) {
 
 func (f *Flow) packet(sequence uint32, id uint16, created time.Duration) protocols.Packet {
 	body, _ := f.body(sequence)
-	packet := make([]byte, udp.Overhead+StampSize+len(body))
-	payload, put := packet[udp.Overhead:], binary.BigEndian
-	put.PutUint32(payload, uint32(f.Number))
-	put.PutUint32(payload[4:], sequence)
-	put.PutUint64(payload[8:], uint64(created))
-	copy(payload[StampSize:], body)
+	var head [udp.Overhead + StampSize]byte
+	stamp, put := head[udp.Overhead:], binary.BigEndian
+	put.PutUint32(stamp, uint32(f.Number))
+	put.PutUint32(stamp[4:], sequence)
+	put.PutUint64(stamp[8:], uint64(created))
+	// Unlike make, Join does not clear what it is about to fill.
+	packet := bytes.Join([][]byte{head[:], body}, nil)
 	return udp.Seal(udp.Header{From: f.From.Address(), To: f.To, FromPort: Port, ToPort: Port, ID: id, TTL: 255}, packet)
 }

@@ -44,6 +44,7 @@ type router struct {
 	host        protocols.Host
 	links       *linkstate.Service
 	withRetries bool
+	memo        routing.Memo
 }
 
 func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
@@ -60,15 +61,13 @@ func (r *router) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	link, ok := r.firstHop(to, r.host.Network().Via(from, to.Address()))
-	return forward.Hop{To: link.To, Radio: link.Radio}, ok
-}
-
-func (r *router) firstHop(to protocols.NodeID, via *protocols.Restriction) (protocols.Link, bool) {
+	via := r.host.Network().Via(from, to.Address())
 	if r.withRetries {
-		return r.tree(to, via).Next(r.host.ID())
+		link, ok := r.tree(to, via).Next(r.host.ID())
+		return forward.Hop{To: link.To, Radio: link.Radio}, ok
 	}
-	return routing.FirstHop(r.links.Graph(), query(to, via), r.host.ID())
+	next, radio, ok := r.memo.FirstHop(r.links.Graph(), query(to, via), r.host.ID())
+	return forward.Hop{To: next, Radio: radio}, ok
 }
 
 func query(to protocols.NodeID, via *protocols.Restriction) routing.Query {

@@ -67,6 +67,23 @@ func FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Lin
 	return s.tree.Next(from)
 }
 
+// Memo is FirstHop for one node. It keeps its last answer, since a packet's route is asked for several times.
+type Memo struct {
+	graph *protocols.Graph
+	query Query
+	link  protocols.Link
+	found bool
+}
+
+// FirstHop returns the neighbour and the radio of that link.
+func (m *Memo) FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.NodeID, protocols.Radio, bool) {
+	if g != m.graph || q != m.query {
+		m.graph, m.query = g, q
+		m.link, m.found = FirstHop(g, q, from)
+	}
+	return m.link.To, m.link.Radio, m.found
+}
+
 func (q Query) search(g *protocols.Graph) *search {
 	return protocols.Derive(g, q, func() *search { return newSearch(g, q.To, q.Cost) })
 }

@@ -28,11 +28,12 @@ type router struct {
 	*forward.Forwarder
 	host  protocols.Host
 	graph *protocols.Graph
+	memo  routing.Memo
 }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	link, ok := routing.FirstHop(r.graph, query(to, r.host.Network().Via(from, to.Address())), r.host.ID())
-	return forward.Hop{To: link.To}, ok
+	next, _, ok := r.memo.FirstHop(r.graph, query(to, r.host.Network().Via(from, to.Address())), r.host.ID())
+	return forward.Hop{To: next}, ok
 }
 
 func query(to protocols.NodeID, via *protocols.Restriction) routing.Query {
