@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/internal/serial"
 )
 
 // MaxSize is the most packets in a batch.
@@ -29,19 +31,6 @@ func Defaults(size int) Settings {
 	return Settings{Batch: size, Wait: 5 * time.Millisecond, GiveUp: time.Minute}
 }
 
-// Flow is all the traffic from one node to another.
-type Flow struct{ From, To protocols.NodeID }
-
-// Via returns the restriction on the flow's forwarders, or nil.
-func (f Flow) Via(network *protocols.Network) *protocols.Restriction {
-	return network.Via(f.From, f.To.Address())
-}
-
-// Describe names the flow for a table.
-func (f Flow) Describe(network *protocols.Network) string {
-	return network.Names[f.From] + ">" + network.Names[f.To]
-}
-
 // ID tells a flow's batches apart. It is read from the clock when the batch opens, as TCP's initial
 // sequence numbers are, so a source that restarts carries on above its old ids.
 type ID uint32
@@ -57,7 +46,7 @@ const (
 func idAt(now time.Duration) ID { return ID(now / idTick) }
 
 // After reports whether id is the newer of the two. Ids wrap around every five days.
-func (id ID) After(other ID) bool { return int32(id-other) > 0 }
+func (id ID) After(other ID) bool { return serial.After(id, other) }
 
 // Age returns how long ago the batch opened.
 func (id ID) Age(now time.Duration) time.Duration {
@@ -72,7 +61,7 @@ func (id ID) Plausible(now time.Duration) bool {
 
 // Batch is the packets that a source is sending on one flow. It must not be changed.
 type Batch struct {
-	Flow    Flow
+	Flow    routing.Flow
 	ID      ID
 	Packets []protocols.Packet
 }

@@ -66,7 +66,7 @@ func (c *courier) remove(unwanted func(*parcel) bool) {
 }
 
 // purge forgets what belongs to the batches up to that one, except the ACK that ends it.
-func (c *courier) purge(flow Flow, id ID) {
+func (c *courier) purge(flow routing.Flow, id ID) {
 	c.remove(func(p *parcel) bool {
 		return p.flow == flow && (id.After(p.id) || id == p.id && p.kind != kindAck)
 	})

@@ -26,7 +26,7 @@ type Node struct {
 	sink    *Sink
 	courier courier
 
-	byFlow map[Flow]*Session
+	byFlow map[routing.Flow]*Session
 	// sessions is in the order of their turns.
 	sessions []*Session
 	// offered is the session whose frame the radio has pulled and not yet started.
@@ -39,7 +39,7 @@ type Node struct {
 func NewNode(host protocols.Host, family wire.Kind, settings Settings, newTransfer func(*Session) Transfer) *Node {
 	n := &Node{
 		host: host, family: family, newTransfer: newTransfer,
-		links: linkstate.New(host), sink: NewSink(host), byFlow: map[Flow]*Session{},
+		links: linkstate.New(host), sink: NewSink(host), byFlow: map[routing.Flow]*Session{},
 	}
 	n.source = NewSource(host, settings, n.opened, n.closed)
 	n.courier = courier{node: n, acks: host.Counter("batch_acks")}
@@ -70,10 +70,10 @@ func (n *Node) Wants(address protocols.Address) bool {
 // route returns the address's node, if it has a path that ACKs can come back along.
 func (n *Node) route(address protocols.Address) (protocols.NodeID, bool) {
 	to, ok := n.host.Network().Owner(address)
-	return to, ok && n.towards(Flow{n.host.ID(), to}, to).Reaches(n.host.ID())
+	return to, ok && n.towards(routing.Flow{From: n.host.ID(), To: to}, to).Reaches(n.host.ID())
 }
 
-func (n *Node) towards(flow Flow, end protocols.NodeID) *routing.Tree {
+func (n *Node) towards(flow routing.Flow, end protocols.NodeID) *routing.Tree {
 	return routing.Towards(n.links.Graph(), routing.Query{To: end, Metric: routing.ETX, Via: flow.Via(n.host.Network())})
 }
 
@@ -96,7 +96,7 @@ func (n *Node) closed(b *Batch) {
 }
 
 // session returns the flow's session. A new one knows only that the batches before id are over.
-func (n *Node) session(flow Flow, id ID) *Session {
+func (n *Node) session(flow routing.Flow, id ID) *Session {
 	now, s := n.host.Now(), n.byFlow[flow]
 	if s == nil {
 		n.forgetOldSessions()
@@ -231,10 +231,10 @@ func (n *Node) Tables() []protocols.Table {
 			state = s.transfer.Describe()
 		}
 		table.Rows = append(table.Rows, []string{
-			s.Flow.Describe(n.host.Network()), strconv.FormatUint(uint64(s.ID), 10), strconv.Itoa(s.Size), strconv.Itoa(waiting), state,
+			s.Flow.Name(n.host.Network()), strconv.FormatUint(uint64(s.ID), 10), strconv.Itoa(s.Size), strconv.Itoa(waiting), state,
 		})
 	}
 	slices.SortFunc(table.Rows, slices.Compare)
-	routes := routing.Table(n.host, func(to protocols.NodeID) *routing.Tree { return n.towards(Flow{n.host.ID(), to}, to) })
+	routes := routing.Table(n.host, func(to protocols.NodeID) *routing.Tree { return n.towards(routing.Flow{From: n.host.ID(), To: to}, to) })
 	return append(n.links.Tables(), routes, table)
 }

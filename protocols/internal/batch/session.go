@@ -36,7 +36,7 @@ type RoutedReceiver interface {
 // may read its fields.
 type Session struct {
 	Host protocols.Host
-	Flow Flow
+	Flow routing.Flow
 	ID   ID
 	// Size is the number of packets in the batch.
 	Size int

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 )
 
 // Source gathers a node's own packets into batches. It has at most one batch open to each
@@ -21,7 +22,7 @@ type Source struct {
 }
 
 type outbox struct {
-	flow    Flow
+	flow    routing.Flow
 	queue   []queued
 	current *Batch
 	lastID  ID
@@ -55,7 +56,7 @@ func (s *Source) Send(to protocols.NodeID, packet protocols.Packet) {
 	}
 	box := s.outboxes[to]
 	if box == nil {
-		box = &outbox{flow: Flow{s.host.ID(), to}, lastID: idAt(s.host.Now()) - 1}
+		box = &outbox{flow: routing.Flow{From: s.host.ID(), To: to}, lastID: idAt(s.host.Now()) - 1}
 		box.timer = s.host.NewTimer(func() { s.timeUp(box) })
 		s.outboxes[to] = box
 	}

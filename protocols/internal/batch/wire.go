@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -29,7 +30,7 @@ func firstKind(family wire.Kind, network *protocols.Network) wire.Kind {
 // size, except in an ACK; then, in a routed frame, the hops that it has left.
 type header struct {
 	kind wire.Kind
-	flow Flow
+	flow routing.Flow
 	id   ID
 	size int
 	hops uint8
@@ -67,7 +68,7 @@ func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Fr
 	if h.kind > kindToDestination {
 		return h, false
 	}
-	h.flow = Flow{ReadNode(r, network), ReadNode(r, network)}
+	h.flow = routing.Flow{From: ReadNode(r, network), To: ReadNode(r, network)}
 	h.id = ID(r.Uint32())
 	if h.kind != kindAck {
 		if h.size = int(r.Uint8()); h.size == 0 || h.size > MaxSize {
@@ -111,10 +112,7 @@ func Fits(bodyLen int) bool { return maxHeaderLen+bodyLen <= protocols.MaxPayloa
 // FrameTime is roughly how long it takes to win the air and send a payload of that length. It
 // scales timeouts to the radio's rate.
 func FrameTime(network *protocols.Network, payloadLen int) time.Duration {
-	const (
-		macLen = 36
-		// The preamble, DIFS and mean backoff of 802.11b, the slowest standard.
-		access = 550 * time.Microsecond
-	)
-	return access + time.Duration(payloadLen+macLen)*8*time.Second/time.Duration(network.Rate)
+	// The preamble, DIFS and mean backoff of 802.11b, the slowest standard.
+	const access = 550 * time.Microsecond
+	return access + time.Duration(payloadLen+wire.FrameOverhead)*8*time.Second/time.Duration(network.Rate)
 }

@@ -19,7 +19,7 @@ type situation struct {
 	queues []float64
 	measurement
 	// moved reports whether the flow has been told to move already.
-	moved func(cope.Flow) bool
+	moved func(routing.Flow) bool
 }
 
 // obstacle is a reason for which a flow cannot move. It is also the name of a counter.
@@ -33,9 +33,9 @@ const (
 )
 
 // choose returns the flows to move, by the algorithm of section 4.4, and what kept others that it tried.
-func (s *settings) choose(at *situation) (chosen []cope.Flow, obstacles []obstacle) {
+func (s *settings) choose(at *situation) (chosen []routing.Flow, obstacles []obstacle) {
 	var (
-		present  []cope.Flow
+		present  []routing.Flow
 		rerouted int
 		keep     = s.KeepUncoded
 	)
@@ -68,14 +68,14 @@ func (s *settings) choose(at *situation) (chosen []cope.Flow, obstacles []obstac
 }
 
 // byCodingSuccess lists the flows, the least coded first.
-func (m *measurement) byCodingSuccess() []cope.Flow {
-	return slices.SortedFunc(maps.Keys(m.flows), func(a, b cope.Flow) int {
-		return cmp.Or(cmp.Compare(m.flows[a].codedShare(), m.flows[b].codedShare()), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+func (m *measurement) byCodingSuccess() []routing.Flow {
+	return slices.SortedFunc(maps.Keys(m.flows), func(a, b routing.Flow) int {
+		return cmp.Or(cmp.Compare(m.flows[a].codedShare(), m.flows[b].codedShare()), a.Compare(b))
 	})
 }
 
 // obstacle tests the flow's path around the node, against Equations 1 and 2.
-func (s *settings) obstacle(at *situation, flow cope.Flow) obstacle {
+func (s *settings) obstacle(at *situation, flow routing.Flow) obstacle {
 	q := cope.ShortestPaths(at.network, flow)
 	similar := func(id protocols.NodeID) bool {
 		return (at.queues[at.self]-at.queues[id])/float64(at.network.Queue) < s.Similarity

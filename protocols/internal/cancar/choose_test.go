@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/internal/hosttest"
+	"meshemu/protocols/internal/routing"
 )
 
 // The paper's Figure 2. A node's id is its number there.
@@ -15,8 +15,8 @@ var referencePaths = [][]protocols.NodeID{
 }
 
 var (
-	east, west  = cope.Flow{From: 13, To: 17}, cope.Flow{From: 17, To: 13}
-	left, right = cope.Flow{From: 6, To: 8}, cope.Flow{From: 9, To: 7}
+	east, west  = routing.Flow{From: 13, To: 17}, routing.Flow{From: 17, To: 13}
+	left, right = routing.Flow{From: 6, To: 8}, routing.Flow{From: 9, To: 7}
 )
 
 func graphOf(paths ...[]protocols.NodeID) *protocols.Graph {
@@ -38,11 +38,11 @@ func graphOf(paths ...[]protocols.NodeID) *protocols.Graph {
 func overloaded() *situation {
 	at := &situation{
 		network: &hosttest.New(1, 24).Net, graph: graphOf(referencePaths...), self: 1, queues: make([]float64, 24),
-		measurement: measurement{dropped: 150, flows: map[cope.Flow]*flowCount{
+		measurement: measurement{dropped: 150, flows: map[routing.Flow]*flowCount{
 			east: {arrived: 100, sent: 60, coded: 50}, west: {arrived: 100, sent: 60, coded: 50},
 			left: {arrived: 100, sent: 60}, right: {arrived: 100, sent: 60},
 		}},
-		moved: func(cope.Flow) bool { return false },
+		moved: func(routing.Flow) bool { return false },
 	}
 	at.queues[1] = 50
 	return at
@@ -50,40 +50,40 @@ func overloaded() *situation {
 
 // Each case changes one thing from a situation in which both uncoded flows move.
 func TestEachRuleAloneKeepsAFlow(t *testing.T) {
-	both := []cope.Flow{left, right}
+	both := []routing.Flow{left, right}
 	longer := func(path ...protocols.NodeID) *protocols.Graph {
 		return graphOf(referencePaths[0], referencePaths[1], referencePaths[2], referencePaths[4], path)
 	}
 	for name, c := range map[string]struct {
 		change func(*settings, *situation)
-		want   []cope.Flow
+		want   []routing.Flow
 	}{
 		"no rule applies": {func(*settings, *situation) {}, both},
-		"no path":         {func(_ *settings, at *situation) { at.graph = longer(6, 18, 22) }, []cope.Flow{right}},
+		"no path":         {func(_ *settings, at *situation) { at.graph = longer(6, 18, 22) }, []routing.Flow{right}},
 		"the only path touches a neighbour": {
-			func(_ *settings, at *situation) { at.graph = longer(6, 18, 12, 10, 8) }, []cope.Flow{right},
+			func(_ *settings, at *situation) { at.graph = longer(6, 18, 12, 10, 8) }, []routing.Flow{right},
 		},
 		"H is met exactly": {func(_ *settings, at *situation) { at.graph = longer(6, 18, 22, 14, 20, 10, 8) }, both},
 		"H is exceeded": {
-			func(_ *settings, at *situation) { at.graph = longer(6, 18, 22, 14, 16, 20, 10, 8) }, []cope.Flow{right},
+			func(_ *settings, at *situation) { at.graph = longer(6, 18, 22, 14, 16, 20, 10, 8) }, []routing.Flow{right},
 		},
 		"Z is met exactly":          {func(_ *settings, at *situation) { at.queues[22] = 40 }, both},
-		"Z finds a similar load":    {func(_ *settings, at *situation) { at.queues[22] = 41 }, []cope.Flow{right}},
-		"one flow covers the drops": {func(_ *settings, at *situation) { at.dropped = 100 }, []cope.Flow{left}},
-		"one flow moves undropped":  {func(_ *settings, at *situation) { at.dropped = 0 }, []cope.Flow{left}},
+		"Z finds a similar load":    {func(_ *settings, at *situation) { at.queues[22] = 41 }, []routing.Flow{right}},
+		"one flow covers the drops": {func(_ *settings, at *situation) { at.dropped = 100 }, []routing.Flow{left}},
+		"one flow moves undropped":  {func(_ *settings, at *situation) { at.dropped = 0 }, []routing.Flow{left}},
 		"the least coded goes first": {
-			func(_ *settings, at *situation) { at.dropped, at.flows[left].coded = 0, 1 }, []cope.Flow{right},
+			func(_ *settings, at *situation) { at.dropped, at.flows[left].coded = 0, 1 }, []routing.Flow{right},
 		},
-		"U keeps two where packets are coded": {func(_ *settings, at *situation) { delete(at.flows, west) }, []cope.Flow{left}},
+		"U keeps two where packets are coded": {func(_ *settings, at *situation) { delete(at.flows, west) }, []routing.Flow{left}},
 		"U keeps one where none are": {
 			func(_ *settings, at *situation) { delete(at.flows, west); at.flows[east].coded = 0 }, both,
 		},
 		"U keeps the last flow": {
-			func(_ *settings, at *situation) { delete(at.flows, west); delete(at.flows, east) }, []cope.Flow{left},
+			func(_ *settings, at *situation) { delete(at.flows, west); delete(at.flows, east) }, []routing.Flow{left},
 		},
-		"a detoured flow stays": {func(_ *settings, at *situation) { at.flows[left].detoured = true }, []cope.Flow{right}},
+		"a detoured flow stays": {func(_ *settings, at *situation) { at.flows[left].detoured = true }, []routing.Flow{right}},
 		"a moved flow is not moved again": {
-			func(_ *settings, at *situation) { at.moved = func(f cope.Flow) bool { return f == left } }, []cope.Flow{right},
+			func(_ *settings, at *situation) { at.moved = func(f routing.Flow) bool { return f == left } }, []routing.Flow{right},
 		},
 	} {
 		s, at := defaults(), overloaded()

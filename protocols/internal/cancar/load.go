@@ -6,6 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cope"
+	"meshemu/protocols/internal/routing"
 )
 
 // measurement is what a node saw of its own queue in one interval (section 4.1).
@@ -13,7 +14,7 @@ type measurement struct {
 	meanQueue float64
 	// arrived counts all packets, and dropped those of them that found no room.
 	arrived, dropped int
-	flows            map[cope.Flow]*flowCount
+	flows            map[routing.Flow]*flowCount
 }
 
 type flowCount struct {
@@ -36,10 +37,10 @@ type meter struct {
 }
 
 func newMeter(host protocols.Host) *meter {
-	return &meter{host: host, began: host.Now(), current: measurement{flows: map[cope.Flow]*flowCount{}}}
+	return &meter{host: host, began: host.Now(), current: measurement{flows: map[routing.Flow]*flowCount{}}}
 }
 
-func (m *meter) Arrived(flow cope.Flow, label cope.Label, dropped bool) {
+func (m *meter) Arrived(flow routing.Flow, label cope.Label, dropped bool) {
 	c := m.current.flows[flow]
 	if c == nil {
 		c = &flowCount{}
@@ -53,7 +54,7 @@ func (m *meter) Arrived(flow cope.Flow, label cope.Label, dropped bool) {
 	}
 }
 
-func (m *meter) Sent(flow cope.Flow, coded bool) {
+func (m *meter) Sent(flow routing.Flow, coded bool) {
 	if c := m.current.flows[flow]; c != nil {
 		c.sent++
 		if coded {
@@ -73,7 +74,7 @@ func (m *meter) take() measurement {
 	m.Resized(m.length)
 	taken := m.current
 	taken.meanQueue = float64(m.area) / float64(max(m.resized-m.began, 1))
-	m.current, m.area, m.began = measurement{flows: map[cope.Flow]*flowCount{}}, 0, m.resized
+	m.current, m.area, m.began = measurement{flows: map[routing.Flow]*flowCount{}}, 0, m.resized
 	return taken
 }
 

@@ -4,16 +4,16 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/protocols/internal/cope"
+	"meshemu/protocols/internal/routing"
 )
 
 // move is a flow that this node has sent away.
 type move struct {
-	flow cope.Flow
+	flow routing.Flow
 	at   time.Duration
 }
 
-func (n *node) hasMoved(flow cope.Flow) bool {
+func (n *node) hasMoved(flow routing.Flow) bool {
 	return slices.ContainsFunc(n.moved, func(m move) bool { return m.flow == flow })
 }
 
@@ -45,6 +45,6 @@ func (n *node) sendReports(loaded bool) {
 }
 
 // returned forgets a flow whose source no longer avoids this node.
-func (n *node) returned(flow cope.Flow) {
+func (n *node) returned(flow routing.Flow) {
 	n.moved = slices.DeleteFunc(n.moved, func(m move) bool { return m.flow == flow })
 }

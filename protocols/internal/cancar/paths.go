@@ -35,7 +35,7 @@ func around(g *protocols.Graph, q routing.Query, loaded protocols.NodeID) *routi
 }
 
 // tree returns the routing table that a label selects, for one flow.
-func (n *node) tree(flow cope.Flow, label cope.Label) *routing.Tree {
+func (n *node) tree(flow routing.Flow, label cope.Label) *routing.Tree {
 	g, q := n.links.Graph(), cope.ShortestPaths(n.host.Network(), flow)
 	if label == 0 || !n.host.Network().Has(avoided(label)) {
 		return routing.Towards(g, q)
@@ -45,7 +45,7 @@ func (n *node) tree(flow cope.Flow, label cope.Label) *routing.Tree {
 
 // Route implements cope.Router. A packet that finds no detour loses its label for good, so it
 // changes tables at most once.
-func (n *node) Route(flow cope.Flow, label cope.Label) (protocols.NodeID, cope.Label, bool) {
+func (n *node) Route(flow routing.Flow, label cope.Label) (protocols.NodeID, cope.Label, bool) {
 	link, ok := n.tree(flow, label).Next(n.host.ID())
 	if !ok && label != 0 {
 		return n.Route(flow, 0)

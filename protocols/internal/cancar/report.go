@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
@@ -26,7 +25,7 @@ type report struct {
 	kind     wire.Kind
 	hopsLeft uint8
 	loaded   protocols.NodeID
-	flow     cope.Flow
+	flow     routing.Flow
 	// room is how many of the flow's packets the loaded node could take in an interval.
 	room uint32
 }
@@ -49,7 +48,7 @@ func (r *report) encode() wire.Writer {
 }
 
 func readReport(kind wire.Kind, r *wire.Reader) (*report, bool) {
-	read := &report{kind: kind, hopsLeft: r.Uint8(), loaded: r.Node(), flow: cope.Flow{From: r.Node(), To: r.Node()}, room: r.Uint32()}
+	read := &report{kind: kind, hopsLeft: r.Uint8(), loaded: r.Node(), flow: routing.Flow{From: r.Node(), To: r.Node()}, room: r.Uint32()}
 	return read, r.OK()
 }
 

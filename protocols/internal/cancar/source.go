@@ -3,10 +3,11 @@ package cancar
 import (
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/cope"
+	"meshemu/protocols/internal/routing"
 )
 
 // leaseIntervals is how long a detour lasts without a report, so that two in a row may be lost.
@@ -22,7 +23,7 @@ type detour struct {
 }
 
 // Label implements cope.Router.
-func (n *node) Label(flow cope.Flow) cope.Label {
+func (n *node) Label(flow routing.Flow) cope.Label {
 	d := n.detours[flow.To]
 	if d == nil {
 		d = &detour{}
@@ -56,7 +57,7 @@ func (n *node) obey(r *report) {
 // reviewOwnFlows ends the detours that no report has renewed, and marks paths that link state has changed.
 func (n *node) reviewOwnFlows() {
 	for _, to := range slices.Sorted(maps.Keys(n.detours)) {
-		flow := cope.Flow{From: n.host.ID(), To: to}
+		flow := routing.Flow{From: n.host.ID(), To: to}
 		if n.host.Now() >= n.detours[to].expires {
 			n.relabel(flow, 0)
 		}
@@ -64,7 +65,7 @@ func (n *node) reviewOwnFlows() {
 	}
 }
 
-func (n *node) relabel(flow cope.Flow, label cope.Label) {
+func (n *node) relabel(flow routing.Flow, label cope.Label) {
 	d := n.detours[flow.To]
 	if d.label == label {
 		return
@@ -79,23 +80,19 @@ func (n *node) relabel(flow cope.Flow, label cope.Label) {
 	n.markPath(flow)
 }
 
-func (n *node) markPath(flow cope.Flow) {
+func (n *node) markPath(flow routing.Flow) {
 	d := n.detours[flow.To]
-	if path := strings.Join(n.pathNames(flow, d.label), " "); path != d.path {
+	if path := n.path(flow, d.label); path != d.path {
 		d.path = path
 		n.host.Mark("path "+n.host.Network().Names[flow.To], path)
 	}
 }
 
-func (n *node) flowName(flow cope.Flow) string {
+func (n *node) flowName(flow routing.Flow) string {
 	names := n.host.Network().Names
 	return names[flow.From] + "→" + names[flow.To]
 }
 
-func (n *node) pathNames(flow cope.Flow, label cope.Label) []string {
-	var names []string
-	for _, id := range n.tree(flow, label).Path(flow.From) {
-		names = append(names, n.host.Network().Names[id])
-	}
-	return names
+func (n *node) path(flow routing.Flow, label cope.Label) string {
+	return cell.Nodes(n.host.Network(), n.tree(flow, label).Path(flow.From))
 }

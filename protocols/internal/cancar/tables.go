@@ -4,10 +4,9 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/cope"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/routing"
 )
 
@@ -18,21 +17,21 @@ func (n *node) Tables() []protocols.Table {
 	queues := n.meanQueues()
 	for id, queue := range queues {
 		if queue > 0 {
-			load.Rows = append(load.Rows, []string{names[id], strconv.FormatFloat(queue, 'f', 2, 64)})
+			load.Rows = append(load.Rows, []string{names[id], cell.Decimal(queue)})
 		}
 	}
 	flows := protocols.Table{Name: "flows", Columns: []string{"flow", "packets", "coded_share"}}
 	for _, flow := range n.last.byCodingSuccess() {
 		count := n.last.flows[flow]
 		flows.Rows = append(flows.Rows, []string{
-			n.flowName(flow), strconv.Itoa(count.arrived), strconv.FormatFloat(count.codedShare(), 'f', 2, 64),
+			n.flowName(flow), strconv.Itoa(count.arrived), cell.Decimal(count.codedShare()),
 		})
 	}
 	detours := protocols.Table{Name: "detours", Columns: []string{"to", "avoids", "path"}}
 	for _, to := range slices.Sorted(maps.Keys(n.detours)) {
 		if label := n.detours[to].label; label != 0 {
-			path := n.pathNames(cope.Flow{From: n.host.ID(), To: to}, label)
-			detours.Rows = append(detours.Rows, []string{names[to], names[avoided(label)], strings.Join(path, " ")})
+			path := n.path(routing.Flow{From: n.host.ID(), To: to}, label)
+			detours.Rows = append(detours.Rows, []string{names[to], names[avoided(label)], path})
 		}
 	}
 	tables := append(n.Layer.Tables(), load, flows, detours)

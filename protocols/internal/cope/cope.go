@@ -44,33 +44,30 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 	return NewLayer(host, s.Parameters, links, shortest{host, links})
 }
 
-// Flow is all the packets from one node to another.
-type Flow struct{ From, To protocols.NodeID }
-
 // Label is carried with a packet for its Router, and means nothing to the layer. Zero is the default.
 type Label uint16
 
 // Router is the routing above a Layer.
 type Router interface {
 	// Label returns the label for a packet that this node's applications send.
-	Label(Flow) Label
+	Label(routing.Flow) Label
 	// Route returns a packet's next hop, and the label with which it travels on.
-	Route(Flow, Label) (next protocols.NodeID, onward Label, ok bool)
+	Route(routing.Flow, Label) (next protocols.NodeID, onward Label, ok bool)
 }
 
 // Observer is told what happens in a Layer's queue. Retransmissions show only in its length.
 type Observer interface {
 	// Arrived reports a packet that came to the queue, and whether it was dropped for want of room.
-	Arrived(flow Flow, label Label, dropped bool)
+	Arrived(flow routing.Flow, label Label, dropped bool)
 	// Sent reports a packet that has gone on the air.
-	Sent(flow Flow, coded bool)
+	Sent(flow routing.Flow, coded bool)
 	// Resized reports the queue's new length.
 	Resized(length int)
 }
 
 // ShortestPaths names the tree of a flow's ETX path.
-func ShortestPaths(network *protocols.Network, flow Flow) routing.Query {
-	return routing.Query{To: flow.To, Metric: routing.ETX, Via: network.Via(flow.From, flow.To.Address())}
+func ShortestPaths(network *protocols.Network, flow routing.Flow) routing.Query {
+	return routing.Query{To: flow.To, Metric: routing.ETX, Via: flow.Via(network)}
 }
 
 // shortest routes every packet on its ETX path.
@@ -79,9 +76,9 @@ type shortest struct {
 	links *linkstate.Service
 }
 
-func (shortest) Label(Flow) Label { return 0 }
+func (shortest) Label(routing.Flow) Label { return 0 }
 
-func (s shortest) Route(flow Flow, _ Label) (protocols.NodeID, Label, bool) {
+func (s shortest) Route(flow routing.Flow, _ Label) (protocols.NodeID, Label, bool) {
 	link, ok := routing.Towards(s.links.Graph(), ShortestPaths(s.host.Network(), flow)).Next(s.host.ID())
 	return link.To, 0, ok
 }
@@ -89,6 +86,6 @@ func (s shortest) Route(flow Flow, _ Label) (protocols.NodeID, Label, bool) {
 // unobserved is the Observer of a Layer that has none.
 type unobserved struct{}
 
-func (unobserved) Arrived(Flow, Label, bool) {}
-func (unobserved) Sent(Flow, bool)           {}
-func (unobserved) Resized(int)               {}
+func (unobserved) Arrived(routing.Flow, Label, bool) {}
+func (unobserved) Sent(routing.Flow, bool)           {}
+func (unobserved) Resized(int)                       {}

@@ -58,7 +58,7 @@ type Layer struct {
 // transit is what the layer knows about a packet that it is to send on.
 type transit struct {
 	native
-	flow Flow
+	flow routing.Flow
 	// previous is the node that it came from, or this one.
 	previous protocols.NodeID
 	// overheard is true if it came uncoded, so that whoever heard the frame has it.
@@ -107,7 +107,7 @@ func NewLayer(host protocols.Host, parameters Parameters, links *linkstate.Servi
 func (l *Layer) Wants(address protocols.Address) bool {
 	to, ok := l.host.Network().Owner(address)
 	if ok = ok && l.queue.Wants(address); ok {
-		_, _, ok = l.router.Route(Flow{l.host.ID(), to}, 0)
+		_, _, ok = l.router.Route(routing.Flow{From: l.host.ID(), To: to}, 0)
 	}
 	return ok
 }
@@ -121,7 +121,7 @@ func (l *Layer) Send(packet protocols.Packet) {
 	}
 	l.seq++
 	self := l.host.ID()
-	flow := Flow{self, to}
+	flow := routing.Flow{From: self, To: to}
 	l.enqueue(packet, transit{native: native{id: packetID{self, l.seq}, label: l.router.Label(flow)}, flow: flow, previous: self})
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -75,7 +76,7 @@ func (l *Layer) receiveOwn(from protocols.NodeID, m *message, index int) {
 		l.host.Drop(packet, protocols.DropHopLimit)
 	default:
 		n.hops++
-		l.enqueue(packet, transit{native: n, flow: Flow{n.id.source, to}, previous: from, overheard: !coded})
+		l.enqueue(packet, transit{native: n, flow: routing.Flow{From: n.id.source, To: to}, previous: from, overheard: !coded})
 	}
 }
 

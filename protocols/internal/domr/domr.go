@@ -11,6 +11,7 @@ import (
 	"meshemu/protocols/internal/forward"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/multiradio"
+	"meshemu/protocols/internal/routing"
 )
 
 // Definition registers the protocol.
@@ -58,7 +59,7 @@ func (s *settings) spread() spread { return spread{shareOf(s.Redundancy), s.Forw
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := &router{
 		host: host, settings: s, node: multiradio.New(host, s.Settings),
-		queue: forward.NewQueue[waiting](host), flows: map[flowKey]*flow{},
+		queue: forward.NewQueue[waiting](host), flows: map[routing.Flow]*flow{},
 		decided:   dedup.NewCache[decision, struct{}](2*multiradio.ForwardedLimit, multiradio.ForwardedLifetime),
 		asPrimary: host.Counter("forwarded_primary"), asOpportunist: host.Counter("forwarded_opportunistic"),
 		declined: host.Counter("declined"), duplicates: host.Counter("duplicates"), diverted: host.Counter("diverted"),

@@ -1,22 +1,20 @@
 package domr
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/multiradio"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/pathsearch"
+	"meshemu/protocols/internal/routing"
 )
 
 // primaryMemory is how long a primary forwarder stays one without being named again. It forwards
 // only a packet's first copy, and would otherwise stop branching whenever an opportunistic copy won the race.
 const primaryMemory = time.Second
-
-type flowKey struct{ origin, to protocols.NodeID }
 
 // flow is what a node keeps about a flow that it has lately taken part in.
 type flow struct {
@@ -28,7 +26,7 @@ type flow struct {
 }
 
 // flow returns a flow's state, ranked on the current basis, and renews it.
-func (r *router) flow(key flowKey) *flow {
+func (r *router) flow(key routing.Flow) *flow {
 	f := r.flows[key]
 	if f == nil {
 		f = &flow{spread: r.settings.spread()}
@@ -40,9 +38,9 @@ func (r *router) flow(key flowKey) *flow {
 	f.usedAt = r.host.Now()
 	if basis := r.currentBasis(); f.ranking == nil || f.view != basis {
 		before := f.ranking
-		f.ranking = rank(basis, r.node.Query(key.origin, key.to), r.settings.WIMSettings)
-		if network := r.host.Network(); key.origin == r.host.ID() && (before == nil || before.primary.Nodes(network) != f.primary.Nodes(network)) {
-			r.host.Mark("path "+network.Names[key.to], f.primary.Nodes(network))
+		f.ranking = rank(basis, r.node.Query(key.From, key.To), r.settings.WIMSettings)
+		if network := r.host.Network(); key.From == r.host.ID() && (before == nil || before.primary.Nodes(network) != f.primary.Nodes(network)) {
+			r.host.Mark("path "+network.Names[key.To], f.primary.Nodes(network))
 		}
 	}
 	return f
@@ -61,7 +59,7 @@ func (r *router) currentBasis() *pathsearch.Map {
 
 func (r *router) expireFlows() {
 	now, timeout := r.host.Now(), r.settings.FlowTimeout
-	maps.DeleteFunc(r.flows, func(_ flowKey, f *flow) bool { return now-f.usedAt >= timeout })
+	maps.DeleteFunc(r.flows, func(_ routing.Flow, f *flow) bool { return now-f.usedAt >= timeout })
 	oldest := now
 	for _, f := range r.flows {
 		oldest = min(oldest, f.usedAt)
@@ -74,22 +72,20 @@ func (r *router) expireFlows() {
 func (r *router) Tables() []protocols.Table {
 	network := r.host.Network()
 	table := protocols.Table{Name: "flows", Columns: []string{"from", "to", "role", "path", "ett_ms", "forwarders"}}
-	for _, key := range slices.SortedFunc(maps.Keys(r.flows), func(a, b flowKey) int {
-		return cmp.Or(cmp.Compare(a.origin, b.origin), cmp.Compare(a.to, b.to))
-	}) {
+	for _, key := range slices.SortedFunc(maps.Keys(r.flows), routing.Flow.Compare) {
 		f, role := r.flows[key], "opportunistic"
-		if key.origin == r.host.ID() {
+		if key.From == r.host.ID() {
 			role = "source"
 		} else if f.usedAt < f.primaryUntil {
 			role = "primary"
 		}
 		var listed []string
 		for _, entry := range list(f.candidates, f.spread, r.settings.capped()) {
-			listed = append(listed, network.Names[entry.node]+"="+multiradio.Decimal(entry.share.float()))
+			listed = append(listed, network.Names[entry.node]+"="+cell.Decimal(entry.share.float()))
 		}
 		table.Rows = append(table.Rows, []string{
-			network.Names[key.origin], network.Names[key.to], role,
-			f.primary.Describe(network), multiradio.Milliseconds(f.primary.ETT()), strings.Join(listed, " "),
+			network.Names[key.From], network.Names[key.To], role,
+			f.primary.Describe(network), cell.Milliseconds(f.primary.ETT()), strings.Join(listed, " "),
 		})
 	}
 	return append(r.node.Tables(), table, r.watch.Table())

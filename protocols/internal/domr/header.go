@@ -55,11 +55,7 @@ type header struct {
 func (h *header) frame(to protocols.NodeID, packet protocols.Packet) protocols.Frame {
 	const fixedLen, forwarderLen = 15, 4
 	w := wire.Begin(multiradio.KindDOMR, fixedLen+forwarderLen*len(h.listed)+len(packet))
-	if h.primary {
-		w.Uint8(flagPrimary)
-	} else {
-		w.Uint8(0)
-	}
+	w.Uint8(wire.Flag(h.primary, flagPrimary))
 	w.Node(h.id.Origin)
 	w.Uint32(h.id.Serial)
 	w.Uint16(uint16(h.redundancy))

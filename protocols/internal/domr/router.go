@@ -8,6 +8,7 @@ import (
 	"meshemu/protocols/internal/forward"
 	"meshemu/protocols/internal/multiradio"
 	"meshemu/protocols/internal/pathsearch"
+	"meshemu/protocols/internal/routing"
 )
 
 type router struct {
@@ -18,7 +19,7 @@ type router struct {
 	queue    *forward.Queue[waiting]
 	decided  *dedup.Cache[decision, struct{}]
 
-	flows  map[flowKey]*flow
+	flows  map[routing.Flow]*flow
 	expiry protocols.Timer
 	// basis is the view that flows are ranked on, and compared the latest one that was held against it.
 	basis, compared *pathsearch.Map
@@ -41,7 +42,7 @@ type waiting struct {
 
 func (r *router) Wants(address protocols.Address) bool {
 	to, ok := r.node.Destination(address)
-	return ok && r.queue.Wants(address) && r.flow(flowKey{r.host.ID(), to}).primary != nil
+	return ok && r.queue.Wants(address) && r.flow(routing.Flow{From: r.host.ID(), To: to}).primary != nil
 }
 
 func (r *router) Send(packet protocols.Packet) {
@@ -50,7 +51,7 @@ func (r *router) Send(packet protocols.Packet) {
 		r.host.Drop(packet, protocols.DropNoRoute)
 		return
 	}
-	r.enqueue(packet, r.flow(flowKey{r.host.ID(), to}), header{id: r.node.NextID(), primary: true, spread: r.settings.spread()}, 1)
+	r.enqueue(packet, r.flow(routing.Flow{From: r.host.ID(), To: to}), header{id: r.node.NextID(), primary: true, spread: r.settings.spread()}, 1)
 }
 
 func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
@@ -84,7 +85,7 @@ func (r *router) consider(frame protocols.Frame, h header, packet protocols.Pack
 	if mine == 0 || !r.decided.Add(decision{h.id, frame.From}, struct{}{}, now) {
 		return
 	}
-	f := r.flow(flowKey{h.id.Origin, to})
+	f := r.flow(routing.Flow{From: h.id.Origin, To: to})
 	if h.primary && (place == 0 || frame.To == self) {
 		f.asPrimary, f.primaryUntil = h.lowered(r.settings.PrimaryStep), now+primaryMemory
 	}

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/batch/batchtest"
 	"meshemu/protocols/internal/hosttest"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -115,7 +115,7 @@ func TestBatchMapSurvivesBothWidths(t *testing.T) {
 		sent.write(&w, network)
 		var got data
 		r := wire.NewReader(w, network)
-		if !got.read(&r, batch.Flow{From: sent.list[places-1]}, 3, network) || !reflect.DeepEqual(got, sent) {
+		if !got.read(&r, routing.Flow{From: sent.list[places-1]}, 3, network) || !reflect.DeepEqual(got, sent) {
 			t.Errorf("read %+v, want %+v", got, sent)
 		}
 		if len(w) != wantLen || sent.len(network) != wantLen {

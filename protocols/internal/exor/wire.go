@@ -3,6 +3,7 @@ package exor
 import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -62,7 +63,7 @@ func (d *data) write(w *wire.Writer, network *protocols.Network) {
 }
 
 // read reuses the memory of the list and the map.
-func (d *data) read(r *wire.Reader, flow batch.Flow, size int, network *protocols.Network) bool {
+func (d *data) read(r *wire.Reader, flow routing.Flow, size int, network *protocols.Network) bool {
 	d.round, d.number, d.left = batch.Round(r.Uint8()), int(r.Uint8()), int(r.Uint8())
 	d.list = append(d.list[:0], flow.To)
 	for range r.Uint8() {

@@ -60,6 +60,3 @@ type Position struct {
 	// Missing is how many more bodies it needs to decode up to there.
 	Missing uint8
 }
-
-// After reports whether one sequence number is later than another, allowing for wrap-around.
-func After(a, b uint32) bool { return int32(a-b) > 0 }

@@ -1,10 +1,9 @@
 package linkstate
 
 import (
-	"time"
-
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -80,7 +79,7 @@ func (f *flooder) pressing(a *advert) bool {
 func (f *flooder) hurry(radio protocols.Radio) {
 	if r := &f.radios[radio]; !r.due && !r.hurry.Running() {
 		mean := r.meanWait(f.host.Network())
-		r.hurry.Set(mean/4 + time.Duration(f.host.Rand().Int64N(int64(mean*3/2))))
+		r.hurry.Set(mean/4 + timing.Below(f.host, mean*3/2))
 	}
 }
 

@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/probe"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -131,7 +133,7 @@ func (s *Service) Tables() []protocols.Table {
 	for _, link := range s.Graph().Links[s.host.ID()] {
 		table.Rows = append(table.Rows, []string{
 			s.host.Network().Names[link.To], strconv.Itoa(int(link.Radio)),
-			strconv.FormatFloat(link.Delivery, 'f', 2, 64), strconv.FormatFloat(link.Reverse, 'f', 2, 64),
+			cell.Decimal(link.Delivery), cell.Decimal(link.Reverse),
 		})
 	}
 	return []protocols.Table{table}
@@ -152,8 +154,7 @@ func (s *Service) quality(from, to protocols.NodeID, radio protocols.Radio) prob
 
 // scheduleUpdate aims at a multiple of the probe interval, so that all nodes change views together.
 func (s *Service) scheduleUpdate() {
-	interval := s.host.Network().Probe.Interval
-	s.tick.Set(interval - s.host.Now()%interval)
+	s.tick.Set(timing.UntilMultiple(s.host, s.host.Network().Probe.Interval))
 }
 
 func (s *Service) update() {

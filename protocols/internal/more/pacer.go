@@ -6,6 +6,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/anypath"
 	"meshemu/protocols/internal/batch"
+	"meshemu/protocols/internal/timing"
 )
 
 // trialFactor is how many times a batch's expected time pacing has to deliver it in.
@@ -48,6 +49,6 @@ func (p *pacer) active() bool {
 // sent takes the number of frames sent so far.
 func (p *pacer) sent(frames int) {
 	if p.active() && float64(frames) >= p.share && p.gap > 0 {
-		p.pause.Set(p.gap/2 + time.Duration(p.session.Host.Rand().Int64N(int64(p.gap))))
+		p.pause.Set(p.gap/2 + timing.Below(p.session.Host, p.gap))
 	}
 }

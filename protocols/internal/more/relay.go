@@ -1,10 +1,9 @@
 package more
 
 import (
-	"strconv"
-
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -84,5 +83,5 @@ func (r *relay) Pull() (protocols.Transmission, bool) {
 }
 
 func (r *relay) Describe() string {
-	return r.coder.Describe() + ", credit " + strconv.FormatFloat(float64(r.counter)/float64(oneFrame), 'f', 2, 64)
+	return r.coder.Describe() + ", credit " + cell.Decimal(float64(r.counter)/float64(oneFrame))
 }

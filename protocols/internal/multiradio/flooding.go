@@ -5,6 +5,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/olsr"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -42,6 +43,6 @@ func (f *flooding) post(advert []byte) {
 	w.Bytes(make([]byte, -len(w)&3))
 	if len(w) <= olsr.MaxBody {
 		f.pending = w
-		f.jitter.Set(time.Duration(f.host.Rand().Int64N(int64(f.host.Network().Probe.Interval / 2))))
+		f.jitter.Set(timing.Below(f.host, f.host.Network().Probe.Interval/2))
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/metric"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -45,7 +46,7 @@ func (l *linkTests) request(link metric.Neighbour, interval, jitter time.Duratio
 	if test.askedAt = now; jitter == 0 {
 		l.release(link)
 	} else {
-		test.delay.Set(time.Duration(l.host.Rand().Int64N(int64(jitter))))
+		test.delay.Set(timing.Below(l.host, jitter))
 	}
 }
 

@@ -2,9 +2,9 @@ package multiradio
 
 import (
 	"strconv"
-	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/metric"
 )
 
@@ -14,7 +14,7 @@ func (n *Node) Tables() []protocols.Table {
 	for _, link := range n.links.Graph().Links[n.host.ID()] {
 		table.Rows = append(table.Rows, []string{
 			n.host.Network().Names[link.To], strconv.Itoa(int(link.Radio)), link.Rate.String(),
-			Decimal(link.Delivery), Decimal(link.Reverse), Decimal(link.Load), Decimal(metric.ETXR(link)),
+			cell.Decimal(link.Delivery), cell.Decimal(link.Reverse), cell.Decimal(link.Load), cell.Decimal(metric.ETXR(link)),
 		})
 	}
 	if n.flooding == nil {
@@ -22,9 +22,3 @@ func (n *Node) Tables() []protocols.Table {
 	}
 	return append([]protocols.Table{table}, n.flooding.Tables()...)
 }
-
-// Decimal writes a number for a table.
-func Decimal(x float64) string { return strconv.FormatFloat(x, 'f', 2, 64) }
-
-// Milliseconds writes a time for a table.
-func Milliseconds(d time.Duration) string { return Decimal(float64(d) / float64(time.Millisecond)) }

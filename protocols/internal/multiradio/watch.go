@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/pathsearch"
 )
@@ -127,7 +128,7 @@ func (w *Watch) Table() protocols.Table {
 		for radio := range network.Radios {
 			if link := w.links[metric.Neighbour{Node: protocols.NodeID(node), Radio: protocols.Radio(radio)}]; link != nil {
 				table.Rows = append(table.Rows, []string{
-					name, strconv.Itoa(radio), Decimal(link.short.Attempts()), Decimal(link.long.Attempts()), strconv.FormatBool(w.degraded(link)),
+					name, strconv.Itoa(radio), cell.Decimal(link.short.Attempts()), cell.Decimal(link.long.Attempts()), strconv.FormatBool(w.degraded(link)),
 				})
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols/internal/framing"
+	"meshemu/protocols/internal/serial"
 )
 
 // maxTries is how often a node asks in vain for a generation, which nobody near it may be able to complete.
@@ -29,9 +30,9 @@ func (s *store) Position() (framing.Position, bool) {
 func (s *store) Answers(theirs framing.Position) []uint32 {
 	var numbers []uint32
 	for _, g := range slices.Backward(s.kept) {
-		same, ahead := g.id == theirs.Generation, framing.After(g.newest(), theirs.Sequence)
+		same, ahead := g.id == theirs.Generation, serial.After(g.newest(), theirs.Sequence)
 		switch {
-		case same && ahead && !framing.After(g.id, theirs.Sequence):
+		case same && ahead && !serial.After(g.id, theirs.Sequence):
 			numbers = append(numbers, theirs.Sequence)
 		case ahead || same && theirs.Missing > 0:
 			numbers = append(numbers, g.newest())

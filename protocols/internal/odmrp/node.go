@@ -7,6 +7,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/framing"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -188,14 +189,9 @@ const longAgo = -1000 * time.Hour
 
 func (n *node) since(then time.Duration) time.Duration { return n.host.Now() - then }
 
-// upTo returns a random time that is no longer than most.
-func (n *node) upTo(most time.Duration) time.Duration {
-	return time.Duration(n.host.Rand().Int64N(int64(most) + 1))
-}
-
 // announce broadcasts a control message after a random wait.
 func (n *node) announce(payload wire.Writer, jitter time.Duration, counter *protocols.Counter) {
-	n.out.addControl(&parcel{payload: payload, due: n.host.Now() + n.upTo(jitter), started: counting(counter)})
+	n.out.addControl(&parcel{payload: payload, due: n.host.Now() + timing.UpTo(n.host, jitter), started: counting(counter)})
 }
 
 func counting(counter *protocols.Counter) func() { return func() { counter.Add(1) } }

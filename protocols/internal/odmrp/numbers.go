@@ -2,7 +2,7 @@ package odmrp
 
 import (
 	"meshemu/protocols/internal/dedup"
-	"meshemu/protocols/internal/framing"
+	"meshemu/protocols/internal/serial"
 )
 
 // numbers is a set of a stream's sequence numbers. They only grow, even across a restart, so what is
@@ -15,7 +15,7 @@ type numbers struct {
 
 // add reports whether the number is new.
 func (n *numbers) add(sequence uint32) bool {
-	switch ahead := framing.After(sequence, n.newest); {
+	switch ahead := serial.After(sequence, n.newest); {
 	case !n.started || ahead && sequence-n.newest >= dedup.Span:
 		*n = numbers{started: true, newest: sequence}
 	case ahead:

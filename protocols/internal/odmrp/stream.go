@@ -6,6 +6,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/framing"
+	"meshemu/protocols/internal/serial"
+	"meshemu/protocols/internal/timing"
 )
 
 // upkeep is how a node keeps its place in one stream's mesh, which is where the two protocols differ.
@@ -99,7 +101,7 @@ func (s *stream) receive(from protocols.NodeID, h header, body []byte) {
 		return
 	}
 	s.upkeep.overhear(h)
-	if !s.heard || framing.After(h.sequence, s.newest) {
+	if !s.heard || serial.After(h.sequence, s.newest) {
 		s.heard, s.newest, s.heardAt, s.upstream, s.gap = true, h.sequence, s.node.host.Now(), from, h.gap
 		if !s.wantsSome {
 			s.wantsSome, s.firstWanted = true, h.sequence
@@ -132,7 +134,7 @@ func (s *stream) deliver(sequence uint32) (own protocols.Packet) {
 		if number == sequence {
 			own = frame
 		}
-		wanted := s.parent.member && s.wantsSome && !framing.After(s.firstWanted, number) && frame.Destination() == s.group
+		wanted := s.parent.member && s.wantsSome && !serial.After(s.firstWanted, number) && frame.Destination() == s.group
 		if wanted && s.delivered.add(number) {
 			s.node.host.Deliver(frame)
 		}
@@ -172,7 +174,7 @@ func (s *stream) drop(sequence uint32, frame protocols.Packet, cause protocols.D
 // and a neighbour could not decode it on arrival.
 func (s *stream) transmit(h header, jitter time.Duration, started func()) {
 	h.upstream = s.upstream
-	s.lastDue = max(s.lastDue, s.node.host.Now()+s.node.upTo(jitter))
+	s.lastDue = max(s.lastDue, s.node.host.Now()+timing.UpTo(s.node.host, jitter))
 	s.waiting++
 	s.node.out.addData(&parcel{
 		payload: s.store.AppendBody(h.encode(), h.sequence),

@@ -58,13 +58,6 @@ func readNodeOrNobody(r *wire.Reader) protocols.NodeID {
 	return nobody
 }
 
-func flagIf(set bool, flag uint8) uint8 {
-	if set {
-		return flag
-	}
-	return 0
-}
-
 func milliseconds(d time.Duration, most int64) int64 { return min(d.Milliseconds(), most) }
 
 // header begins a data packet or a Join Query.
@@ -91,7 +84,7 @@ func (h header) encode() wire.Writer {
 		kind = kindJoinQuery
 	}
 	w := h.begin(kind)
-	w.Uint8(flagIf(h.idle, flagIdle) | flagIf(h.gap > 0, flagEnhanced))
+	w.Uint8(wire.Flag(h.idle, flagIdle) | wire.Flag(h.gap > 0, flagEnhanced))
 	w.Uint8(h.hops)
 	w.Uint32(h.sequence)
 	if h.gap > 0 {
@@ -150,7 +143,7 @@ func (m joinReply) encode() wire.Writer {
 		w.Uint32(e.round)
 		w.Node(e.nextHop)
 		w.Uint8(e.hops)
-		w.Uint8(flagIf(e.forwarder, flagForwarder) | flagIf(e.wantsAck, flagWantsAck))
+		w.Uint8(wire.Flag(e.forwarder, flagForwarder) | wire.Flag(e.wantsAck, flagWantsAck))
 	}
 	return w
 }

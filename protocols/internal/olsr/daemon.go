@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/timing"
 )
 
 // Daemon is one node's OLSR process, on all of its radios.
@@ -78,17 +79,11 @@ func (d *Daemon) Handle(kind MessageType, handle func(Message)) { d.handlers[kin
 
 // every calls send at intervals that are shortened by jitter (RFC 3626, section 3.5).
 func (d *Daemon) every(interval time.Duration, send func()) {
-	var timer protocols.Timer
-	timer = d.host.NewTimer(func() {
+	timing.Repeat(d.host, timing.UpTo(d.host, interval), func() time.Duration {
 		d.expire()
 		send()
-		timer.Set(interval - d.upTo(min(d.config.maxJitter(), interval/4)))
+		return interval - timing.UpTo(d.host, min(d.config.maxJitter(), interval/4))
 	})
-	timer.Set(d.upTo(interval))
-}
-
-func (d *Daemon) upTo(limit time.Duration) time.Duration {
-	return time.Duration(d.host.Rand().Int64N(int64(limit) + 1))
 }
 
 // holdFor returns the deadline of a tuple that is valid for that long.

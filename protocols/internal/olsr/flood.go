@@ -7,6 +7,7 @@ import (
 	"meshemu/internal/udp"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/dedup"
+	"meshemu/protocols/internal/timing"
 )
 
 // flooder is the part of a Daemon that sends messages and relays those of others.
@@ -158,7 +159,7 @@ func (d *Daemon) receiveFlooded(radio protocols.Radio, sender *neighbour, m Mess
 		d.post(m)
 		d.relayed.Add(1)
 		if !d.jitter.Running() {
-			d.jitter.Set(d.upTo(d.config.maxJitter()))
+			d.jitter.Set(timing.UpTo(d.host, d.config.maxJitter()))
 		}
 	}
 }

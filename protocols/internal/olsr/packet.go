@@ -33,9 +33,6 @@ type Message struct {
 	Body     []byte
 }
 
-// Newer reports whether sequence number a comes after b, allowing for wrap-around.
-func Newer(a, b uint16) bool { return int16(a-b) > 0 }
-
 func (m *Message) size() int { return messageHeaderLen + len(m.Body) }
 
 // marshalPacket packs as many of the messages as fit, and says how many that was.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -52,7 +53,7 @@ func (d *Daemon) sendTC() {
 // receiveTC follows section 9.5.
 func (d *Daemon) receiveTC(m Message) {
 	from := &d.remotes[m.Origin]
-	if !d.tc.parse(m.Body, d.network) || len(from.advertised) > 0 && Newer(from.version, d.tc.version) {
+	if !d.tc.parse(m.Body, d.network) || len(from.advertised) > 0 && serial.After(from.version, d.tc.version) {
 		return
 	}
 	changed := from.version != d.tc.version

@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
+	"meshemu/protocols/internal/timing"
 )
 
 // pollsAtOnce bounds the progress requests of one poll, so that many flows cannot fill the channel.
@@ -21,7 +23,7 @@ func coordinate(host protocols.Host, controller *sdn.Controller, s *settings) {
 	c := &coordinator{network: host.Network(), controller: controller}
 	controller.Handle = c.handle
 	if s.Fairness {
-		sdn.Every(host, s.Poll, c.poll)
+		timing.Every(host, s.Poll, c.poll)
 	}
 }
 
@@ -59,7 +61,7 @@ func (c *coordinator) poll() {
 		}
 	}
 	shared := func(step sdn.Step) bool { return load[step.Node] > 1 }
-	flows = slices.DeleteFunc(flows, func(flow sdn.Flow) bool {
+	flows = slices.DeleteFunc(flows, func(flow routing.Flow) bool {
 		return !slices.ContainsFunc(forwarders(c.controller.Plan(flow)), shared)
 	})
 	for range min(len(flows), pollsAtOnce) {

@@ -4,6 +4,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/rlnc"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 	"meshemu/protocols/internal/wire"
 )
@@ -20,7 +21,7 @@ const (
 )
 
 // about returns a control message, whose body is a batch's id.
-func about(kind wire.Kind, flow sdn.Flow, id batch.ID) sdn.Message {
+func about(kind wire.Kind, flow routing.Flow, id batch.ID) sdn.Message {
 	var w wire.Writer
 	w.Uint32(uint32(id))
 	return sdn.Message{Kind: kind, Flow: flow, Body: w}
@@ -43,9 +44,9 @@ func (s *settings) maxListed(network *protocols.Network) int {
 	return min((protocols.MaxPayload-protocols.MaxPacket-dataHeaderLen-s.Batch)/batch.NodeLen(network), wideIDs-1)
 }
 
-func writeData(network *protocols.Network, flow sdn.Flow, id batch.ID, listed sdn.Plan, coded rlnc.Coded) protocols.Frame {
+func writeData(network *protocols.Network, flow routing.Flow, id batch.ID, listed sdn.Plan, coded rlnc.Coded) protocols.Frame {
 	w := wire.Begin(kindData, dataHeaderLen+len(listed)*batch.NodeLen(network)+len(coded.Vector)+len(coded.Payload))
-	flow.Write(&w)
+	sdn.WriteFlow(&w, flow)
 	w.Uint32(uint32(id))
 	w.Uint8(uint8(len(coded.Vector)))
 	w.Uint8(uint8(len(listed) + wideIDs*(batch.NodeLen(network)-1)))
@@ -59,7 +60,7 @@ func writeData(network *protocols.Network, flow sdn.Flow, id batch.ID, listed sd
 
 // data is a coded packet as one node hears it.
 type data struct {
-	flow sdn.Flow
+	flow routing.Flow
 	id   batch.ID
 	rlnc.Coded
 	// listed is true if the hearer is one of the flow's ends or forwarders, and fromUpstream if the

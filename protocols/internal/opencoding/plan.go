@@ -6,13 +6,14 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/anypath"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 )
 
 // planner plans flows by Equations 1 and 2 of MORE. Measured links never stop changing and every new
 // plan costs a message to each router, so a flow keeps its forwarders and counts while they will do.
 func (s *settings) planner(network *protocols.Network) sdn.Planner {
-	return func(view *protocols.Graph, flow sdn.Flow, via *protocols.Restriction, current sdn.Plan) sdn.Plan {
+	return func(view *protocols.Graph, flow routing.Flow, via *protocols.Restriction, current sdn.Plan) sdn.Plan {
 		best := anypath.Compute(view, flow.From, flow.To, via, s.Pruning)
 		if best == nil || len(best.Forwarders()) > s.maxListed(network) {
 			return nil
@@ -43,7 +44,7 @@ func count(plan *anypath.Plan, hop anypath.Hop) sdn.Count {
 }
 
 // only restricts a flow to the routers of a plan.
-func only(flow sdn.Flow, plan sdn.Plan) *protocols.Restriction {
+func only(flow routing.Flow, plan sdn.Plan) *protocols.Restriction {
 	via := &protocols.Restriction{From: flow.From, To: flow.To.Address()}
 	for _, step := range forwarders(plan) {
 		via.Via = append(via.Via, step.Node)

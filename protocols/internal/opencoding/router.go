@@ -8,6 +8,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/rlnc"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 	"meshemu/protocols/internal/wire"
 )
@@ -21,7 +22,7 @@ type router struct {
 	sink     *batch.Sink
 
 	// streams has an entry for each rule.
-	streams map[sdn.Flow]*stream
+	streams map[routing.Flow]*stream
 	// The streams that begin here take turns with each other and with the queue of forwarded ones.
 	own   []*stream
 	queue scheduler
@@ -48,7 +49,7 @@ type stream struct {
 
 func newRouter(host protocols.Host, s *settings) *router {
 	r := &router{
-		host: host, settings: s, sink: batch.NewSink(host), streams: map[sdn.Flow]*stream{},
+		host: host, settings: s, sink: batch.NewSink(host), streams: map[routing.Flow]*stream{},
 		innovative: host.Counter("innovative"), redundant: host.Counter("not_innovative"),
 		topUps: host.Counter("top_ups"), favoured: host.Counter("favoured"),
 	}
@@ -94,7 +95,7 @@ func (r *router) Installed(rule *sdn.Rule) {
 	}
 }
 
-func (r *router) Removed(flow sdn.Flow) {
+func (r *router) Removed(flow routing.Flow) {
 	s := r.streams[flow]
 	r.end(s, s.id)
 	delete(r.streams, flow)
@@ -201,7 +202,7 @@ func (r *router) offer(s *stream, turn int) protocols.Transmission {
 
 func (r *router) Tables() []protocols.Table {
 	table := protocols.Table{Name: "batches", Columns: []string{"flow", "batch", "rank", "size", "queued", "favoured"}}
-	for _, flow := range slices.SortedFunc(maps.Keys(r.streams), sdn.Flow.Compare) {
+	for _, flow := range slices.SortedFunc(maps.Keys(r.streams), routing.Flow.Compare) {
 		if s := r.streams[flow]; s.open {
 			table.Rows = append(table.Rows, []string{
 				flow.Name(r.host.Network()), strconv.FormatUint(uint64(s.id), 10), strconv.Itoa(s.held.Rank()),

@@ -6,6 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 )
 
@@ -25,9 +26,9 @@ type sending struct {
 	resume protocols.Timer
 }
 
-func (r *router) ownFlow(to protocols.Address) (sdn.Flow, bool) {
+func (r *router) ownFlow(to protocols.Address) (routing.Flow, bool) {
 	node, ok := r.host.Network().Owner(to)
-	return sdn.Flow{From: r.host.ID(), To: node}, ok && node != r.host.ID()
+	return routing.Flow{From: r.host.ID(), To: node}, ok && node != r.host.ID()
 }
 
 func (r *router) Wants(to protocols.Address) bool {
@@ -44,12 +45,12 @@ func (r *router) Send(packet protocols.Packet) {
 }
 
 // expectsRule asks for the flow's rule if need be, and reports whether there is one or may soon be.
-func (r *router) expectsRule(flow sdn.Flow) bool {
+func (r *router) expectsRule(flow routing.Flow) bool {
 	rule, pending := r.agent.Match(flow)
 	return rule != nil || pending
 }
 
-func (r *router) Denied(flow sdn.Flow) {
+func (r *router) Denied(flow routing.Flow) {
 	if flow.From == r.host.ID() {
 		r.source.Abandon(flow.To, protocols.DropNoRoute)
 	}
@@ -76,7 +77,7 @@ func (r *router) removeOwn(s *stream) {
 
 // opened starts to send a batch, or leaves it to wait for the flow's rule.
 func (r *router) opened(b *batch.Batch) {
-	flow := sdn.Flow(b.Flow)
+	flow := b.Flow
 	s := r.streams[flow]
 	if s == nil {
 		if !r.expectsRule(flow) {
@@ -94,7 +95,7 @@ func (r *router) opened(b *batch.Batch) {
 }
 
 func (r *router) closed(b *batch.Batch) {
-	if s := r.streams[sdn.Flow(b.Flow)]; s != nil {
+	if s := r.streams[b.Flow]; s != nil {
 		r.end(s, b.ID)
 	}
 }

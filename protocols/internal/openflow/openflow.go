@@ -6,6 +6,7 @@ package openflow
 import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/forward"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 )
 
@@ -20,7 +21,7 @@ var Definition = protocols.Definition{
 type settings struct{ sdn.Settings }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
-	r := &router{host: host, missed: forward.NewQueue[sdn.Flow](host)}
+	r := &router{host: host, missed: forward.NewQueue[routing.Flow](host)}
 	r.forwarder = forward.New(host, r.route)
 	r.agent = sdn.NewAgent(host, &s.Settings, r, s.plan)
 	return r
@@ -31,12 +32,12 @@ type router struct {
 	agent     *sdn.Agent
 	forwarder *forward.Forwarder
 	// missed holds the packets that wait for a rule.
-	missed *forward.Queue[sdn.Flow]
+	missed *forward.Queue[routing.Flow]
 }
 
-func (r *router) flow(source, destination protocols.Address) (sdn.Flow, bool) {
+func (r *router) flow(source, destination protocols.Address) (routing.Flow, bool) {
 	from, to, ok := forward.Ends(r.host, source, destination)
-	return sdn.Flow{From: from, To: to}, ok
+	return routing.Flow{From: from, To: to}, ok
 }
 
 func (r *router) full() bool { return r.missed.Len()+r.forwarder.Len() >= r.host.Network().Queue }
@@ -81,7 +82,7 @@ func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
 	if onward, ok := forward.Arrive(r.host, packet); ok {
 		r.Send(onward)
 	} else if from, ok := packet.Source().Node(); ok {
-		r.agent.Touch(sdn.Flow{From: from, To: r.host.ID()})
+		r.agent.Touch(routing.Flow{From: from, To: r.host.ID()})
 	}
 }
 
@@ -95,7 +96,7 @@ func (r *router) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 func (r *router) Tables() []protocols.Table { return r.agent.Tables() }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	rule := r.agent.Rule(sdn.Flow{From: from, To: to})
+	rule := r.agent.Rule(routing.Flow{From: from, To: to})
 	if rule == nil {
 		return forward.Hop{}, false
 	}
@@ -109,10 +110,10 @@ func (r *router) Installed(rule *sdn.Rule) {
 	r.release(rule.Flow)
 }
 
-func (r *router) Denied(flow sdn.Flow) { r.release(flow) }
+func (r *router) Denied(flow routing.Flow) { r.release(flow) }
 
 // release hands a flow's packets to the forwarder, which drops them if there is no rule.
-func (r *router) release(flow sdn.Flow) {
+func (r *router) release(flow routing.Flow) {
 	for e := range r.missed.All() {
 		if e.Note == flow {
 			r.missed.Remove(e)
@@ -121,6 +122,6 @@ func (r *router) release(flow sdn.Flow) {
 	}
 }
 
-func (*router) Removed(sdn.Flow) {}
+func (*router) Removed(routing.Flow) {}
 
 func (*router) Command(sdn.Message) {}

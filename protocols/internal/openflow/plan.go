@@ -7,7 +7,7 @@ import (
 )
 
 // plan is an sdn.Planner for the path of least ETX.
-func (s *settings) plan(view *protocols.Graph, flow sdn.Flow, via *protocols.Restriction, current sdn.Plan) sdn.Plan {
+func (s *settings) plan(view *protocols.Graph, flow routing.Flow, via *protocols.Restriction, current sdn.Plan) sdn.Plan {
 	tree := routing.Towards(view, routing.Query{To: flow.To, Metric: routing.ETX, Via: via})
 	if !tree.Reaches(flow.From) {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/sdn"
 )
 
@@ -29,11 +30,11 @@ func TestPathChangesOnlyForARealSaving(t *testing.T) {
 		"20% is":                         {delivery: 0.4, current: direct, want: relayed},
 		"via forbids the relay":          {delivery: 0.1, via: &protocols.Restriction{To: protocols.NodeID(2).Address()}, want: direct},
 	} {
-		if got := s.plan(triangle(c.delivery), sdn.Flow{From: 0, To: 2}, c.via, c.current); !slices.Equal(got, c.want) {
+		if got := s.plan(triangle(c.delivery), routing.Flow{From: 0, To: 2}, c.via, c.current); !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
 		}
 	}
-	if got := s.plan(triangle(1), sdn.Flow{From: 2, To: 0}, nil, nil); got != nil {
+	if got := s.plan(triangle(1), routing.Flow{From: 2, To: 0}, nil, nil); got != nil {
 		t.Errorf("planned %v where there is no path", got)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -62,16 +63,12 @@ func New(host protocols.Host, options Options) *Meter {
 		state.timer = host.NewTimer(func() {
 			state.due = true
 			gap := m.schedule.gapBefore(state.seq + 1)
-			state.timer.Set(gap - gap/jitterDivisor + m.upTo(2*gap/jitterDivisor))
+			state.timer.Set(gap - gap/jitterDivisor + timing.UpTo(m.host, 2*gap/jitterDivisor))
 			host.Wake(protocols.Radio(i))
 		})
-		state.timer.Set(m.upTo(m.schedule.gapBefore(0)))
+		state.timer.Set(timing.UpTo(m.host, m.schedule.gapBefore(0)))
 	}
 	return m
-}
-
-func (m *Meter) upTo(limit time.Duration) time.Duration {
-	return time.Duration(m.host.Rand().Int64N(int64(limit) + 1))
 }
 
 // Pull returns the radio's probe, if one is due.

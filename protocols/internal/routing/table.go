@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 )
 
 // Table lists a node's routes for `meshemu status`, given the tree towards each destination.
@@ -15,7 +16,7 @@ func Table(host protocols.Host, towards func(protocols.NodeID) *Tree) protocols.
 		if link, ok := tree.Next(host.ID()); ok {
 			table.Rows = append(table.Rows, []string{
 				name, names[link.To], strconv.Itoa(int(link.Radio)), strconv.Itoa(len(tree.Path(host.ID())) - 1),
-				strconv.FormatFloat(tree.Cost[host.ID()], 'f', 2, 64),
+				cell.Decimal(tree.Cost[host.ID()]),
 			})
 		}
 	}

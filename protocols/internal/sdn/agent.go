@@ -2,6 +2,8 @@ package sdn
 
 import (
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -10,9 +12,9 @@ type DataPlane interface {
 	// Installed is told of a new or changed rule.
 	Installed(*Rule)
 	// Denied is told that a flow which was asked about gets no rule for now.
-	Denied(Flow)
+	Denied(routing.Flow)
 	// Removed is told that a flow's rule has gone.
-	Removed(Flow)
+	Removed(routing.Flow)
 	// Command takes the controller's messages of other families than wire.Controller.
 	Command(Message)
 }
@@ -55,7 +57,7 @@ func NewAgent(host protocols.Host, settings *Settings, plane DataPlane, planner 
 		a.controller = newController(a, planner)
 	}
 	a.checkConnection()
-	Every(host, tick, a.checkConnection)
+	timing.Every(host, tick, a.checkConnection)
 	return a
 }
 

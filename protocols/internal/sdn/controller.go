@@ -6,6 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -44,11 +45,9 @@ func newController(agent *Agent, planner Planner) *Controller {
 	}
 	c.endpoint.transmit, c.endpoint.handle, c.endpoint.answered = c.transmit, c.handle, c.answered
 	if agent.discovery != nil {
-		var timer protocols.Timer
-		timer = host.NewTimer(func() { timer.Set(c.beginRound()) })
-		timer.Set(0)
+		timing.Repeat(host, 0, c.beginRound)
 	}
-	Every(host, tick, func() {
+	timing.Every(host, tick, func() {
 		c.reviewFlows()
 		c.markUnreachable()
 	})

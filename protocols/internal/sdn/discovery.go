@@ -6,6 +6,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
+	"meshemu/protocols/internal/serial"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -54,9 +56,9 @@ func (d *discovery) current() bool { return d.host.Now() < d.heardUntil }
 func (d *discovery) join(r round) {
 	d.round, d.heardUntil = r, d.host.Now()+silence(d.host.Network())
 	d.owed = d.owed || r.census
-	d.relay.Set(upTo(d.host, relayJitter))
+	d.relay.Set(timing.UpTo(d.host, relayJitter))
 	if !d.report.Running() {
-		d.report.Set(upTo(d.host, r.spread))
+		d.report.Set(timing.UpTo(d.host, r.spread))
 	}
 }
 
@@ -83,11 +85,11 @@ func (d *discovery) unload(_ protocols.Radio, from protocols.NodeID, cargo []byt
 
 func (d *discovery) receivePacketOut(from protocols.NodeID, r *wire.Reader) {
 	out := readPacketOut(r)
-	if !r.OK() || d.agent.controller != nil || after(out.began, milliseconds(d.host.Now()+clockSkew)) {
+	if !r.OK() || d.agent.controller != nil || serial.After(out.began, milliseconds(d.host.Now()+clockSkew)) {
 		return
 	}
 	d.agent.uplink.hear(from, out)
-	if d.heardUntil == 0 || after(out.began, d.round.began) {
+	if d.heardUntil == 0 || serial.After(out.began, d.round.began) {
 		d.join(out.round)
 	}
 }

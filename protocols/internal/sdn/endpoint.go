@@ -5,6 +5,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/dedup"
+	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/internal/timing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -22,7 +24,7 @@ const (
 type topic struct {
 	router protocols.NodeID
 	kind   wire.Kind
-	flow   Flow
+	flow   routing.Flow
 }
 
 // endpoint is a router's or the controller's end of their connection.
@@ -85,7 +87,7 @@ func (p *endpoint) send(router protocols.NodeID, m Message, done func(acknowledg
 		}
 		p.retries.Add(1)
 		wait *= 2
-		pending.timer.Set(min(wait-upTo(p.host, wait/4), deadline-p.host.Now()))
+		pending.timer.Set(min(wait-timing.UpTo(p.host, wait/4), deadline-p.host.Now()))
 		p.transmit(router, e)
 	})
 	pending.timer.Set(min(wait, p.settings.Timeout))

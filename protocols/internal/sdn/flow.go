@@ -1,36 +1,23 @@
 package sdn
 
 import (
-	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
-// Flow is all the traffic from one node to another.
-type Flow struct{ From, To protocols.NodeID }
-
-// Write appends the flow to a payload.
-func (f Flow) Write(w *wire.Writer) {
+// WriteFlow appends a flow to a payload.
+func WriteFlow(w *wire.Writer, f routing.Flow) {
 	w.Node(f.From)
 	w.Node(f.To)
 }
 
-// ReadFlow reads what Write wrote.
-func ReadFlow(r *wire.Reader) Flow { return Flow{From: r.Node(), To: r.Node()} }
-
-// Compare orders flows by source and then by destination.
-func (f Flow) Compare(other Flow) int {
-	return cmp.Or(cmp.Compare(f.From, other.From), cmp.Compare(f.To, other.To))
-}
-
-// Name returns the flow as tables and marks show it.
-func (f Flow) Name(network *protocols.Network) string {
-	return network.Names[f.From] + ">" + network.Names[f.To]
-}
+// ReadFlow reads what WriteFlow wrote.
+func ReadFlow(r *wire.Reader) routing.Flow { return routing.Flow{From: r.Node(), To: r.Node()} }
 
 // Count is a number of transmissions, in 256ths.
 type Count uint16
@@ -73,7 +60,7 @@ func (p Plan) write(w *wire.Writer) {
 }
 
 // readPlan reads the rest of a payload, which must lead from the flow's source to its destination.
-func readPlan(r *wire.Reader, flow Flow) Plan {
+func readPlan(r *wire.Reader, flow routing.Flow) Plan {
 	var plan Plan
 	for r.Len() > 0 && len(plan) < maxSteps {
 		plan = append(plan, Step{Node: r.Node(), Count: Count(r.Uint16())})
@@ -89,7 +76,7 @@ func (p Plan) Describe(network *protocols.Network) string {
 	words := make([]string, len(p))
 	for i, step := range p {
 		if words[i] = network.Names[step.Node]; step.Count > 0 {
-			words[i] += ":" + strconv.FormatFloat(step.Count.Float(), 'f', 2, 64)
+			words[i] += ":" + cell.Decimal(step.Count.Float())
 		}
 	}
 	return strings.Join(words, " ")
@@ -97,4 +84,4 @@ func (p Plan) Describe(network *protocols.Network) string {
 
 // Planner plans a flow on the controller's view. It returns nil if there is no path, and the current
 // plan, which may be nil, if a change would not be worth its messages.
-type Planner func(view *protocols.Graph, flow Flow, via *protocols.Restriction, current Plan) Plan
+type Planner func(view *protocols.Graph, flow routing.Flow, via *protocols.Restriction, current Plan) Plan

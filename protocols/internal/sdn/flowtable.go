@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -16,7 +17,7 @@ const (
 
 // Rule is an entry of a router's flow table.
 type Rule struct {
-	Flow Flow
+	Flow routing.Flow
 	Plan Plan
 	// Place is this router's index in Plan.
 	Place int
@@ -36,7 +37,7 @@ type entry struct {
 type flowTable struct {
 	agent   *Agent
 	plane   DataPlane
-	entries map[Flow]*entry
+	entries map[routing.Flow]*entry
 
 	misses, denials, activations, activationTime *protocols.Counter
 }
@@ -44,14 +45,14 @@ type flowTable struct {
 func newFlowTable(agent *Agent, plane DataPlane) flowTable {
 	counter := agent.host.Counter
 	return flowTable{
-		agent: agent, plane: plane, entries: map[Flow]*entry{},
+		agent: agent, plane: plane, entries: map[routing.Flow]*entry{},
 		misses: counter("table_misses"), denials: counter("flows_denied"),
 		activations: counter("activations"), activationTime: counter("activation_us"),
 	}
 }
 
 // Rule returns the flow's rule, or nil.
-func (t *flowTable) Rule(flow Flow) *Rule {
+func (t *flowTable) Rule(flow routing.Flow) *Rule {
 	if e := t.entries[flow]; e != nil {
 		return e.rule
 	}
@@ -59,7 +60,7 @@ func (t *flowTable) Rule(flow Flow) *Rule {
 }
 
 // Admits reports whether the flow has a rule, or may hope for one.
-func (t *flowTable) Admits(flow Flow) bool {
+func (t *flowTable) Admits(flow routing.Flow) bool {
 	if e := t.entries[flow]; e != nil {
 		return !e.denied
 	}
@@ -68,7 +69,7 @@ func (t *flowTable) Admits(flow Flow) bool {
 
 // Match returns the rule for a packet, and keeps it from idling out. On a miss it asks the controller,
 // and pending says whether Installed or Denied will follow.
-func (t *flowTable) Match(flow Flow) (rule *Rule, pending bool) {
+func (t *flowTable) Match(flow routing.Flow) (rule *Rule, pending bool) {
 	now := t.agent.host.Now()
 	e := t.entries[flow]
 	if e == nil {
@@ -86,13 +87,13 @@ func (t *flowTable) Match(flow Flow) (rule *Rule, pending bool) {
 }
 
 // Touch keeps the flow's rule, if there is one, from idling out.
-func (t *flowTable) Touch(flow Flow) {
+func (t *flowTable) Touch(flow routing.Flow) {
 	if t.Rule(flow) != nil {
 		t.Match(flow)
 	}
 }
 
-func (t *flowTable) add(flow Flow) *entry {
+func (t *flowTable) add(flow routing.Flow) *entry {
 	if len(t.entries) >= maxEntries {
 		return nil
 	}
@@ -102,7 +103,7 @@ func (t *flowTable) add(flow Flow) *entry {
 	return e
 }
 
-func (t *flowTable) request(flow Flow, e *entry, reason uint8) {
+func (t *flowTable) request(flow routing.Flow, e *entry, reason uint8) {
 	e.asked = t.agent.host.Now()
 	t.agent.endpoint.send(t.agent.host.ID(), Message{kindRequest, flow, []byte{reason}}, func(acknowledged bool) {
 		if !acknowledged {
@@ -112,7 +113,7 @@ func (t *flowTable) request(flow Flow, e *entry, reason uint8) {
 }
 
 // review runs when an entry's timer fires.
-func (t *flowTable) review(flow Flow, e *entry) {
+func (t *flowTable) review(flow routing.Flow, e *entry) {
 	now := t.agent.host.Now()
 	switch idleAt := e.used + t.agent.settings.IdleTimeout; {
 	case e.denied:
@@ -167,7 +168,7 @@ func (t *flowTable) install(rule *Rule) {
 	t.plane.Installed(rule)
 }
 
-func (t *flowTable) remove(flow Flow) {
+func (t *flowTable) remove(flow routing.Flow) {
 	if e := t.entries[flow]; e != nil && e.rule != nil {
 		e.timer.Stop()
 		delete(t.entries, flow)
@@ -176,7 +177,7 @@ func (t *flowTable) remove(flow Flow) {
 }
 
 // deny ends the wait for a rule. A rule that exists stays: a router goes on without its controller.
-func (t *flowTable) deny(flow Flow) {
+func (t *flowTable) deny(flow routing.Flow) {
 	if e := t.entries[flow]; e != nil && e.rule == nil && !e.denied {
 		e.denied = true
 		e.timer.Set(holdOff)

@@ -2,6 +2,7 @@ package sdn
 
 import (
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -34,7 +35,7 @@ const (
 type Message struct {
 	// Kind is of the family wire.Controller, or from wire.OpenCoding + 1 on.
 	Kind wire.Kind
-	Flow Flow
+	Flow routing.Flow
 	Body []byte
 }
 
@@ -74,17 +75,10 @@ func (e *envelope) subject() wire.Kind {
 }
 
 func (e *envelope) frame(to protocols.NodeID) protocols.Frame {
-	var flags uint8
-	if e.down {
-		flags |= flagDown
-	}
-	if e.wantsAck {
-		flags |= flagWantsAck
-	}
 	w := wire.Begin(e.Kind, 10+2*len(e.path)+len(e.Body))
-	w.Uint8(flags)
+	w.Uint8(wire.Flag(e.down, flagDown) | wire.Flag(e.wantsAck, flagWantsAck))
 	w.Uint32(e.serial)
-	e.Flow.Write(&w)
+	WriteFlow(&w, e.Flow)
 	w.Uint8(uint8(len(e.path)))
 	for _, node := range e.path {
 		w.Node(node)

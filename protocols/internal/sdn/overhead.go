@@ -5,9 +5,6 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
-// frameOverhead is what a frame adds to its payload on the air.
-const frameOverhead = 36
-
 // overhead counts control bytes on the air, retries too, in the terms of the paper's section 4.
 type overhead struct {
 	host             protocols.Host
@@ -32,5 +29,5 @@ func (o *overhead) count(kind wire.Kind, frame protocols.Frame, outcome protocol
 		}
 		counter = o.batches
 	}
-	counter.Add(outcome.Attempts * (frameOverhead + len(frame.Payload)))
+	counter.Add(outcome.Attempts * (wire.FrameOverhead + len(frame.Payload)))
 }

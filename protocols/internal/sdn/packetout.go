@@ -20,8 +20,6 @@ type round struct {
 
 func milliseconds(t time.Duration) uint32 { return uint32(t / time.Millisecond) }
 
-func after(a, b uint32) bool { return int32(a-b) > 0 }
-
 // packetOut is a round as one node passes it on, with that node's own way to the controller.
 type packetOut struct {
 	round
@@ -37,13 +35,9 @@ const (
 )
 
 func (p packetOut) write(w *wire.Writer) {
-	var census uint8
-	if p.census {
-		census = 1
-	}
 	w.Uint32(p.began)
 	w.Uint16(uint16(min(p.spread/time.Millisecond, 0xFFFF)))
-	w.Uint8(census)
+	w.Uint8(wire.Flag(p.census, 1))
 	w.Node(p.parent)
 	w.Uint16(uint16(min(p.cost*costScale, noCost)))
 }

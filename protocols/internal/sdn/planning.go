@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -21,7 +22,7 @@ type planning struct {
 }
 
 type plannedFlow struct {
-	Flow
+	routing.Flow
 	plan Plan
 	// basis is the view on which the flow was last planned.
 	basis *protocols.Graph
@@ -37,13 +38,13 @@ func newPlanning(host protocols.Host, planner Planner) planning {
 	return planning{planner: planner, plans: host.Counter("plans"), refusals: host.Counter("flows_refused")}
 }
 
-func (p *planning) find(flow Flow) (at int, found bool) {
+func (p *planning) find(flow routing.Flow) (at int, found bool) {
 	return slices.BinarySearchFunc(p.flows, flow, (*plannedFlow).Compare)
 }
 
 // Flows returns the flows that have a plan, in order.
-func (p *planning) Flows() []Flow {
-	var flows []Flow
+func (p *planning) Flows() []routing.Flow {
+	var flows []routing.Flow
 	for _, f := range p.flows {
 		if f.plan != nil {
 			flows = append(flows, f.Flow)
@@ -53,7 +54,7 @@ func (p *planning) Flows() []Flow {
 }
 
 // Plan returns the flow's plan, or nil.
-func (p *planning) Plan(flow Flow) Plan {
+func (p *planning) Plan(flow routing.Flow) Plan {
 	if at, found := p.find(flow); found {
 		return p.flows[at].plan
 	}
@@ -61,7 +62,7 @@ func (p *planning) Plan(flow Flow) Plan {
 }
 
 // request takes a PACKET_IN: a table miss at any router, or the source's refresh.
-func (c *Controller) request(router protocols.NodeID, flow Flow, miss bool) {
+func (c *Controller) request(router protocols.NodeID, flow routing.Flow, miss bool) {
 	at, found := c.find(flow)
 	if !found {
 		if len(c.flows) >= c.agent.settings.MaxFlows {
@@ -84,7 +85,7 @@ func (c *Controller) request(router protocols.NodeID, flow Flow, miss bool) {
 	}
 }
 
-func (c *Controller) refuse(router protocols.NodeID, flow Flow) {
+func (c *Controller) refuse(router protocols.NodeID, flow routing.Flow) {
 	if router == flow.From {
 		c.refusals.Add(1)
 	}
@@ -108,7 +109,7 @@ func (c *Controller) replan(f *plannedFlow) bool {
 		return false
 	}
 	f.basis = view
-	plan := c.planner(view, f.Flow, c.host.Network().Via(f.From, f.To.Address()), f.plan)
+	plan := c.planner(view, f.Flow, f.Via(c.host.Network()), f.plan)
 	if plan == nil || len(plan) > maxSteps || slices.Equal(plan, f.plan) && !f.failed {
 		return false
 	}
@@ -164,14 +165,14 @@ func (c *Controller) reviewFlows() {
 	}
 }
 
-func (c *Controller) drop(flow Flow) {
+func (c *Controller) drop(flow routing.Flow) {
 	if at, found := c.find(flow); found {
 		c.flows = slices.Delete(c.flows, at, at+1)
 	}
 }
 
 // forget deletes a flow that its source has removed.
-func (c *Controller) forget(flow Flow) {
+func (c *Controller) forget(flow routing.Flow) {
 	for _, step := range c.Plan(flow) {
 		if step.Node != flow.From {
 			c.Send(step.Node, Message{kindModifyState, flow, []byte{commandDelete}})

@@ -6,13 +6,14 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/hosttest"
+	"meshemu/protocols/internal/routing"
 )
 
 func TestDroppedFlowDoesNotDisturbItsSuccessor(t *testing.T) {
 	host, settings := hosttest.New(0, 4), DefaultSettings()
 	host.Graph = &protocols.Graph{Links: make([][]protocols.Link, 4)}
-	flow, plan := Flow{From: 1, To: 2}, Plan{{Node: 1}, {Node: 3}, {Node: 2}}
-	planner := func(*protocols.Graph, Flow, *protocols.Restriction, Plan) Plan { return plan }
+	flow, plan := routing.Flow{From: 1, To: 2}, Plan{{Node: 1}, {Node: 3}, {Node: 2}}
+	planner := func(*protocols.Graph, routing.Flow, *protocols.Restriction, Plan) Plan { return plan }
 	c := NewAgent(host, &settings, nil, planner).Controller()
 	latest := map[protocols.NodeID]envelope{}
 	c.endpoint.transmit = func(router protocols.NodeID, e envelope) { latest[router] = e }

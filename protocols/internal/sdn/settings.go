@@ -75,17 +75,3 @@ const (
 func silence(network *protocols.Network) time.Duration {
 	return missedIntervals * max(network.Probe.Flood, network.Probe.Interval)
 }
-
-func upTo(host protocols.Host, limit time.Duration) time.Duration {
-	return time.Duration(host.Rand().Int64N(int64(limit) + 1))
-}
-
-// Every calls do at fixed intervals.
-func Every(host protocols.Host, interval time.Duration, do func()) {
-	var timer protocols.Timer
-	timer = host.NewTimer(func() {
-		do()
-		timer.Set(interval)
-	})
-	timer.Set(interval)
-}

@@ -4,10 +4,10 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/routing"
 )
 
@@ -20,13 +20,11 @@ func (a *Agent) Tables() []protocols.Table {
 	return tables
 }
 
-func decimal(x float64) string { return strconv.FormatFloat(x, 'f', 2, 64) }
-
 func (a *Agent) connectionTable() protocols.Table {
 	names := a.host.Network().Names
 	row := []string{names[a.uplink.controller], a.connection(), "", ""}
 	if next, cost := a.uplink.best(nil); cost < routing.Unusable {
-		row[2], row[3] = names[next], decimal(cost)
+		row[2], row[3] = names[next], cell.Decimal(cost)
 	}
 	return protocols.Table{Name: "controller", Columns: []string{"node", "state", "next_hop", "cost"}, Rows: [][]string{row}}
 }
@@ -34,7 +32,7 @@ func (a *Agent) connectionTable() protocols.Table {
 func (a *Agent) ruleTable() protocols.Table {
 	network := a.host.Network()
 	table := protocols.Table{Name: "flow_table", Columns: []string{"flow", "state", "routers", "matches", "idle"}}
-	for _, flow := range slices.SortedFunc(maps.Keys(a.entries), Flow.Compare) {
+	for _, flow := range slices.SortedFunc(maps.Keys(a.entries), routing.Flow.Compare) {
 		e, state, routers := a.entries[flow], "requested", ""
 		if e.rule != nil {
 			state, routers = "installed", e.rule.Plan.Describe(network)
@@ -48,16 +46,13 @@ func (a *Agent) ruleTable() protocols.Table {
 }
 
 func (c *Controller) routerTable() protocols.Table {
-	names := c.host.Network().Names
 	table := protocols.Table{Name: "controller_routers", Columns: []string{"router", "state", "control_path"}}
-	for id, name := range names {
+	for id, name := range c.host.Network().Names {
 		row := []string{name, "unreachable", ""}
 		if c.view.reachable(protocols.NodeID(id)) {
-			var path []string
-			for _, node := range slices.Backward(c.view.pathFrom(protocols.NodeID(id))) {
-				path = append(path, names[node])
-			}
-			row[1], row[2] = "connected", strings.Join(path, " ")
+			path := c.view.pathFrom(protocols.NodeID(id))
+			slices.Reverse(path)
+			row[1], row[2] = "connected", cell.Nodes(c.host.Network(), path)
 		}
 		table.Rows = append(table.Rows, row)
 	}
@@ -69,7 +64,7 @@ func (c *Controller) linkTable() protocols.Table {
 	table := protocols.Table{Name: "controller_links", Columns: []string{"from", "to", "delivery"}}
 	for from, links := range c.view.links().Links {
 		for _, link := range links {
-			table.Rows = append(table.Rows, []string{names[from], names[link.To], decimal(link.Delivery)})
+			table.Rows = append(table.Rows, []string{names[from], names[link.To], cell.Decimal(link.Delivery)})
 		}
 	}
 	return table

@@ -5,7 +5,6 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/anypath"
-	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/routing"
 )
 
@@ -27,9 +26,9 @@ type part struct {
 	cost float64
 }
 
-func planFor(g *protocols.Graph, flow batch.Flow, via *protocols.Restriction, k int) *plan {
+func planFor(g *protocols.Graph, flow routing.Flow, via *protocols.Restriction, k int) *plan {
 	type key struct {
-		flow batch.Flow
+		flow routing.Flow
 		via  *protocols.Restriction
 		k    int
 	}

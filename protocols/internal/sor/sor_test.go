@@ -8,6 +8,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/batch/batchtest"
+	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
@@ -26,7 +27,7 @@ func parse(t *testing.T, m *batchtest.Mesh, sent protocols.Transmission) data {
 func TestLoadAndReachOnTheWorkedExample(t *testing.T) {
 	const s, a, b, d = 0, 1, 2, 3
 	g := batchtest.Graph(4, join(s, a, 0.8), join(s, b, 0.4), join(s, d, 0.1), join(a, b, 0.7), join(a, d, 0.3), join(b, d, 0.9))
-	p := planFor(g, batch.Flow{From: s, To: d}, nil, 8)
+	p := planFor(g, routing.Flow{From: s, To: d}, nil, 8)
 	for name, pair := range map[string][2]float64{
 		"L of A": {p.parts[a].load, 0.4843}, "R of A": {p.parts[a].reach, 0.8},
 		"L of B": {p.parts[b].load, 0.7040}, "R of B": {p.parts[b].reach, 0.4 + 0.4843*0.7},
@@ -36,7 +37,7 @@ func TestLoadAndReachOnTheWorkedExample(t *testing.T) {
 			t.Errorf("%s = %.4f, want %.4f", name, pair[0], pair[1])
 		}
 	}
-	if only := planFor(g, batch.Flow{From: s, To: d}, nil, 1).parts[s].forwarders; len(only) != 1 || only[0].To != b {
+	if only := planFor(g, routing.Flow{From: s, To: d}, nil, 1).parts[s].forwarders; len(only) != 1 || only[0].To != b {
 		t.Errorf("with k = 1 the source names %v", only)
 	}
 }

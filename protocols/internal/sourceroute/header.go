@@ -59,15 +59,8 @@ func (h *Header) Frame(to protocols.NodeID, packet protocols.Packet) protocols.F
 	for ; others < len(h.Others) && size+1+hopLen*len(h.Others[others]) < protocols.MaxPayload; others++ {
 		size += 1 + hopLen*len(h.Others[others])
 	}
-	var flags uint8
-	if h.ToCollaborator {
-		flags |= flagToCollaborator
-	}
-	if h.Rerouted {
-		flags |= flagRerouted
-	}
 	w := wire.Begin(multiradio.KindSourceRouted, size)
-	w.Uint8(flags)
+	w.Uint8(wire.Flag(h.ToCollaborator, flagToCollaborator) | wire.Flag(h.Rerouted, flagRerouted))
 	w.Node(h.ID.Origin)
 	w.Uint32(h.ID.Serial)
 	w.Uint8(h.Copy)

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/metric"
-	"meshemu/protocols/internal/multiradio"
 )
 
 // Tables lists the node's links, and the paths that it last chose as a source.
@@ -16,7 +16,7 @@ func (r *Router) Tables() []protocols.Table {
 	table := protocols.Table{Name: "paths", Columns: []string{"to", "path", "ett_ms"}}
 	for _, to := range slices.Sorted(maps.Keys(r.routes)) {
 		for _, path := range r.routes[to].paths {
-			table.Rows = append(table.Rows, []string{network.Names[to], path.Describe(network), multiradio.Milliseconds(path.ETT())})
+			table.Rows = append(table.Rows, []string{network.Names[to], path.Describe(network), cell.Milliseconds(path.ETT())})
 		}
 	}
 	return append(r.Node.Tables(), table)

@@ -26,6 +26,17 @@ const (
 	NCE        Kind = 0xB0
 )
 
+// FrameOverhead is what a frame adds to its payload on the air, in bytes.
+const FrameOverhead = 36
+
+// Flag returns the bit if it is set, and otherwise zero.
+func Flag(set bool, bit uint8) uint8 {
+	if set {
+		return bit
+	}
+	return 0
+}
+
 // Writer builds a payload.
 type Writer []byte
 
