@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -16,7 +16,7 @@ import (
 type bar struct {
 	mu         sync.Mutex
 	out        io.Writer
-	drawn      *progressbar.ProgressBar
+	terminal   *os.File
 	name       string
 	runs, done int
 	// Seconds of the runs' own time, as floats because a long sweep can overflow a Duration.
@@ -25,7 +25,7 @@ type bar struct {
 }
 
 const (
-	barSteps  = 10_000
+	barWidth  = 30
 	lineEvery = 10 * time.Second
 	drawEvery = 100 * time.Millisecond
 )
@@ -39,9 +39,7 @@ func newBar(out io.Writer, name string, runs []sweepRun) *bar {
 		b.total += r.point.Length().Seconds()
 	}
 	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		b.drawn = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(30),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionClearOnFinish(),
-			progressbar.OptionShowDescriptionAtLineEnd())
+		b.terminal = file
 	}
 	return b
 }
@@ -53,19 +51,31 @@ func (b *bar) advance(by time.Duration) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.passed += by.Seconds()
-	if since := time.Since(b.lastShown); b.passed <= 0 || since < drawEvery || b.drawn == nil && since < lineEvery {
+	if since := time.Since(b.lastShown); b.passed <= 0 || since < drawEvery || b.terminal == nil && since < lineEvery {
 		return
 	}
 	b.lastShown = time.Now()
 	share := min(b.passed/b.total, 1)
 	left := time.Duration(float64(time.Since(b.began)) * (1 - share) / share).Round(time.Second)
 	status := fmt.Sprintf("%d of %d runs done, %v left", b.done, b.runs, left)
-	if b.drawn == nil {
+	if b.terminal == nil {
 		fmt.Fprintf(b.out, "%q: %.0f%%, %s\n", b.name, 100*share, status)
 		return
 	}
-	b.drawn.Describe(status)
-	_ = b.drawn.Set(min(int(share*barSteps), barSteps-1))
+	b.draw(share, status)
+}
+
+// wipe returns to the start of the terminal's line, and clears it.
+const wipe = "\r\x1b[K"
+
+func (b *bar) draw(share float64, status string) {
+	filled := int(share * barWidth)
+	line := []rune(fmt.Sprintf("%3d%% |%s%s| %s", int(100*share), strings.Repeat("█", filled), strings.Repeat(" ", barWidth-filled), status))
+	// A line that wrapped could not be wiped.
+	if columns, _, err := term.GetSize(int(b.terminal.Fd())); err == nil && columns > 0 {
+		line = line[:min(len(line), columns-1)]
+	}
+	fmt.Fprint(b.out, wipe, string(line))
 }
 
 func (b *bar) runDone() {
@@ -77,7 +87,7 @@ func (b *bar) runDone() {
 }
 
 func (b *bar) finish() {
-	if b != nil && b.drawn != nil {
-		_ = b.drawn.Finish()
+	if b != nil && b.terminal != nil {
+		fmt.Fprint(b.out, wipe)
 	}
 }

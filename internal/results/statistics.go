@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/mathext"
 )
 
 // Sample gathers values one at a time, by Welford's method. Its zero value is empty.
@@ -48,7 +48,8 @@ func Student95(degreesOfFreedom int) float64 {
 	if t, known := studentByFreedom.Load(degreesOfFreedom); known {
 		return t.(float64)
 	}
-	t := distuv.StudentsT{Sigma: 1, Nu: float64(degreesOfFreedom)}.Quantile(0.975)
+	freedom := float64(degreesOfFreedom)
+	t := math.Sqrt(freedom/mathext.InvRegIncBeta(freedom/2, 0.5, 0.05) - freedom)
 	// The last bits depend on the CPU, and must not reach the tables.
 	t = math.Round(t*1e6) / 1e6
 	studentByFreedom.Store(degreesOfFreedom, t)

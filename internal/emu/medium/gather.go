@@ -32,15 +32,14 @@ func (g *gathering) message(from protocols.NodeID, message control.Message) {
 	}
 }
 
-// gather waits for a message of that kind from every node, and ignores all else that they say.
-func (m *mesh) gather(kind control.Kind) ([]control.Message, error) {
-	g := newGathering(kind, len(m.peers))
+// gatherUntil waits until no more than so many nodes are missing, and ignores all else that they say.
+func (m *mesh) gatherUntil(g *gathering, fewEnough int) error {
 	err := m.flush()
-	for err == nil && g.missing > 0 {
+	for err == nil && g.missing > fewEnough {
 		missing := g.missing
 		err = m.await(g, func() bool { return g.missing < missing }, func(id protocols.NodeID) bool { return g.bodies[id].Kind == 0 })
 	}
-	return g.bodies, err
+	return err
 }
 
 // finish ends the run for the nodes, and returns what they measured.
@@ -48,7 +47,9 @@ func (m *mesh) finish(end time.Duration) ([]node.Report, []lateness.Meter, error
 	for id := range m.peers {
 		m.to(protocols.NodeID(id)).QueueTime(control.Finish, end)
 	}
-	messages, err := m.gather(control.Finished)
+	finished := newGathering(control.Finished, len(m.peers))
+	err := m.gatherUntil(finished, 0)
+	messages := finished.bodies
 	reports, meters := make([]node.Report, len(messages)), make([]lateness.Meter, len(messages))
 	for id := 0; id < len(messages) && err == nil; id++ {
 		var report control.Report

@@ -141,11 +141,16 @@ func (w *worker) isolate() (err error) {
 }
 
 func (w *worker) startNodes(setups []control.Setup) error {
+	// A Go process that waits for a core keeps its monitor thread ticking, so only a few start at a time.
+	atOnce := 2 * runtime.NumCPU()
+	ready := newGathering(control.Ready, len(setups))
 	for id := range setups {
 		if err := w.mesh.add(w.init, w.Plan.Network.Names[id], w.Plan.Network.Radios, &setups[id]); err != nil {
 			return err
 		}
+		if err := w.mesh.gatherUntil(ready, len(setups)-(id+1)+atOnce); err != nil {
+			return err
+		}
 	}
-	_, err := w.mesh.gather(control.Ready)
-	return err
+	return w.mesh.gatherUntil(ready, 0)
 }

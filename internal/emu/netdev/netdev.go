@@ -83,27 +83,39 @@ func setLinkLocal(link netlink.Link, mode int) error {
 // Mute leaves a node's radios without the IPv6 addresses that the kernel would announce.
 func Mute(radios int) error {
 	for radio := range protocols.Radio(radios) {
-		link, err := netlink.LinkByName(RadioName(radio))
-		if err == nil {
-			err = setLinkLocal(link, noAddress)
-		}
-		if err != nil {
+		if err := setLinkLocal(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Name: RadioName(radio)}}, noAddress); err != nil {
 			return fmt.Errorf("configuring %s: %w", RadioName(radio), err)
 		}
 	}
 	return nil
 }
 
-// Raise brings a link up, and returns its index.
-func Raise(name string) (int, error) {
-	link, err := netlink.LinkByName(name)
+// Raise brings a link up, and returns its index. Through netlink that would take a tenth of a node's start.
+func Raise(name string) (index int, err error) {
+	request, err := unix.NewIfreq(name)
 	if err == nil {
-		err = netlink.LinkSetUp(link)
+		err = withSocket(func(fd int) error {
+			if err := unix.IoctlIfreq(fd, unix.SIOCGIFFLAGS, request); err != nil {
+				return err
+			}
+			request.SetUint16(request.Uint16() | unix.IFF_UP)
+			return errors.Join(unix.IoctlIfreq(fd, unix.SIOCSIFFLAGS, request), unix.IoctlIfreq(fd, unix.SIOCGIFINDEX, request))
+		})
 	}
 	if err != nil {
 		return 0, fmt.Errorf("bringing %s up: %w", name, err)
 	}
-	return link.Attrs().Index, nil
+	return int(request.Uint32()), nil
+}
+
+// withSocket lends a descriptor for the ioctls that configure links.
+func withSocket(use func(fd int) error) error {
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	defer unix.Close(fd)
+	return use(fd)
 }
 
 func subnet(address protocols.Address, bits int) *net.IPNet {

@@ -47,7 +47,8 @@ func attach(handle *netlink.Handle, node protocols.NodeID, radio protocols.Radio
 	err = errors.Join(
 		set(v4+"/rp_filter=0", v4+"/send_redirects=0", v4+"/accept_redirects=0",
 			v6+"/accept_dad=0", v6+"/router_solicitations=0"),
-		setLinkLocal(link, fromHardwareAddress), disableOffloads(name), handle.LinkSetMTU(link, mtu), handle.AddrAdd(link, own), handle.LinkSetUp(link))
+		setLinkLocal(link, fromHardwareAddress), withSocket(func(fd int) error { return disableOffloads(fd, name) }),
+		handle.LinkSetMTU(link, mtu), handle.AddrAdd(link, own), handle.LinkSetUp(link))
 	// Permanent neighbours spare the air, and do not count against the limit that all namespaces share.
 	for other := 0; other < nodes && err == nil; other++ {
 		if id := protocols.NodeID(other); id != node {
@@ -73,12 +74,7 @@ func addNeighbour(handle *netlink.Handle, link netlink.Link, node protocols.Node
 }
 
 // disableOffloads has the kernel finish checksums and split segments before it sends.
-func disableOffloads(name string) error {
-	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
-	if err != nil {
-		return err
-	}
-	defer unix.Close(fd)
+func disableOffloads(fd int, name string) error {
 	type ethtoolValue struct{ command, value uint32 }
 	var request struct {
 		name  [unix.IFNAMSIZ]byte

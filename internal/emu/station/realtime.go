@@ -2,7 +2,6 @@ package station
 
 import (
 	"errors"
-	"runtime"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -39,8 +38,6 @@ func (s *station) keepTime() error {
 	if err := r.prepare(); err != nil {
 		return err
 	}
-	// Otherwise neighbours would all collect the garbage of their start at once, on their first frames.
-	runtime.GC()
 	// Neighbours hear the same frames and so fill their heaps in step. Each gets a limit of its own.
 	debug.SetGCPercent(50 + int(s.setup.Node.ID)*37%50)
 	if err := s.medium.Send(control.Message{Kind: control.Ready}); err != nil {

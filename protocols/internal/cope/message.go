@@ -75,9 +75,7 @@ type message struct {
 	payload []byte
 }
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-func checksum(packet []byte) uint32 { return crc32.Checksum(packet, castagnoli) }
+func checksum(packet []byte) uint32 { return crc32.Checksum(packet, crc32.MakeTable(crc32.Castagnoli)) }
 
 // encode builds a frame's payload from the header and the natives' packets.
 func (m *message) encode(packets []protocols.Packet) wire.Writer {
