@@ -1,9 +1,9 @@
 package run
 
 import (
-	"container/heap"
 	"math"
 
+	"meshemu/internal/nearest"
 	"meshemu/protocols"
 )
 
@@ -34,15 +34,15 @@ func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.
 	for i := range costs {
 		costs[i] = math.Inf(1)
 	}
-	var open frontier
+	var open nearest.Queue
 	lower := func(node protocols.NodeID, cost float64) {
 		if !settled[node] && cost < costs[node] {
 			costs[node] = cost
-			heap.Push(&open, reached{node, cost})
+			open.Push(node, cost)
 		}
 	}
-	for lower(root, 0); open.Len() > 0; {
-		if node := heap.Pop(&open).(reached).node; !settled[node] {
+	for lower(root, 0); !open.Empty(); {
+		if node := open.Pop(); !settled[node] {
 			settled[node] = true
 			if !relax(node, costs, lower) {
 				break
@@ -50,24 +50,6 @@ func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.
 		}
 	}
 	return costs
-}
-
-type reached struct {
-	node protocols.NodeID
-	cost float64
-}
-
-type frontier []reached
-
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Less(i, j int) bool { return f[i].cost < f[j].cost }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-func (f *frontier) Push(x any)        { *f = append(*f, x.(reached)) }
-
-func (f *frontier) Pop() any {
-	last := (*f)[len(*f)-1]
-	*f = (*f)[:len(*f)-1]
-	return last
 }
 
 // centre returns the node with the least total ETX to the others, among those that reach the most.

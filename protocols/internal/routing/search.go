@@ -1,8 +1,7 @@
 package routing
 
 import (
-	"container/heap"
-
+	"meshemu/internal/nearest"
 	"meshemu/protocols"
 )
 
@@ -21,7 +20,7 @@ type search struct {
 	cost     CostFunc
 	arriving [][]arrival
 	settled  []bool
-	open     frontier
+	open     nearest.Queue
 }
 
 func newSearch(g *protocols.Graph, to protocols.NodeID, cost CostFunc) *search {
@@ -31,35 +30,34 @@ func newSearch(g *protocols.Graph, to protocols.NodeID, cost CostFunc) *search {
 	}
 	s := &search{tree: t, cost: cost, arriving: arrivals(g), settled: make([]bool, len(g.Links))}
 	if int(to) < len(g.Links) {
-		t.Cost[to], s.open = 0, frontier{{node: to}}
+		t.Cost[to] = 0
+		s.open.Push(to, 0)
 	}
 	return s
 }
 
 func (s *search) finish() *Tree {
-	for len(s.open) > 0 {
+	for !s.open.Empty() {
 		s.step()
 	}
 	return s.tree
 }
 
 func (s *search) step() {
-	t, nearest := s.tree, s.open[0].node
-	heap.Pop(&s.open)
-	if s.settled[nearest] {
+	t, node := s.tree, s.open.Pop()
+	if s.settled[node] {
 		return
 	}
-	s.settled[nearest] = true
-	for _, in := range s.arriving[nearest] {
+	s.settled[node] = true
+	for _, in := range s.arriving[node] {
 		if s.settled[in.from] {
 			continue
 		}
-		switch total := t.Cost[nearest] + s.cost(in.from, *in.link); {
+		switch total := t.Cost[node] + s.cost(in.from, *in.link); {
 		case total < t.Cost[in.from]:
 			t.Cost[in.from], t.first[in.from] = total, in.link
-			s.open = append(s.open, candidate{total, in.from})
-			heap.Fix(&s.open, len(s.open)-1)
-		case total == t.Cost[in.from] && total < Unusable && nearest < t.first[in.from].To:
+			s.open.Push(in.from, total)
+		case total == t.Cost[in.from] && total < Unusable && node < t.first[in.from].To:
 			t.first[in.from] = in.link
 		}
 	}
@@ -87,27 +85,4 @@ func arrivals(g *protocols.Graph) [][]arrival {
 		}
 		return arriving
 	})
-}
-
-type candidate struct {
-	cost float64
-	node protocols.NodeID
-}
-
-// frontier is a heap with the cheapest candidate on top.
-type frontier []candidate
-
-func (f *frontier) Len() int      { return len(*f) }
-func (f *frontier) Swap(i, j int) { (*f)[i], (*f)[j] = (*f)[j], (*f)[i] }
-func (f *frontier) Push(c any)    { *f = append(*f, c.(candidate)) }
-
-func (f *frontier) Less(i, j int) bool {
-	a, b := (*f)[i], (*f)[j]
-	return a.cost < b.cost || a.cost == b.cost && a.node < b.node
-}
-
-// Pop returns nothing, which saves an allocation: Search reads the top first.
-func (f *frontier) Pop() any {
-	*f = (*f)[:len(*f)-1]
-	return nil
 }

@@ -61,7 +61,7 @@ func Towards(g *protocols.Graph, q Query) *Tree { return q.search(g).finish() }
 // In a large mesh, a short route then costs little.
 func FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Link, bool) {
 	s := q.search(g)
-	for len(s.open) > 0 && int(from) < len(s.settled) && !s.settled[from] {
+	for !s.open.Empty() && int(from) < len(s.settled) && !s.settled[from] {
 		s.step()
 	}
 	return s.tree.Next(from)
