@@ -5,14 +5,14 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"meshemu/internal/ipv4"
 	"meshemu/protocols"
 )
 
 // Overhead is the size of the IPv4 and UDP headers together.
-const Overhead = ipHeaderLen + udpHeaderLen
+const Overhead = ipv4.MinHeaderLen + udpHeaderLen
 
 const (
-	ipHeaderLen  = 20
 	udpHeaderLen = 8
 	protocolUDP  = 17
 )
@@ -35,13 +35,14 @@ func Build(h Header, payload []byte) protocols.Packet {
 // Seal writes the headers into the first Overhead bytes of packet, whose payload is already in place.
 func Seal(h Header, packet []byte) protocols.Packet {
 	put := binary.BigEndian
-	ip, datagram := packet[:ipHeaderLen], packet[ipHeaderLen:]
+	ip, datagram := packet[:ipv4.MinHeaderLen], packet[ipv4.MinHeaderLen:]
 	clear(packet[:Overhead])
-	ip[0], ip[8], ip[9] = 0x45, h.TTL, protocolUDP
-	put.PutUint16(ip[2:], uint16(len(packet)))
-	put.PutUint16(ip[4:], h.ID)
-	put.PutUint32(ip[12:], uint32(h.From))
-	put.PutUint32(ip[16:], uint32(h.To))
+	ipv4.SetHeaderLen(ip, len(ip))
+	ip[ipv4.TTL], ip[ipv4.Protocol] = h.TTL, protocolUDP
+	put.PutUint16(ip[ipv4.Length:], uint16(len(packet)))
+	put.PutUint16(ip[ipv4.ID:], h.ID)
+	put.PutUint32(ip[ipv4.Source:], uint32(h.From))
+	put.PutUint32(ip[ipv4.Destination:], uint32(h.To))
 	SumHeader(ip)
 
 	put.PutUint16(datagram, h.FromPort)
@@ -58,29 +59,28 @@ func Seal(h Header, packet []byte) protocols.Packet {
 // Open returns the headers and payload of an unfragmented UDP packet. It verifies no checksum.
 func Open(p protocols.Packet) (Header, []byte, bool) {
 	get := binary.BigEndian
-	const fragmentBits = 0x3FFF
-	if len(p) < Overhead || p[9] != protocolUDP || get.Uint16(p[6:])&fragmentBits != 0 {
+	if len(p) < Overhead || p[ipv4.Protocol] != protocolUDP || ipv4.IsFragment(p) {
 		return Header{}, nil, false
 	}
-	datagram := p[min(int(p[0]&0x0F)*4, len(p)):]
+	datagram := ipv4.Payload(p)
 	if len(datagram) < udpHeaderLen || int(get.Uint16(datagram[4:])) != len(datagram) {
 		return Header{}, nil, false
 	}
 	return Header{
 		From: p.Source(), To: p.Destination(),
 		FromPort: get.Uint16(datagram), ToPort: get.Uint16(datagram[2:]),
-		ID: get.Uint16(p[4:]), TTL: p[8],
+		ID: get.Uint16(p[ipv4.ID:]), TTL: p[ipv4.TTL],
 	}, datagram[udpHeaderLen:], true
 }
 
 // SumHeader writes the checksum of an IP header, which must be given whole and alone.
 func SumHeader(header []byte) {
-	clear(header[10:12])
-	binary.BigEndian.PutUint16(header[10:], checksum(0, header))
+	clear(header[ipv4.Checksum:][:2])
+	binary.BigEndian.PutUint16(header[ipv4.Checksum:], checksum(0, header))
 }
 
 // HeaderIntact reports whether the checksum of any packet's IP header is right.
-func HeaderIntact(p protocols.Packet) bool { return checksum(0, p[:int(p[0]&0x0F)*4]) == 0 }
+func HeaderIntact(p protocols.Packet) bool { return checksum(0, p[:ipv4.HeaderLen(p)]) == 0 }
 
 // Intact reports whether p is a UDP packet whose checksums are right.
 func Intact(p protocols.Packet) bool {

@@ -10,6 +10,7 @@ import (
 
 	"meshemu/internal/emu/netdev"
 	"meshemu/internal/emu/poll"
+	"meshemu/internal/ipv4"
 	"meshemu/protocols"
 )
 
@@ -76,12 +77,12 @@ func (g *Gateway) Read(now time.Duration, node Node) error {
 func (g *Gateway) send(now time.Duration, node Node, packet protocols.Packet) {
 	to := packet.Destination()
 	switch {
-	case packet[protocolOffset] == unix.IPPROTO_IGMP:
+	case packet[ipv4.Protocol] == unix.IPPROTO_IGMP:
 		g.follow(now, node, packet)
 		return
-	case to.IsGroup() && packet[ttlOffset] == 1:
-		packet[ttlOffset] = groupTTL
-		reseal(packet, headerLen(packet))
+	case to.IsGroup() && packet[ipv4.TTL] == 1:
+		packet[ipv4.TTL] = groupTTL
+		reseal(packet, ipv4.HeaderLen(packet))
 	case g.ordered() && !to.IsGroup() && to != protocols.BroadcastAddress:
 		if marked, ok := numbered(packet, g.numbers[to]); ok {
 			packet = marked

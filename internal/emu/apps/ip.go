@@ -3,25 +3,15 @@ package apps
 import (
 	"encoding/binary"
 
+	"meshemu/internal/ipv4"
 	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
-// Places in an IPv4 header.
-const (
-	lengthOffset   = 2
-	ttlOffset      = 8
-	protocolOffset = 9
-	optionsOffset  = 20
-	longestHeader  = 60
-)
-
-func headerLen(p protocols.Packet) int { return int(p[0]&0x0F) * 4 }
-
 // reseal sets the lengths and the checksum of a header that was changed.
 func reseal(p protocols.Packet, header int) protocols.Packet {
-	p[0] = 4<<4 | byte(header/4)
-	binary.BigEndian.PutUint16(p[lengthOffset:], uint16(len(p)))
+	ipv4.SetHeaderLen(p, header)
+	binary.BigEndian.PutUint16(p[ipv4.Length:], uint16(len(p)))
 	udp.SumHeader(p[:header])
 	return p
 }
@@ -29,7 +19,7 @@ func reseal(p protocols.Packet, header int) protocols.Packet {
 // membership reads an IGMPv2 message (RFC 2236), with which the kernel reports a socket's join or leave.
 func membership(p protocols.Packet) (group protocols.Address, joined, ok bool) {
 	const report, leave, messageLen = 0x16, 0x17, 8
-	message := p[headerLen(p):]
+	message := ipv4.Payload(p)
 	if len(message) < messageLen || message[0] != report && message[0] != leave {
 		return 0, false, false
 	}

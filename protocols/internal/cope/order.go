@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"meshemu/internal/ipv4"
+	"meshemu/internal/reorder"
 	"meshemu/protocols"
 )
 
@@ -30,16 +32,8 @@ type connectionID struct {
 }
 
 type connection struct {
-	id       connectionID
-	expected uint32
-	// held is sorted by sequence number.
-	held []segment
-}
-
-type segment struct {
-	packet     protocols.Packet
-	start, end uint32
-	deadline   time.Duration
+	id connectionID
+	*reorder.Buffer
 }
 
 func newOrderer(host protocols.Host, patience time.Duration) *orderer {
@@ -49,20 +43,19 @@ func newOrderer(host protocols.Host, patience time.Duration) *orderer {
 }
 
 // parseSegment reads a whole TCP segment that carries data, and opens or resets no connection.
-func parseSegment(packet protocols.Packet) (connectionID, segment, bool) {
+func parseSegment(packet protocols.Packet) (connectionID, reorder.Segment, bool) {
 	const (
-		protocolTCP  = 6
-		fragmentBits = 0x3FFF
-		synOrReset   = 0x06
-		minHeader    = 20
+		protocolTCP = 6
+		synOrReset  = 0x06
+		minHeader   = 20
 	)
-	tcp := packet[int(packet[0]&0x0F)*4:]
-	if packet[9] != protocolTCP || binary.BigEndian.Uint16(packet[6:])&fragmentBits != 0 || len(tcp) < minHeader {
-		return connectionID{}, segment{}, false
+	tcp := ipv4.Payload(packet)
+	if packet[ipv4.Protocol] != protocolTCP || ipv4.IsFragment(packet) || len(tcp) < minHeader {
+		return connectionID{}, reorder.Segment{}, false
 	}
 	start, data := binary.BigEndian.Uint32(tcp[4:]), len(tcp)-int(tcp[12]>>4)*4
 	return connectionID{packet.Source(), binary.BigEndian.Uint32(tcp)},
-		segment{packet: packet, start: start, end: start + uint32(data)}, data > 0 && tcp[13]&synOrReset == 0
+		reorder.Segment{Packet: packet, Start: start, End: start + uint32(data)}, data > 0 && tcp[13]&synOrReset == 0
 }
 
 // deliver hands a packet to the applications, now or when the gap before it has closed.
@@ -72,58 +65,37 @@ func (o *orderer) deliver(packet protocols.Packet) {
 		o.host.Deliver(packet)
 		return
 	}
-	c := o.connection(id, s.start)
-	s.deadline = o.host.Now() + o.patience
-	at, _ := slices.BinarySearchFunc(c.held, s, func(a, b segment) int { return int(int32(a.start - b.start)) })
-	c.held = slices.Insert(c.held, at, s)
-	o.release(c, len(c.held)-maxHeld)
-	if len(c.held) > 0 && !o.timer.Running() {
+	c := o.connection(id, s.Start)
+	s.Deadline = o.host.Now() + o.patience
+	c.Add(s)
+	if c.Len() > 0 && !o.timer.Running() {
 		o.timer.Set(o.patience)
 	}
 }
 
 // connection finds a connection, or starts one that expects the given sequence number.
 func (o *orderer) connection(id connectionID, start uint32) *connection {
-	c := &connection{id: id, expected: start}
+	var c *connection
 	if at := slices.IndexFunc(o.connections, func(c *connection) bool { return c.id == id }); at >= 0 {
 		c = o.connections[at]
 		o.connections = slices.Delete(o.connections, at, at+1)
-	} else if len(o.connections) == maxConnections {
-		o.release(o.connections[0], maxHeld)
+	} else {
+		c = &connection{id, reorder.New(start, maxHeld, o.host.Deliver)}
+	}
+	if len(o.connections) == maxConnections {
+		o.connections[0].Flush()
 		o.connections = slices.Delete(o.connections, 0, 1)
 	}
 	o.connections = append(o.connections, c)
 	return c
 }
 
-// release delivers a number of segments whatever gaps they follow, and then those that follow none.
-func (o *orderer) release(c *connection, forced int) {
-	for ; len(c.held) > 0 && (forced > 0 || int32(c.held[0].start-c.expected) <= 0); forced-- {
-		s := c.held[0]
-		c.held = slices.Delete(c.held, 0, 1)
-		if int32(s.end-c.expected) > 0 {
-			c.expected = s.end
-		}
-		o.host.Deliver(s.packet)
-	}
-}
-
-// expire gives up on the gaps before segments that have waited long enough.
 func (o *orderer) expire() {
-	now, earliest := o.host.Now(), never
+	now, earliest := o.host.Now(), reorder.Never
 	for _, c := range o.connections {
-		overdue := 0
-		for i, s := range c.held {
-			if s.deadline <= now {
-				overdue = i + 1
-			}
-		}
-		o.release(c, overdue)
-		for _, s := range c.held {
-			earliest = min(earliest, s.deadline)
-		}
+		earliest = min(earliest, c.Expire(now))
 	}
-	if earliest != never {
+	if earliest != reorder.Never {
 		o.timer.Set(earliest - now)
 	}
 }

@@ -3,13 +3,11 @@ package cope
 import (
 	"slices"
 
+	"meshemu/internal/ipv4"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
-
-// ttlOffset is where an IP header has its time to live.
-const ttlOffset = 8
 
 // Receive takes a frame, whether it was addressed to this node or overheard.
 func (l *Layer) Receive(r protocols.Radio, frame protocols.Frame) {
@@ -72,7 +70,7 @@ func (l *Layer) receiveOwn(from protocols.NodeID, m *message, index int) {
 		l.order.deliver(packet)
 	case !routable:
 		l.host.Drop(packet, protocols.DropNoRoute)
-	case int(n.hops)+1 >= int(packet[ttlOffset]):
+	case int(n.hops)+1 >= int(packet[ipv4.TTL]):
 		l.host.Drop(packet, protocols.DropHopLimit)
 	default:
 		n.hops++
