@@ -7,15 +7,15 @@ import (
 	"testing"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/batch/batchtest"
+	"meshemu/protocols/internal/hosttest"
 )
 
-var edge = batchtest.Join
+var edge = hosttest.Join
 
 const s, a, b, d = 0, 1, 2, 3
 
 func diamond(sourceToA float64) *protocols.Graph {
-	return batchtest.Graph(4, edge(s, a, sourceToA), edge(s, b, 0.4), edge(s, d, 0.1), edge(a, b, 0.7), edge(a, d, 0.3), edge(b, d, 0.9))
+	return hosttest.Graph(4, edge(s, a, sourceToA), edge(s, b, 0.4), edge(s, d, 0.1), edge(a, b, 0.7), edge(a, d, 0.3), edge(b, d, 0.9))
 }
 
 func near(x, y float64) bool { return math.Abs(x-y) < 6e-5 }
@@ -45,7 +45,7 @@ func TestWorkedExamples(t *testing.T) {
 			want: []Hop{{d, 1, 0, 0}, {s, 1, 10, 0}},
 		},
 		"OpenCoding's Figure 4": {
-			graph: batchtest.Graph(4, edge(s, a, 1), edge(a, d, 1), edge(s, d, 1./3)), pruning: DefaultPruning, cost: 1.6667,
+			graph: hosttest.Graph(4, edge(s, a, 1), edge(a, d, 1), edge(s, d, 1./3)), pruning: DefaultPruning, cost: 1.6667,
 			want: []Hop{{d, 1, 0, 0}, {a, 0.6667, 0.6667, 0.6667}, {s, 1, 1, 0}},
 		},
 	} {
@@ -59,21 +59,21 @@ func TestWorkedExamples(t *testing.T) {
 }
 
 func TestNoPlanWithoutAPath(t *testing.T) {
-	g := batchtest.Graph(4, edge(s, a, 1))
+	g := hosttest.Graph(4, edge(s, a, 1))
 	if Compute(g, s, d, nil, DefaultPruning) != nil || Compute(g, s, s, nil, DefaultPruning) != nil {
 		t.Error("planned a flow that has no path")
 	}
 }
 
 func TestPruningKeepsALongChainWhole(t *testing.T) {
-	var edges []batchtest.Link
+	var edges []hosttest.Link
 	for node := range protocols.NodeID(15) {
 		edges = append(edges, edge(node, node+1, 0.8))
 		if node > 0 {
 			edges = append(edges, edge(node-1, node+1, 0.01))
 		}
 	}
-	if plan := Compute(batchtest.Graph(16, edges...), 0, 15, nil, DefaultPruning); len(plan.Forwarders()) != 14 {
+	if plan := Compute(hosttest.Graph(16, edges...), 0, 15, nil, DefaultPruning); len(plan.Forwarders()) != 14 {
 		t.Errorf("kept %d of 14 forwarders, at a cost of %.1f", len(plan.Forwarders()), plan.Cost)
 	}
 }
@@ -82,7 +82,7 @@ func TestEveryPacketArrivesAndPruningIsBounded(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
 		nodes := 2 + random.IntN(40)
-		var edges []batchtest.Link
+		var edges []hosttest.Link
 		for x := range protocols.NodeID(nodes) {
 			for y := range x {
 				if y == x-1 || x-y < 8 && random.IntN(2) == 0 {
@@ -90,7 +90,7 @@ func TestEveryPacketArrivesAndPruningIsBounded(t *testing.T) {
 				}
 			}
 		}
-		g, last := batchtest.Graph(nodes, edges...), protocols.NodeID(nodes-1)
+		g, last := hosttest.Graph(nodes, edges...), protocols.NodeID(nodes-1)
 		all := Compute(g, 0, last, nil, Pruning{})
 		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1, Tolerance: 0.1}: 1.1, DefaultPruning: limitTolerance} {
 			if plan := Compute(g, 0, last, nil, pruning); !near(plan.Hops[0].Load, 1) || plan.Cost > tolerance*all.Cost {

@@ -13,7 +13,7 @@ import (
 	"meshemu/protocols/internal/sor"
 )
 
-var join = batchtest.Join
+var join = hosttest.Join
 
 func eachProtocol(t *testing.T, test func(*testing.T, protocols.Settings)) {
 	for _, definition := range []protocols.Definition{more.Definition, exor.Definition, sor.Definition} {
@@ -24,7 +24,7 @@ func eachProtocol(t *testing.T, test func(*testing.T, protocols.Settings)) {
 func TestDeliversBatchesOfAnySizeBothWaysThroughLoss(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
 		random := rand.New(rand.NewPCG(1, 2))
-		m := batchtest.New(settings, 5, append(batchtest.Chain(5), join(0, 2, 0.5), join(2, 4, 0.5))...)
+		m := batchtest.New(settings, 5, append(hosttest.Chain(5), join(0, 2, 0.5), join(2, 4, 0.5))...)
 		m.Lose = func(protocols.Transmission, protocols.NodeID) bool { return random.IntN(3) == 0 }
 		for _, packets := range []int{1, 100, 2, 9, 10, 33} {
 			m.Send(0, 4, packets)
@@ -39,7 +39,7 @@ func TestDeliversBatchesOfAnySizeBothWaysThroughLoss(t *testing.T) {
 func TestSurvivesTheLossOfEveryAckForAWhile(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
 		for _, packets := range []int{1, 20} {
-			m := batchtest.New(settings, 4, batchtest.Chain(4)...)
+			m := batchtest.New(settings, 4, hosttest.Chain(4)...)
 			m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool { return t.BatchAck }
 			m.Send(0, 3, packets)
 			m.Run(time.Second)
@@ -57,7 +57,7 @@ func TestSurvivesTheLossOfEveryAckForAWhile(t *testing.T) {
 
 func TestSurvivesAForwarderThatForgets(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		m := batchtest.New(settings, 4, batchtest.Chain(4)...)
+		m := batchtest.New(settings, 4, hosttest.Chain(4)...)
 		m.Lose = func(_ protocols.Transmission, at protocols.NodeID) bool { return at == 2 }
 		m.Send(0, 3, 20)
 		m.Run(100 * time.Millisecond)
@@ -70,7 +70,7 @@ func TestSurvivesAForwarderThatForgets(t *testing.T) {
 
 func TestPlansAgainWhenTheViewLosesAForwarder(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		detour := []batchtest.Link{join(0, 2, 0.2), join(2, 3, 0.2)}
+		detour := []hosttest.Link{join(0, 2, 0.2), join(2, 3, 0.2)}
 		m := batchtest.New(settings, 4, append(detour, join(0, 1, 1), join(1, 3, 1))...)
 		m.Lose = func(t protocols.Transmission, at protocols.NodeID) bool { return at == 1 || t.From == 1 }
 		for _, host := range m.Hosts {
@@ -80,7 +80,7 @@ func TestPlansAgainWhenTheViewLosesAForwarder(t *testing.T) {
 		m.Send(0, 3, 20)
 		m.Run(50 * time.Millisecond)
 		for _, host := range m.Hosts {
-			host.Graph = batchtest.Graph(4, detour...)
+			host.Graph = hosttest.Graph(4, detour...)
 		}
 		if m.Run(2 * time.Second); m.Count(0, "stalls") > 0 {
 			t.Error("waited for the batch to stall")
@@ -92,8 +92,8 @@ func TestPlansAgainWhenTheViewLosesAForwarder(t *testing.T) {
 // Nodes 1 and 2 each believe that the other is nearer to the destination, which only 2 can reach.
 func TestRecoversFromViewsThatDisagree(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		m := batchtest.New(settings, 4, batchtest.Chain(4)...)
-		m.Hosts[2].Graph = batchtest.Graph(4, join(0, 1, 1), join(1, 2, 1), join(1, 3, 1))
+		m := batchtest.New(settings, 4, hosttest.Chain(4)...)
+		m.Hosts[2].Graph = hosttest.Graph(4, join(0, 1, 1), join(1, 2, 1), join(1, 3, 1))
 		m.Send(0, 3, 20)
 		m.Run(500 * time.Millisecond)
 		m.Hosts[2].Graph = m.Hosts[0].Graph
@@ -104,7 +104,7 @@ func TestRecoversFromViewsThatDisagree(t *testing.T) {
 
 func TestCarriesOnAfterTheSourceRestarts(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		m := batchtest.New(settings, 3, batchtest.Chain(3)...)
+		m := batchtest.New(settings, 3, hosttest.Chain(3)...)
 		for range 3 {
 			m.Send(0, 2, 70)
 			m.Run(time.Second)
@@ -116,7 +116,7 @@ func TestCarriesOnAfterTheSourceRestarts(t *testing.T) {
 
 func TestMeshFallsSilentWhenTheSourceDies(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		m := batchtest.New(settings, 4, batchtest.Chain(4)...)
+		m := batchtest.New(settings, 4, hosttest.Chain(4)...)
 		m.Lose = func(_ protocols.Transmission, at protocols.NodeID) bool { return at == 3 }
 		m.Send(0, 3, 20)
 		m.Run(100 * time.Millisecond)
@@ -136,7 +136,7 @@ func TestAckGoesRoundADeadNextHop(t *testing.T) {
 }
 
 func TestFlowsTakeTurns(t *testing.T) {
-	m := batchtest.New(sor.Definition.Defaults(), 3, batchtest.Chain(3)...)
+	m := batchtest.New(sor.Definition.Defaults(), 3, hosttest.Chain(3)...)
 	m.Send(1, 0, 32)
 	m.Send(1, 2, 32)
 	const destinationOffset = 2
@@ -149,7 +149,7 @@ func TestFlowsTakeTurns(t *testing.T) {
 
 func TestLateStartedLeavesTheNextBatchAlone(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
-		m := batchtest.New(settings, 2, batchtest.Chain(2)...)
+		m := batchtest.New(settings, 2, hosttest.Chain(2)...)
 		m.Send(0, 1, 100)
 		m.Advance(5 * time.Millisecond)
 		stale, _ := m.Nodes[0].Pull(0)

@@ -6,6 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch/batchtest"
+	"meshemu/protocols/internal/hosttest"
 )
 
 func TestStallsSoonerOnceThePathLooksBetter(t *testing.T) {
@@ -15,7 +16,7 @@ func TestStallsSoonerOnceThePathLooksBetter(t *testing.T) {
 		if m.Advance(5 * time.Second); m.Count(0, "stalls") > 0 {
 			t.Fatal("stalled within the time that the poor path needs")
 		}
-		m.Hosts[0].Graph = batchtest.Graph(3, batchtest.Chain(3)...)
+		m.Hosts[0].Graph = hosttest.Graph(3, hosttest.Chain(3)...)
 		if m.Advance(2 * time.Second); m.Count(0, "stalls") == 0 {
 			t.Error("still allows the time that the poor path needed")
 		}

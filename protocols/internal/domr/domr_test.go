@@ -55,11 +55,11 @@ func TestShares(t *testing.T) {
 }
 
 // fan joins node 0 to the last one through relays, of which each is poorer than the one before.
-func fan(relays int) []meshtest.Link {
-	var in, out []meshtest.Link
+func fan(relays int) []hosttest.Link {
+	var in, out []hosttest.Link
 	for relay := protocols.NodeID(1); int(relay) <= relays; relay++ {
-		in = append(in, meshtest.Link{A: 0, B: relay, Delivery: 1})
-		out = append(out, meshtest.Link{A: relay, B: protocols.NodeID(relays + 1), Delivery: 1 - 0.04*float64(relay)})
+		in = append(in, hosttest.Link{A: 0, B: relay, Delivery: 1})
+		out = append(out, hosttest.Link{A: relay, B: protocols.NodeID(relays + 1), Delivery: 1 - 0.04*float64(relay)})
 	}
 	return append(in, out...)
 }
@@ -71,7 +71,7 @@ func TestFigure2OnTheAir(t *testing.T) {
 	chosen.Beta = 1
 	// Every hop disturbs the one relay outside the set, so a score is the two paths' ETX: 3 + 5 and 3 + 9.
 	etx := func(x float64) float64 { return 1 / math.Sqrt(x) }
-	m := meshtest.New(chosen, 5, []meshtest.Link{
+	m := meshtest.New(chosen, 5, []hosttest.Link{
 		{A: s, B: a, Delivery: etx(2)}, {A: s, B: b, Delivery: etx(3)}, {A: s, B: c, Delivery: etx(7)},
 		{A: a, B: d, Delivery: etx(1)}, {A: b, B: d, Delivery: etx(2)}, {A: c, B: d, Delivery: etx(2)},
 	})
@@ -157,7 +157,7 @@ func TestRanksAgainOnlyPastTheThreshold(t *testing.T) {
 	}{{1, 1}, {0.97, 1}, {0.93, 1}, {0.9, 2}, {0.88, 2}} {
 		links := fan(3)
 		links[1].Delivery = c.delivery
-		m.Hosts[0].Graph = meshtest.Graph(5, links)
+		m.Hosts[0].Graph = hosttest.Graph(5, links...)
 		m.Carry(0, 4, 3*time.Second)
 		if got := *m.Hosts[0].Counter("route_searches"); got != c.searches {
 			t.Errorf("delivery %v: %d searches so far, want %d", c.delivery, got, c.searches)
@@ -189,7 +189,7 @@ func TestNoNodeForwardsAPacketTwiceUnderHeavyLoss(t *testing.T) {
 		for i := range links {
 			links[i].Delivery = 0.2 + 0.8*random.Float64()
 		}
-		host.Graph = meshtest.Graph(side*side, links)
+		host.Graph = hosttest.Graph(side*side, links...)
 	}
 	for range 300 {
 		sent := map[protocols.NodeID]bool{}
@@ -200,8 +200,8 @@ func TestNoNodeForwardsAPacketTwiceUnderHeavyLoss(t *testing.T) {
 			sent[frame.From] = true
 		}
 	}
-	if m.Count("duplicates") < 100 || m.Count("diverted") == 0 {
-		t.Errorf("only %d duplicates and %d diversions were put to the test", m.Count("duplicates"), m.Count("diverted"))
+	if m.Total("duplicates") < 100 || m.Total("diverted") == 0 {
+		t.Errorf("only %d duplicates and %d diversions were put to the test", m.Total("duplicates"), m.Total("diverted"))
 	}
 }
 

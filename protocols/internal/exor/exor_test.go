@@ -16,7 +16,7 @@ const source, relay, destination = 0, 1, 2
 
 // triangle sends a batch of 20, of which the destination hears the source's last few directly.
 func triangle(direct int) *batchtest.Mesh {
-	join := batchtest.Join
+	join := hosttest.Join
 	m := batchtest.New(Definition.Defaults(), 3, join(source, relay, 1), join(relay, destination, 1), join(source, destination, 0.3))
 	m.Lose = func(t protocols.Transmission, at protocols.NodeID) bool {
 		return t.From == source && at == destination && (len(m.Air) <= 20-direct || t.To == relay)
@@ -78,7 +78,7 @@ func TestLastTenthGoesByOrdinaryRouting(t *testing.T) {
 }
 
 func TestDestinationAsksAgainForALostTail(t *testing.T) {
-	m := batchtest.New(Definition.Defaults(), 3, batchtest.Join(source, relay, 0.2), batchtest.Join(relay, destination, 0.2))
+	m := batchtest.New(Definition.Defaults(), 3, hosttest.Join(source, relay, 0.2), hosttest.Join(relay, destination, 0.2))
 	m.Lose = func(t protocols.Transmission, _ protocols.NodeID) bool {
 		return len(m.Air) == 1 || t.To != protocols.Broadcast && !t.Control
 	}

@@ -8,13 +8,14 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch/batchtest"
+	"meshemu/protocols/internal/hosttest"
 )
 
 const s, a, b, d = 0, 1, 2, 3
 
 // workedExample gives A a credit of 0.6835 and B, of higher priority, one of 0.8913.
 func workedExample(settings protocols.Settings) *batchtest.Mesh {
-	join := batchtest.Join
+	join := hosttest.Join
 	m := batchtest.New(settings, 4, join(s, a, 0.8), join(s, b, 0.4), join(s, d, 0.1), join(a, b, 0.7), join(a, d, 0.3), join(b, d, 0.9))
 	m.Lose = func(_ protocols.Transmission, at protocols.NodeID) bool { return at == d }
 	m.Send(s, d, 32)
@@ -48,7 +49,7 @@ func TestForwardersSendTheirCreditForEachFrameFromUpstream(t *testing.T) {
 // With no collisions and a prompt ACK, the source's cost is that of the SOR paper's section III-B.
 func TestSourceCostGrowsExponentiallyWithOverratedHops(t *testing.T) {
 	const hops, believed, actual, packets, want = 5, 0.8, 0.6, 128, 5.27
-	links := batchtest.Chain(hops + 1)
+	links := hosttest.Chain(hops + 1)
 	for i := range links {
 		links[i].Delivery = believed
 	}
@@ -75,7 +76,7 @@ func TestSourceCostGrowsExponentiallyWithOverratedHops(t *testing.T) {
 }
 
 func TestShortBatchIsPacedAfterItsShare(t *testing.T) {
-	m := batchtest.New(Definition.Defaults(), 3, batchtest.Join(0, 1, 0.5), batchtest.Join(1, 2, 0.5))
+	m := batchtest.New(Definition.Defaults(), 3, hosttest.Join(0, 1, 0.5), hosttest.Join(1, 2, 0.5))
 	m.Send(0, 2, 3)
 	m.Advance(5 * time.Millisecond)
 	burst := drain(m, 0)
@@ -100,7 +101,7 @@ func TestRedundancyLimitsTheSource(t *testing.T) {
 }
 
 func TestHeaderWithTenForwarders(t *testing.T) {
-	m := batchtest.New(Definition.Defaults(), 12, batchtest.Chain(12)...)
+	m := batchtest.New(Definition.Defaults(), 12, hosttest.Chain(12)...)
 	m.Send(0, 11, 32)
 	const longest = 1363 + 28
 	if sent, _ := m.Transmit(0); len(sent.Payload)-longest != 71 {

@@ -8,11 +8,12 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
 	"meshemu/protocols/internal/batch/batchtest"
+	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/wire"
 )
 
-var join = batchtest.Join
+var join = hosttest.Join
 
 func parse(t *testing.T, m *batchtest.Mesh, sent protocols.Transmission) data {
 	t.Helper()
@@ -26,7 +27,7 @@ func parse(t *testing.T, m *batchtest.Mesh, sent protocols.Transmission) data {
 
 func TestLoadAndReachOnTheWorkedExample(t *testing.T) {
 	const s, a, b, d = 0, 1, 2, 3
-	g := batchtest.Graph(4, join(s, a, 0.8), join(s, b, 0.4), join(s, d, 0.1), join(a, b, 0.7), join(a, d, 0.3), join(b, d, 0.9))
+	g := hosttest.Graph(4, join(s, a, 0.8), join(s, b, 0.4), join(s, d, 0.1), join(a, b, 0.7), join(a, d, 0.3), join(b, d, 0.9))
 	p := planFor(g, routing.Flow{From: s, To: d}, nil, 8)
 	for name, pair := range map[string][2]float64{
 		"L of A": {p.parts[a].load, 0.4843}, "R of A": {p.parts[a].reach, 0.8},
@@ -43,7 +44,7 @@ func TestLoadAndReachOnTheWorkedExample(t *testing.T) {
 }
 
 func TestHeaderHas55BytesWithEightForwarders(t *testing.T) {
-	var links []batchtest.Link
+	var links []hosttest.Link
 	for relay := protocols.NodeID(2); relay < 14; relay++ {
 		links = append(links, join(0, relay, 0.5), join(relay, 1, 0.5))
 	}
@@ -80,7 +81,7 @@ func TestForwarderStartsAtItsThresholdAndSuppressesTheSource(t *testing.T) {
 }
 
 func TestDestinationAnnouncesOnlyNewPSNs(t *testing.T) {
-	m := batchtest.New(Definition.Defaults(), 2, batchtest.Chain(2)...)
+	m := batchtest.New(Definition.Defaults(), 2, hosttest.Chain(2)...)
 	m.Send(0, 1, 32)
 	m.Transmit(0)
 	again, _ := m.Transmit(0)
@@ -95,7 +96,7 @@ func TestDestinationAnnouncesOnlyNewPSNs(t *testing.T) {
 }
 
 func TestTurnsToUnicastAfterFiveReuses(t *testing.T) {
-	m := batchtest.New(Definition.Defaults(), 2, batchtest.Chain(2)...)
+	m := batchtest.New(Definition.Defaults(), 2, hosttest.Chain(2)...)
 	m.Lose = func(protocols.Transmission, protocols.NodeID) bool { return true }
 	m.Send(0, 1, 32)
 	for range 7 * 36 {

@@ -4,11 +4,12 @@ import (
 	"testing"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/internal/multiradio/meshtest"
 )
 
 func TestSendsACopyOverEachPathAndDeliversOne(t *testing.T) {
-	diamond := []meshtest.Link{{A: 0, B: 1, Delivery: 1}, {A: 0, B: 2, Delivery: 1}, {A: 1, B: 3, Delivery: 1}, {A: 2, B: 3, Delivery: 1}}
+	diamond := []hosttest.Link{{A: 0, B: 1, Delivery: 1}, {A: 0, B: 2, Delivery: 1}, {A: 1, B: 3, Delivery: 1}, {A: 2, B: 3, Delivery: 1}}
 	for paths, want := range map[int]struct {
 		frames int
 		mark   string
@@ -24,7 +25,7 @@ func TestSendsACopyOverEachPathAndDeliversOne(t *testing.T) {
 }
 
 func TestDropsWhatHasNoPath(t *testing.T) {
-	m := meshtest.New(Definition.Defaults(), 3, []meshtest.Link{{A: 0, B: 1, Delivery: 1}})
+	m := meshtest.New(Definition.Defaults(), 3, []hosttest.Link{{A: 0, B: 1, Delivery: 1}})
 	if m.Carry(0, 2, 0); m.Nodes[0].Wants(protocols.NodeID(2).Address()) || m.Hosts[0].Drops[protocols.DropNoRoute] != 1 {
 		t.Errorf("drops: %v", m.Hosts[0].Drops)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/internal/multiradio/meshtest"
 	"meshemu/protocols/internal/sourceroute"
 )
@@ -24,7 +25,7 @@ func withPaths(paths int) *settings {
 
 // detour's best path is s - a - b - d, and c is a way from a to b or d.
 func detour() *meshtest.Mesh {
-	m := meshtest.New(withPaths(1), 5, []meshtest.Link{
+	m := meshtest.New(withPaths(1), 5, []hosttest.Link{
 		{A: s, B: a, Delivery: 1}, {A: a, B: b, Delivery: 1}, {A: a, B: c, Delivery: 0.9},
 		{A: b, B: c, Delivery: 0.5}, {A: b, B: d, Delivery: 1}, {A: c, B: d, Delivery: 0.9},
 	})
@@ -57,7 +58,7 @@ func until(t *testing.T, m *meshtest.Mesh, want ...protocols.NodeID) time.Durati
 func TestTakesACollaboratorWithinTheShortAverageAndReturns(t *testing.T) {
 	for _, outage := range []time.Duration{time.Second, time.Minute} {
 		m, short := detour(), withPaths(1).Short
-		if until(t, m, a, b, d) != 0 || m.Count("diverted") != 0 {
+		if until(t, m, a, b, d) != 0 || m.Total("diverted") != 0 {
 			t.Fatal("a sound path was not followed")
 		}
 		m.Hears = meshtest.Cut(a, b)
@@ -88,8 +89,8 @@ func degraded(t *testing.T) *meshtest.Mesh {
 func TestOriginalNextHopForwardsWhatItOverhears(t *testing.T) {
 	m := degraded(t)
 	delivered := len(m.Hosts[d].Delivered)
-	if got := receivers(m.Carry(s, d, gap)); !slices.Equal(got, []protocols.NodeID{a, c, d, d}) || m.Count("captured") != 1 {
-		t.Errorf("frames went to %v, with %d captured", got, m.Count("captured"))
+	if got := receivers(m.Carry(s, d, gap)); !slices.Equal(got, []protocols.NodeID{a, c, d, d}) || m.Total("captured") != 1 {
+		t.Errorf("frames went to %v, with %d captured", got, m.Total("captured"))
 	}
 	if got := len(m.Hosts[d].Delivered) - delivered; got != 1 {
 		t.Errorf("delivered %d times", got)
@@ -99,7 +100,7 @@ func TestOriginalNextHopForwardsWhatItOverhears(t *testing.T) {
 func TestForwardsACopyOnce(t *testing.T) {
 	m := detour()
 	m.Nodes[a].Receive(0, m.Carry(s, d, gap)[0])
-	if m.Step(a) || m.Count("duplicates") != 1 {
+	if m.Step(a) || m.Total("duplicates") != 1 {
 		t.Error("a forwarded a copy again")
 	}
 }
@@ -113,7 +114,7 @@ func TestDropsACopyThatTheNextHopHasForwarded(t *testing.T) {
 		}
 		m.Nodes[a].Receive(0, fromNextHop)
 		m.Nodes[a].Receive(0, fromSource)
-		if m.Step(a) || m.Count("overtaken") != 1 || waiting && m.Hosts[a].Revisions != 1 {
+		if m.Step(a) || m.Total("overtaken") != 1 || waiting && m.Hosts[a].Revisions != 1 {
 			t.Errorf("already waiting: %v; a kept the copy", waiting)
 		}
 	}
@@ -121,7 +122,7 @@ func TestDropsACopyThatTheNextHopHasForwarded(t *testing.T) {
 
 func TestCollaboratorKeepsAwayFromTheOtherPath(t *testing.T) {
 	// The collaborator, 2, reaches 6 through 3 or a little more dearly through 4. 3 is beside 5.
-	links := []meshtest.Link{
+	links := []hosttest.Link{
 		{A: 0, B: 1, Delivery: 1}, {A: 0, B: 2, Delivery: 1}, {A: 0, B: 5, Delivery: 1}, {A: 1, B: 6, Delivery: 1},
 		{A: 2, B: 3, Delivery: 1}, {A: 2, B: 4, Delivery: 0.95}, {A: 3, B: 5, Delivery: 1}, {A: 3, B: 6, Delivery: 1},
 		{A: 4, B: 6, Delivery: 1}, {A: 5, B: 6, Delivery: 1},
@@ -161,20 +162,20 @@ func TestNoCopyIsSentTwiceByOneNodeUnderHeavyLoss(t *testing.T) {
 			sent[key] = true
 		}
 	}
-	if m.Count("collaborations") < 100 {
-		t.Errorf("only %d collaborations were put to the test", m.Count("collaborations"))
+	if m.Total("collaborations") < 100 {
+		t.Errorf("only %d collaborations were put to the test", m.Total("collaborations"))
 	}
 }
 
 func TestCapturesAnotherPathsCopyOnlyIfAsked(t *testing.T) {
 	// The paths are s - a - d and s - b - d. The second copy is lost, but its relay hears the first.
-	links := []meshtest.Link{{A: s, B: a, Delivery: 1}, {A: s, B: b, Delivery: 1}, {A: a, B: d, Delivery: 1}, {A: b, B: d, Delivery: 1}}
+	links := []hosttest.Link{{A: s, B: a, Delivery: 1}, {A: s, B: b, Delivery: 1}, {A: a, B: d, Delivery: 1}, {A: b, B: d, Delivery: 1}}
 	wide := withPaths(2)
 	wide.Capture = "any"
 	for want, chosen := range []*settings{withPaths(2), wide} {
 		m := meshtest.New(chosen, 5, links)
 		m.Hears = func(frame protocols.Frame, _ protocols.NodeID) bool { return frame.To != b }
-		if m.Carry(s, d, gap); m.Count("surplus_copies") != want || len(m.Hosts[d].Delivered) != 1 {
+		if m.Carry(s, d, gap); m.Total("surplus_copies") != want || len(m.Hosts[d].Delivered) != 1 {
 			t.Errorf("capture = %s: frames went to %v", chosen.Capture, receivers(m.Sent))
 		}
 	}
@@ -182,7 +183,7 @@ func TestCapturesAnotherPathsCopyOnlyIfAsked(t *testing.T) {
 
 func TestMergeCopiesLetsOneCopyThroughASharedNode(t *testing.T) {
 	// Both paths begin s - a, and part there.
-	links := []meshtest.Link{
+	links := []hosttest.Link{
 		{A: s, B: a, Delivery: 1}, {A: a, B: b, Delivery: 1}, {A: a, B: c, Delivery: 1}, {A: b, B: d, Delivery: 1}, {A: c, B: d, Delivery: 1},
 	}
 	for merge, want := range map[bool]int{false: 6, true: 3} {

@@ -11,69 +11,23 @@ import (
 	"meshemu/protocols/internal/hosttest"
 )
 
-// Link joins two nodes in the oracle's view, with the same delivery both ways.
-type Link struct {
-	A, B     protocols.NodeID
-	Delivery float64
-}
-
-// Join returns a Link.
-func Join(a, b protocols.NodeID, delivery float64) Link { return Link{a, b, delivery} }
-
-// Chain returns perfect links from each of that many nodes to the next.
-func Chain(nodes int) []Link {
-	var links []Link
-	for node := range protocols.NodeID(nodes - 1) {
-		links = append(links, Link{node, node + 1, 1})
-	}
-	return links
-}
-
-// Graph returns the view that has those links.
-func Graph(nodes int, links ...Link) *protocols.Graph {
-	g := &protocols.Graph{Links: make([][]protocols.Link, nodes)}
-	for _, l := range links {
-		g.Links[l.A] = append(g.Links[l.A], protocols.Link{To: l.B, Delivery: l.Delivery, Reverse: l.Delivery})
-		g.Links[l.B] = append(g.Links[l.B], protocols.Link{To: l.A, Delivery: l.Delivery, Reverse: l.Delivery})
-	}
-	for _, from := range g.Links {
-		slices.SortFunc(from, func(x, y protocols.Link) int { return int(x.To) - int(y.To) })
-	}
-	return g
-}
-
 // Mesh is a set of nodes whose frames never collide, and cross every link unless Lose says otherwise.
 type Mesh struct {
-	Hosts []*hosttest.Host
-	Nodes []protocols.Protocol
+	*hosttest.Mesh
 	// Lose, if set, is asked about every frame at every neighbour.
 	Lose func(t protocols.Transmission, at protocols.NodeID) bool
 	// Air holds all that has been sent.
 	Air []protocols.Transmission
 
-	settings protocols.Settings
-	graph    *protocols.Graph
-	sent     map[protocols.NodeID][]protocols.Packet
-	serial   int
+	graph  *protocols.Graph
+	sent   map[protocols.NodeID][]protocols.Packet
+	serial int
 }
 
-// New starts that many nodes.
-func New(settings protocols.Settings, nodes int, links ...Link) *Mesh {
-	m := &Mesh{settings: settings, graph: Graph(nodes, links...), sent: map[protocols.NodeID][]protocols.Packet{}}
-	for id := range protocols.NodeID(nodes) {
-		host := hosttest.New(id, nodes)
-		host.Graph = m.graph
-		m.Hosts, m.Nodes = append(m.Hosts, host), append(m.Nodes, settings.New(host))
-	}
-	return m
-}
-
-// Restart gives a node a fresh state. Its host keeps what has been delivered.
-func (m *Mesh) Restart(id protocols.NodeID) {
-	old, host := m.Hosts[id], hosttest.New(id, len(m.Hosts))
-	host.Graph, host.Delivered = old.Graph, old.Delivered
-	host.Advance(old.Now())
-	m.Hosts[id], m.Nodes[id] = host, m.settings.New(host)
+// New starts that many nodes, with an oracle that knows the links.
+func New(settings protocols.Settings, nodes int, links ...hosttest.Link) *Mesh {
+	graph := hosttest.Graph(nodes, links...)
+	return &Mesh{Mesh: hosttest.NewMesh(settings, nodes, graph), graph: graph, sent: map[protocols.NodeID][]protocols.Packet{}}
 }
 
 // Send gives a node that many packets for another, of differing lengths.
@@ -108,13 +62,6 @@ func (m *Mesh) Transmit(id protocols.NodeID) (protocols.Transmission, bool) {
 	return t, true
 }
 
-// Advance moves every node's clock, and sends nothing.
-func (m *Mesh) Advance(by time.Duration) {
-	for _, host := range m.Hosts {
-		host.Advance(by)
-	}
-}
-
 // Run gives each node a chance to send in every millisecond.
 func (m *Mesh) Run(span time.Duration) {
 	for range span / time.Millisecond {
@@ -124,9 +71,6 @@ func (m *Mesh) Run(span time.Duration) {
 		}
 	}
 }
-
-// Count returns a node's counter.
-func (m *Mesh) Count(id protocols.NodeID, name string) int { return int(*m.Hosts[id].Counter(name)) }
 
 // Check fails the test unless a node has delivered all that was sent to it, once and in order, and
 // the mesh has fallen silent.
@@ -146,7 +90,7 @@ func (m *Mesh) Check(t testing.TB, to protocols.NodeID) {
 func Fuzz(f *testing.F, settings protocols.Settings) {
 	const nodes = 3
 	start := func(span time.Duration) *Mesh {
-		m := New(settings, nodes, Chain(nodes)...)
+		m := New(settings, nodes, hosttest.Chain(nodes)...)
 		m.Lose = func(protocols.Transmission, protocols.NodeID) bool { return len(m.Air) == 3 }
 		m.Send(0, nodes-1, 12)
 		m.Run(span)

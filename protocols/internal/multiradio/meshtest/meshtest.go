@@ -9,16 +9,9 @@ import (
 	"meshemu/protocols/internal/hosttest"
 )
 
-// Link joins two nodes on the first radio. The oracle reports Delivery in both directions.
-type Link struct {
-	A, B     protocols.NodeID
-	Delivery float64
-}
-
 // Mesh is the nodes and the air.
 type Mesh struct {
-	Hosts []*hosttest.Host
-	Nodes []protocols.Protocol
+	*hosttest.Mesh
 	// Hears decides whether a neighbour decodes one attempt at a frame. If it is nil, all do.
 	Hears func(frame protocols.Frame, node protocols.NodeID) bool
 	// Sent holds every data frame so far, once however many attempts it took.
@@ -28,27 +21,10 @@ type Mesh struct {
 	serial int
 }
 
-// Graph returns the oracle's view of links, which must be sorted by A and then B, with A below B.
-func Graph(nodes int, links []Link) *protocols.Graph {
-	graph := &protocols.Graph{Links: make([][]protocols.Link, nodes)}
-	for _, l := range links {
-		link := protocols.Link{To: l.B, Delivery: l.Delivery, Reverse: l.Delivery, Rate: 11 * protocols.Mbps}
-		graph.Links[l.A] = append(graph.Links[l.A], link)
-		link.To = l.A
-		graph.Links[l.B] = append(graph.Links[l.B], link)
-	}
-	return graph
-}
-
 // New starts a protocol on each of so many nodes.
-func New(settings protocols.Settings, nodes int, links []Link) *Mesh {
-	m := &Mesh{graph: Graph(nodes, links)}
-	for id := range protocols.NodeID(nodes) {
-		host := hosttest.New(id, nodes)
-		host.Graph = m.graph
-		m.Hosts, m.Nodes = append(m.Hosts, host), append(m.Nodes, settings.New(host))
-	}
-	return m
+func New(settings protocols.Settings, nodes int, links []hosttest.Link) *Mesh {
+	graph := hosttest.Graph(nodes, links...)
+	return &Mesh{Mesh: hosttest.NewMesh(settings, nodes, graph), graph: graph}
 }
 
 // Cut returns a Hears under which nothing passes between two nodes.
@@ -79,13 +55,6 @@ func (m *Mesh) Carry(from, to protocols.NodeID, pause time.Duration) []protocols
 	return m.Sent[first:]
 }
 
-// Advance moves every node's clock.
-func (m *Mesh) Advance(by time.Duration) {
-	for _, host := range m.Hosts {
-		host.Advance(by)
-	}
-}
-
 // Step has a node send its next frame, with retries, and reports whether it had one.
 func (m *Mesh) Step(id protocols.NodeID) bool {
 	t, ok := m.Nodes[id].Pull(0)
@@ -113,22 +82,13 @@ func (m *Mesh) Step(id protocols.NodeID) bool {
 	return true
 }
 
-// Count returns a counter's sum over all nodes.
-func (m *Mesh) Count(name string) int {
-	sum := 0
-	for _, host := range m.Hosts {
-		sum += int(*host.Counter(name))
-	}
-	return sum
-}
-
 // Grid returns the links of side × side nodes, each joined to the eight around it.
-func Grid(side int, delivery float64) []Link {
-	var links []Link
+func Grid(side int, delivery float64) []hosttest.Link {
+	var links []hosttest.Link
 	for a := range side * side {
 		for b := a + 1; b < side*side; b++ {
 			if across := a%side - b%side; b/side-a/side <= 1 && across*across <= 1 {
-				links = append(links, Link{protocols.NodeID(a), protocols.NodeID(b), delivery})
+				links = append(links, hosttest.Join(protocols.NodeID(a), protocols.NodeID(b), delivery))
 			}
 		}
 	}

@@ -26,8 +26,7 @@ type Link [2]protocols.NodeID
 
 // Mesh is a set of nodes on one clock.
 type Mesh struct {
-	Hosts []*hosttest.Host
-	Nodes []protocols.Protocol
+	*hosttest.Mesh
 	// Links may be changed at any time.
 	Links []Link
 	// Lose, if not nil, says whether a neighbour misses a frame.
@@ -37,18 +36,11 @@ type Mesh struct {
 	// Air holds every frame sent, and Sent every packet given to a source.
 	Air  []protocols.Frame
 	Sent []protocols.Packet
-
-	settings protocols.Settings
 }
 
 // New starts the protocol on every node.
 func New(settings protocols.Settings, nodes int, links ...Link) *Mesh {
-	m := &Mesh{Links: links, settings: settings}
-	for id := range nodes {
-		host := hosttest.New(protocols.NodeID(id), nodes)
-		m.Hosts, m.Nodes = append(m.Hosts, host), append(m.Nodes, settings.New(host))
-	}
-	return m
+	return &Mesh{Mesh: hosttest.NewMesh(settings, nodes, nil), Links: links}
 }
 
 // Line returns the links from node 0 to 1, 1 to 2 and so on.
@@ -58,14 +50,6 @@ func Line(nodes int) []Link {
 		links = append(links, Link{id, id + 1})
 	}
 	return links
-}
-
-// Restart gives a node a fresh state. It keeps only its record of deliveries.
-func (m *Mesh) Restart(id protocols.NodeID) {
-	host := hosttest.New(id, len(m.Hosts))
-	host.Advance(m.Hosts[id].Now())
-	host.Delivered = m.Hosts[id].Delivered
-	m.Hosts[id], m.Nodes[id] = host, m.settings.New(host)
 }
 
 // Join makes the nodes members of Group.
@@ -96,9 +80,7 @@ func (m *Mesh) Stream(length time.Duration) {
 // Run lets time pass.
 func (m *Mesh) Run(length time.Duration) {
 	for range length / step {
-		for _, host := range m.Hosts {
-			host.Advance(step)
-		}
+		m.Advance(step)
 		for id, host := range m.Hosts {
 			if frame, ok := host.Transmit(m.Nodes[id], 0); ok {
 				m.broadcast(frame)
@@ -121,18 +103,6 @@ func (m *Mesh) broadcast(frame protocols.Frame) {
 			}
 		}
 	}
-}
-
-// Count returns one of a node's counters.
-func (m *Mesh) Count(id protocols.NodeID, name string) int { return int(*m.Hosts[id].Counter(name)) }
-
-// Total sums a counter over the nodes.
-func (m *Mesh) Total(name string) int {
-	total := 0
-	for _, host := range m.Hosts {
-		total += int(*host.Counter(name))
-	}
-	return total
 }
 
 // Missing returns the places in Sent of the packets that a node has not delivered. It fails the test
