@@ -11,6 +11,7 @@ import (
 	"meshemu/internal/report"
 	"meshemu/internal/reproduce"
 	"meshemu/internal/results"
+	"meshemu/internal/slurm"
 )
 
 func (a *app) reportCommands() []*cli.Command {
@@ -40,6 +41,15 @@ func (a *app) report(c *cli.Context) error {
 	} else if dir == "" {
 		dir = freshDir("comparison")
 	}
+	// Tables made from part of a sweep could replace those that it writes as it ends.
+	if err := slurm.RequireIdle(c.Context, dir); err != nil {
+		return err
+	}
+	release, err := results.Hold(dir)
+	if err != nil {
+		return err
+	}
+	defer release()
 	summaries := make([]*results.Summary, len(folders))
 	for i, folder := range folders {
 		if summaries[i], err = summarise(folder); err != nil {

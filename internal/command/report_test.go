@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"meshemu/internal/input"
+	"meshemu/internal/results"
 	"meshemu/internal/results/resultstest"
 	"meshemu/internal/scenario"
 	"meshemu/internal/testenv"
@@ -40,6 +41,30 @@ func TestReportRemakesOrCompares(t *testing.T) {
 		if _, err := os.Stat(path); (err == nil) != want {
 			t.Errorf("%s exists: %v", path, !want)
 		}
+	}
+}
+
+func TestReportLeavesARunningSweepAlone(t *testing.T) {
+	stored := resultstest.Store(t, resultstest.Run("etx", 1, 1))
+	writer, err := results.Create(stored.Dir, stored.Manifest, results.Resume)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	for _, args := range [][]string{{"report", stored.Dir}, {"report", stored.Dir, "--out", stored.Dir}} {
+		if _, err := runInProcess(t, args...); !input.Is(err) || !strings.Contains(err.Error(), "another meshemu is writing") {
+			t.Errorf("%v: got %v, want a refusal", args, err)
+		}
+	}
+	if out, err := runInProcess(t, "report", stored.Dir, "--out", t.TempDir()); err != nil || !strings.Contains(out, "etx") {
+		t.Errorf("a report elsewhere gives %v:\n%s", err, out)
+	}
+	if _, err := os.Stat(filepath.Join(stored.Dir, "runs.csv")); err == nil {
+		t.Error("the sweep's folder was written")
+	}
+	writer.Close()
+	if _, err := runInProcess(t, "report", stored.Dir); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -97,6 +97,19 @@ func lockLedger(dir string, kind int) (*ledger, error) {
 	return &ledger{dir, file, map[string]bool{}}, nil
 }
 
+// Hold keeps other writers out of a folder of results, and refuses one that is being written. It leaves
+// any other folder alone.
+func Hold(dir string) (release func(), err error) {
+	if _, notResults := readManifest(dir); notResults != nil {
+		return func() {}, nil
+	}
+	l, err := lockLedger(dir, unix.LOCK_EX)
+	if err != nil {
+		return nil, err
+	}
+	return l.close, nil
+}
+
 func (l *ledger) close() {
 	// A child between fork and exec shares the descriptor, and would keep the lock past Close.
 	_ = unix.Flock(int(l.file.Fd()), unix.LOCK_UN)
