@@ -97,7 +97,11 @@ func (s *sweep) tables() page.Section {
 	const mostRows = 400
 	section := page.Section{Heading: "Numbers"}
 	for i, summary := range s.summaries {
-		table := page.Table{Grid: summary.Grid(), Caption: s.inFolder(i, summary.Legend()+".")}
+		legend := summary.Legend()
+		if legend != "" {
+			legend += "."
+		}
+		table := page.Table{Grid: summary.Grid(), Caption: strings.TrimSuffix(s.inFolder(i, legend), ": ")}
 		if len(table.Rows) > mostRows {
 			table.Caption += fmt.Sprintf(" These are the first %d of the %d points in summary.csv.", mostRows, len(table.Rows))
 			table.Rows = table.Rows[:mostRows]

@@ -109,6 +109,15 @@ func TestEarlierResultsAreKeptUnlessAsked(t *testing.T) {
 	}
 }
 
+func TestResumingIsAdvisedOnlyForAnUnfinishedSweep(t *testing.T) {
+	dir := resultstest.Store(t, resultstest.Run("etx", 1, 1), resultstest.Run("etx", 2, 1)).Dir
+	if err := results.RequireEmpty(dir); err == nil || strings.Contains(err.Error(), "--resume") {
+		t.Errorf("a whole sweep gives %v", err)
+	}
+	must(t, os.Remove(filepath.Join(dir, "runs", "000002.jsonl.gz")))
+	wantRefusal(t, results.RequireEmpty(dir), "--resume")
+}
+
 func TestUsersFilesAreNeverReplaced(t *testing.T) {
 	for _, name := range []string{"scenario.toml", "manifest.json", "runs.csv", "report.html"} {
 		dir := t.TempDir()

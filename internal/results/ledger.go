@@ -126,8 +126,12 @@ func RequireEmpty(dir string) error {
 	if len(entries) == 0 {
 		return nil
 	}
-	if _, err := readManifest(dir); err == nil {
-		return input.AtLine(dir, 0, "holds earlier results; name another folder with --out, replace them with --overwrite, or complete them with --resume")
+	if earlier, err := Open(dir); err == nil {
+		advice := "name another folder with --out, or replace them with --overwrite"
+		if missing, _ := earlier.Missing(); len(missing) > 0 && !earlier.Manifest.Lab {
+			advice += "; they are unfinished, and the command that began them goes on with --resume"
+		}
+		return input.AtLine(dir, 0, "holds earlier results; %s", advice)
 	}
 	return input.AtLine(dir, 0, "is not empty (it holds %q); name another folder with --out, or write beside its files with --overwrite",
 		entries[0].Name())

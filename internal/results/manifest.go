@@ -53,6 +53,9 @@ type Manifest struct {
 	Scenario string `json:"scenario"`
 }
 
+// hasPrograms reports whether real programs take part, which need the real clock.
+func (m Manifest) hasPrograms() bool { return m.Lab || m.ProgramDir != "" }
+
 // Host describes the machine that made the runs.
 type Host struct {
 	Name   string `json:"name"`

@@ -34,6 +34,11 @@ var (
 		column{"fairness", "jain_index", 1, 2, false},
 		column{"late p99 ms", "lateness_p99_ms", 1, 2, false},
 	)
+	// meanings has the metrics whose headings do not explain themselves.
+	meanings = map[string]string{
+		"transmissions_per_packet": "frames sent per delivered packet",
+		"least_cost":               "the fewest possible",
+	}
 	flowColumns = append(slices.Clip(trafficColumns),
 		column{"p95 ms", "delay_p95_ms", 1, -1, false},
 		column{"sent", "sent", 1, 0, false},
@@ -58,9 +63,13 @@ func (c column) says(p *Point) bool {
 	return c.margin || sample.N > 0 && (c.metric != "jain_index" || sample.Mean() < 1)
 }
 
+func (s *Summary) columns() []column {
+	return slices.DeleteFunc(slices.Clone(pointColumns), func(c column) bool { return !slices.ContainsFunc(s.Points, c.says) })
+}
+
 // Grid has a row for each point, with its main metrics.
 func (s *Summary) Grid() Grid {
-	columns := slices.DeleteFunc(slices.Clone(pointColumns), func(c column) bool { return !slices.ContainsFunc(s.Points, c.says) })
+	columns := s.columns()
 	grid := Grid{Header: []string{"protocol"}}
 	for _, key := range s.Manifest.Swept {
 		if key != ProtocolKey {
@@ -136,8 +145,12 @@ func (s *Summary) Warnings() []string {
 		warnings = append(warnings, fmt.Sprintf("Run %d (seed %d) failed: %s", failure.Run, failure.Seed, Printable(reason)))
 	}
 	if s.Unfaithful > 0 {
-		warnings = append(warnings, fmt.Sprintf("The host did not keep up in %d of %s (faithful = false), which may skew the numbers. "+
-			"With --clock virtual they are exact on any host.", s.Unfaithful, Count(s.Runs, "run")))
+		cure := "With --clock virtual they are exact on any host."
+		if s.Manifest.hasPrograms() {
+			cure = "Stop other work, or lower the traffic or the number of nodes."
+		}
+		warnings = append(warnings, fmt.Sprintf("The host did not keep up in %d of %s (faithful = false), which may skew the numbers. %s",
+			s.Unfaithful, Count(s.Runs, "run"), cure))
 	}
 	if s.FilesIntact < s.Files {
 		warnings = append(warnings, fmt.Sprintf("%d of %s did not arrive intact.", s.Files-s.FilesIntact, Count(s.Files, "file")))
@@ -148,16 +161,21 @@ func (s *Summary) Warnings() []string {
 	return warnings
 }
 
-// Legend explains the columns of the grid.
+// Legend explains those columns of the grid that need it, if any do.
 func (s *Summary) Legend() string {
-	legend := "tx/packet: frames sent per delivered packet"
-	if slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Sample("least_cost").N > 0 }) {
-		legend += "; least: the fewest possible"
+	var parts []string
+	if s.Manifest.hasPrograms() {
+		parts = append(parts, "goodput, delivery and delay: of the scenario's flows, not of real programs")
+	}
+	for _, c := range s.columns() {
+		if meaning, needed := meanings[c.metric]; needed {
+			parts = append(parts, c.heading+": "+meaning)
+		}
 	}
 	if slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Runs-p.Failed > 1 }) {
-		legend += "; ±: 95% interval"
+		parts = append(parts, "±: 95% interval")
 	}
-	return legend
+	return strings.Join(parts, "; ")
 }
 
 // WriteText writes the table for standard output. A single run's flows follow it.
@@ -165,8 +183,8 @@ func (s *Summary) Legend() string {
 func (s *Summary) WriteText(w io.Writer) error {
 	const mostFlows = 24
 	text := s.Grid().String()
-	if s.Runs > s.Failed {
-		text += "(" + s.Legend() + ")\n"
+	if legend := s.Legend(); legend != "" {
+		text += "(" + legend + ")\n"
 	}
 	if s.Only != nil && len(s.Only.Flows) > 1 && len(s.Only.Flows) <= mostFlows {
 		text += "\n" + s.Only.FlowGrid().String()

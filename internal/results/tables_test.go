@@ -118,6 +118,21 @@ The host did not keep up in 1 of 5 runs (faithful = false), which may skew the n
 	}
 }
 
+func TestSummaryOfRealPrograms(t *testing.T) {
+	run := resultstest.Run("etx", 1, 1)
+	run.Flows, run.Timing.Faithful = nil, false
+	summary := finish(t, run)
+	for _, manifest := range []results.Manifest{{Lab: true}, {ProgramDir: "/home"}} {
+		summary.Manifest = manifest
+		if got := strings.Join(summary.Warnings(), " "); strings.Contains(got, "--clock") || !strings.Contains(got, "Stop other work") {
+			t.Errorf("the advice is %q", got)
+		}
+		if got, want := summary.Legend(), "goodput, delivery and delay: of the scenario's flows, not of real programs"; got != want {
+			t.Errorf("the legend is %q, want %q", got, want)
+		}
+	}
+}
+
 func TestJSONSummary(t *testing.T) {
 	var text bytes.Buffer
 	must(t, finish(t, sweepWithTrouble()...).WriteJSON(&text))
