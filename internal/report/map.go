@@ -43,18 +43,29 @@ func drawMap(name string, run *results.Run) page.Figure {
 		}
 	}
 	caption := fmt.Sprintf("Seed %d: %d of %d nodes sent data.", run.Seed, senders, len(run.Nodes))
-	pairs := pairsOf(run, m.Nodes, index)
+	var pairs []pair
 	if m.Unrated = replay.Moves(run) && run.Range > 0; m.Unrated {
 		caption += " Nodes and links are as they started."
+		pairs = pairsOf(slices.Concat(run.Links, linksAtStart(m.Nodes, run.Range)), m.Nodes, index)
 		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return p.length > run.Range })
 	} else {
 		m.Paths = finalPaths(run, index)
-		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return p.quality() == 0 && p.carried == 0 })
+		pairs = slices.DeleteFunc(pairsOf(run.Links, m.Nodes, index), func(p pair) bool { return p.quality() == 0 && p.carried == 0 })
 	}
 	if m.Links = drawnLinks(m, pairs); len(m.Links) < len(pairs) {
 		caption += fmt.Sprintf(" The best %d of %d links are drawn.", len(m.Links), len(pairs))
 	}
 	return page.Figure{Name: "map " + name, Title: name, Caption: caption, SVG: m.SVG()}
+}
+
+// linksAtStart finds links by position, since a run records none that had broken before its measured window.
+func linksAtStart(nodes []topologies.Node, reach float64) []results.Link {
+	within, _ := (&topologies.Topology{Nodes: nodes}).LinksWithin(reach) // past the limit, the recorded links must do
+	links := make([]results.Link, len(within))
+	for i, link := range within {
+		links[i] = results.Link{From: nodes[link.A].Name, To: nodes[link.B].Name}
+	}
+	return links
 }
 
 // pair is the links between two nodes, both ways and on all channels.
@@ -67,10 +78,10 @@ type pair struct {
 
 func (p pair) quality() float64 { return (p.forward + p.reverse) / 2 }
 
-func pairsOf(run *results.Run, nodes []topologies.Node, index map[string]int) []pair {
+func pairsOf(links []results.Link, nodes []topologies.Node, index map[string]int) []pair {
 	var pairs []pair
 	place := map[[2]int]int{}
-	for _, link := range run.Links {
+	for _, link := range links {
 		from, knownFrom := index[link.From]
 		to, knownTo := index[link.To]
 		if !knownFrom || !knownTo {

@@ -150,6 +150,19 @@ func TestDenseMapsKeepEachNodesNearestLinks(t *testing.T) {
 	}
 }
 
+func TestMapOfAMovingMeshHasItsFirstLinks(t *testing.T) {
+	// d starts within range of r, and by the measured window has left it for s.
+	run := resultstest.Run("etx", 1, 1)
+	run.Range, run.Links[1].From = 150, "s"
+	run.Nodes[2].Track = topologies.Track{{Point: topologies.Point{X: 200}}, {At: time.Second, Point: topologies.Point{X: -100}}}
+	svg := drawMap("etx", run).SVG
+	for tip, want := range map[string]bool{">s to r": true, ">r to d": true, ">s to d": false} {
+		if strings.Contains(svg, tip) != want {
+			t.Errorf("the link %s is drawn: %v", tip, !want)
+		}
+	}
+}
+
 func TestPathsAreReadFromMarks(t *testing.T) {
 	run := resultstest.Run("wim", 1, 1)
 	index := map[string]int{"s": 0, "roof": 1, "roof top": 2, "d": 3}
