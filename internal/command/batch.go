@@ -23,9 +23,9 @@ const taskCommand = "slurm-task"
 // sweepFlags are those of every command that may make many runs.
 func sweepFlags() []cli.Flag {
 	return append(runFlags(),
-		&cli.BoolFlag{Name: "resume", Usage: "make only the runs that --out lacks", DisableDefaultText: true},
+		toggle("resume", "make only the runs that --out lacks"),
 		&cli.StringFlag{Name: "shard", Usage: "make only part `I/N` of the runs, for meshemu merge"},
-		&cli.BoolFlag{Name: "slurm", Usage: "make the runs as a Slurm job array, and wait for it", DisableDefaultText: true},
+		toggle("slurm", "make the runs as a Slurm job array, and wait for it"),
 		&cli.IntFlag{Name: "shards", Value: slurm.DefaultShards, Usage: "with --slurm, split the runs among `N` tasks"},
 		&cli.StringSliceFlag{Name: "sbatch", Usage: "with --slurm, pass an `OPTION` such as --time=30 to sbatch", KeepSpace: true},
 	)
@@ -40,10 +40,8 @@ type batch struct {
 
 // batch reads sweepFlags. name goes into the default folder's.
 func (a *app) batch(c *cli.Context, name string) (batch, error) {
-	for _, pair := range [][2]string{{"resume", "overwrite"}, {"shard", "slurm"}} {
-		if c.IsSet(pair[0]) && c.IsSet(pair[1]) {
-			return batch{}, input.Errorf("give --%s or --%s, not both", pair[0], pair[1])
-		}
+	if err := refuseTogether(c, [][2]string{{"resume", "overwrite"}, {"shard", "slurm"}}...); err != nil {
+		return batch{}, err
 	}
 	for _, pair := range [][2]string{{"resume", "out"}, {"shards", "slurm"}, {"sbatch", "slurm"}} {
 		if c.IsSet(pair[0]) && !c.IsSet(pair[1]) {

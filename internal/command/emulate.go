@@ -21,7 +21,7 @@ func (a *app) emulateCommands() []*cli.Command {
 		{
 			Name: "emulate", Usage: "run a scenario in network namespaces", ArgsUsage: "SCENARIO", Action: a.emulate,
 			Flags: append([]cli.Flag{&cli.StringFlag{
-				Name: "clock", Value: "real", Usage: "keep time by the `real` clock, or by a virtual one that gives the results of simulate",
+				Name: "clock", Value: "real", Usage: "the `CLOCK` to keep time by: real, or virtual for the results of simulate",
 			}}, sweepFlags()...),
 		},
 		{
@@ -38,10 +38,6 @@ func (a *app) emulateCommands() []*cli.Command {
 // internalCommand is one that meshemu runs in its own child processes.
 func internalCommand(name string, action cli.ActionFunc) *cli.Command {
 	return &cli.Command{Name: name, Hidden: true, HideHelp: true, SkipFlagParsing: true, Action: action}
-}
-
-func jsonFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}
 }
 
 // show prints a value as JSON if the command has --json, and else as text.

@@ -16,7 +16,7 @@ func (a *app) labCommands() []*cli.Command {
 		name := &cli.StringFlag{Name: "name", Value: lab.DefaultName, EnvVars: []string{"MESHEMU_LAB"}, Usage: "the name of the `LAB`"}
 		return append([]cli.Flag{name}, flags...)
 	}
-	foreground := &cli.BoolFlag{Name: "foreground", Usage: "stay until the lab is interrupted or taken down", DisableDefaultText: true}
+	foreground := toggle("foreground", "stay until the lab is interrupted or taken down")
 	return []*cli.Command{
 		{
 			Name: "up", Usage: "start a lab: a mesh that stays up for real programs", ArgsUsage: "SCENARIO",

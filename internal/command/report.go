@@ -21,7 +21,7 @@ func (a *app) reportCommands() []*cli.Command {
 			Flags: []cli.Flag{
 				&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "write the report into `DIR`",
 					DefaultText: "the folder itself, or for a comparison a new folder in out/"},
-				&cli.BoolFlag{Name: "json", Usage: "print each summary as JSON", DisableDefaultText: true},
+				jsonFlag(),
 			},
 			Action: a.report,
 		},

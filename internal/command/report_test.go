@@ -80,6 +80,8 @@ func TestReproduceRunsOnceAndJudgesAgain(t *testing.T) {
 	for words, args := range map[string][]string{
 		"holds earlier results":       {"reproduce", madeUpPaper, "--out", dir},
 		"not both":                    {"reproduce", madeUpPaper, "--quick", "--full"},
+		"--list or --json":            {"reproduce", "--list", "--json"},
+		"--check or --json":           {"reproduce", madeUpPaper, "--check", "--json"},
 		"needs --out":                 {"reproduce", madeUpPaper, "--stored"},
 		"choose from line, pairs":     {"reproduce", madeUpPaper, "--only", "lattice"},
 		"needs the name of a paper":   {"reproduce", "--only", "line"},

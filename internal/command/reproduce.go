@@ -15,9 +15,6 @@ import (
 )
 
 func (a *app) reproduceCommand() *cli.Command {
-	toggle := func(name, usage string) cli.Flag {
-		return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
-	}
 	shared := slices.DeleteFunc(sweepFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "pcap" || flag.Names()[0] == "trace" })
 	return &cli.Command{
 		Name: "reproduce", Usage: "run a paper's experiments, judge its claims and redraw its figures", ArgsUsage: "[PAPER]",
@@ -37,6 +34,9 @@ func (a *app) reproduceCommand() *cli.Command {
 }
 
 func (a *app) reproduce(c *cli.Context) error {
+	if err := refuseTogether(c, [][2]string{{"quick", "full"}, {"list", "json"}, {"check", "json"}}...); err != nil {
+		return err
+	}
 	papers, err := a.papers(c)
 	if err != nil {
 		return err
@@ -172,8 +172,6 @@ func (a *app) papers(c *cli.Context) ([]*reproduce.Paper, error) {
 func requestOf(c *cli.Context, papers []*reproduce.Paper) (reproduce.Request, error) {
 	request := reproduce.Request{Effort: reproduce.Default, Topology: c.String("topology"), Sets: c.StringSlice("set"), Only: c.StringSlice("only")}
 	switch {
-	case c.Bool("quick") && c.Bool("full"):
-		return request, input.Errorf("give --quick or --full, not both")
 	case len(request.Only) > 0 && !c.Args().Present():
 		return request, input.AtLine("--only", 0, "needs the name of a paper")
 	case c.Bool("stored") && c.String("out") == "":

@@ -16,7 +16,7 @@ func (a *app) rerunCommand() *cli.Command {
 	return &cli.Command{
 		Name: "rerun", Usage: "repeat stored results, and say whether they come out the same", ArgsUsage: "DIR", Action: a.rerun,
 		Description: "DIR holds a sweep, or papers' experiments. It is left as it is, and the new runs go to --out.",
-		Flags: append(flagsNamed(runFlags(), "out", "pcap", "trace", "quiet"), jsonFlag(), jobsFlag(),
+		Flags: append(flagsNamed(runFlags(), "out", "pcap", "trace", "json", "quiet"), jobsFlag(),
 			&cli.IntSliceFlag{Name: "run", Usage: "repeat only the run of this `NUMBER`"}),
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,44 +15,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"meshemu/internal/harness"
-	"meshemu/internal/input"
 	"meshemu/internal/report"
 	"meshemu/internal/results"
 	"meshemu/internal/scenario"
 )
-
-func setFlag() cli.Flag {
-	return &cli.StringSliceFlag{Name: "set", Usage: "override a key of the scenario with `KEY=VALUE`", KeepSpace: true}
-}
-
-func jobsFlag() cli.Flag {
-	return &cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "make `N` runs at once", DefaultText: "one for each core"}
-}
-
-// jobsOf returns --jobs, or 0 if it was not given.
-func jobsOf(c *cli.Context) (int, error) {
-	if c.IsSet("jobs") && c.Int("jobs") < 1 {
-		return 0, input.AtLine("--jobs", 0, "is %d, and must be at least 1", c.Int("jobs"))
-	}
-	return c.Int("jobs"), nil
-}
-
-// runFlags are those of every command that runs a scenario.
-func runFlags() []cli.Flag {
-	return []cli.Flag{
-		&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "store the results in `DIR`", DefaultText: "a new folder in out/"},
-		&cli.BoolFlag{Name: "overwrite", Usage: "replace earlier results in --out", DisableDefaultText: true},
-		setFlag(),
-		&cli.BoolFlag{Name: "pcap", Usage: "write packet captures of each node and of the whole medium", DisableDefaultText: true},
-		&cli.BoolFlag{Name: "trace", Usage: "write what became of each packet, as JSON Lines", DisableDefaultText: true},
-		&cli.BoolFlag{Name: "json", Usage: "print the summary as JSON", DisableDefaultText: true},
-		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "show no progress", DisableDefaultText: true},
-	}
-}
-
-func flagsNamed(flags []cli.Flag, names ...string) []cli.Flag {
-	return slices.DeleteFunc(flags, func(flag cli.Flag) bool { return !slices.Contains(names, flag.Names()[0]) })
-}
 
 // load reads the command's one argument as a scenario, with its --set flags.
 func (a *app) load(c *cli.Context) (*scenario.Sweep, error) {

@@ -23,7 +23,9 @@ func readingFlags() []cli.Flag {
 		return &cli.StringFlag{Name: name, Usage: usage, Category: category}
 	}
 	choice := func(name, usage string) cli.Flag {
-		return &cli.BoolFlag{Name: name, Usage: usage, Category: category, DisableDefaultText: true}
+		flag := toggle(name, usage)
+		flag.Category = category
+		return flag
 	}
 	return []cli.Flag{
 		text("quality", "the `MEANING` of the links' numbers: delivery, percent, tq, etx, inverse, loss or none"),
@@ -43,13 +45,13 @@ func (a *app) topologyCommands() []*cli.Command {
 	return []*cli.Command{{
 		Name: "topology", Usage: "describe, draw or convert a topology, a movement trace or a scenario's mesh", ArgsUsage: "FILE",
 		Flags: append([]cli.Flag{
-			&cli.BoolFlag{Name: "json", Usage: "print the summary as JSON", DisableDefaultText: true},
+			jsonFlag(),
 			&cli.StringFlag{Name: "at", Usage: "look at the mesh at this `TIME`, and print its positions"},
 			&cli.StringFlag{Name: "range", Usage: "where positions decide, link nodes within so many `METRES`", DefaultText: "250, or the scenario's"},
 			&cli.StringFlag{Name: "svg", Usage: "draw the mesh in this `FILE`"},
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "convert to this `FILE`, ending in .json, .graphml, .csv or .toml"},
 			&cli.StringFlag{Name: "to", Usage: "convert to this `FORMAT`, on standard output without --out: " + strings.Join(export.Names(), ", ")},
-			&cli.BoolFlag{Name: "overwrite", Usage: "let --svg and --out replace a file", DisableDefaultText: true},
+			toggle("overwrite", "let --svg and --out replace a file"),
 			setFlag(),
 		}, readingFlags()...),
 		Action: a.topology,

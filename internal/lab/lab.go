@@ -52,7 +52,7 @@ type Ready struct {
 	Lab      string `json:"lab"`
 	Protocol string `json:"protocol"`
 	Nodes    []Node `json:"nodes"`
-	Results  string `json:"results"`
+	Folder   string `json:"folder"`
 }
 
 // Keep runs the sweep's first run as a lab until ctx ends, and stores its measurements. The
@@ -171,7 +171,7 @@ func (k *Keeper) open(order *medium.Order, unrouted []string, log *os.File) erro
 		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s\n",
 			plan.Lab.ReadyWithin, results.Count(len(unrouted), "node"), results.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
 	}
-	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Results: filepath.Dir(order.Results)})
+	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(order.Results)})
 	if err == nil && k.Caller != nil {
 		err = k.Caller.leave(log)
 	}

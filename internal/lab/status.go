@@ -23,7 +23,7 @@ type Status struct {
 	PID      int     `json:"pid"`
 	Protocol string  `json:"protocol"`
 	Uptime   float64 `json:"uptime_s"`
-	Results  string  `json:"results"`
+	Folder   string  `json:"folder"`
 	Lag      Lag     `json:"lag"`
 	Nodes    []Node  `json:"nodes"`
 	Links    Links   `json:"links"`
@@ -122,7 +122,7 @@ func StatusOf(name string, only []string) (*Status, error) {
 		return nil, err
 	}
 	s := reply.Status
-	s.Lab, s.Results = name, filepath.Dir(lab.runDir())
+	s.Lab, s.Folder = name, filepath.Dir(lab.runDir())
 	s.PID, _ = lab.keeper()
 	// Scripts are better served by empty lists than by null.
 	s.Links, s.Faults, s.Warnings = append(Links{}, s.Links...), append([]Fault{}, s.Faults...), append([]string{}, s.Warnings...)
@@ -170,7 +170,7 @@ func (s *Status) WriteText(w io.Writer) error {
 	if !s.Lag.Faithful {
 		verdict = "not faithful"
 	}
-	fmt.Fprintf(&text, "lab %s: %s, up for %v, process %d\nresults: %s\n", s.Lab, s.Protocol, time.Duration(s.Uptime)*time.Second, s.PID, results.Printable(s.Results))
+	fmt.Fprintf(&text, "lab %s: %s, up for %v, process %d\nresults: %s\n", s.Lab, s.Protocol, time.Duration(s.Uptime)*time.Second, s.PID, results.Printable(s.Folder))
 	fmt.Fprintf(&text, "lag: %.2f ms at the median, %.2f ms at the 99th percentile, %s lost by the host; %s\n",
 		s.Lag.P50, s.Lag.P99, results.Count(int(s.Lag.FramesLost), "frame"), verdict)
 	for _, fault := range s.Faults {
