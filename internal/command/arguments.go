@@ -10,7 +10,7 @@ import (
 )
 
 // flagsFirst moves a command's flags ahead of its other arguments, since the flag parser stops at the
-// first of those. All that follows "--" stays as it is.
+// first of those. All that follows "--", or the name of exec's program, stays as it is.
 func flagsFirst(program *cli.App, args []string) []string {
 	if len(args) < 3 || slices.Contains(args, "--generate-bash-completion") {
 		return args
@@ -24,8 +24,12 @@ func flagsFirst(program *cli.App, args []string) []string {
 		switch arg := args[i]; {
 		case arg == "--":
 			rest, i = append(rest, args[i+1:]...), len(args)
-		case len(arg) < 2 || arg[0] != '-':
+		case !isFlag(arg) && command.Name == execCommand && len(rest) == 1:
+			rest, i = append(rest, args[i:]...), len(args)
+		case !isFlag(arg):
 			rest = append(rest, arg)
+		case takesValue(command, arg[1:2]) && len(arg) > 2 && strings.Trim(arg[2:], "0123456789") == "":
+			flags = append(flags, arg[:2], arg[2:]) // -j4, as make takes it
 		case !takesValue(command, strings.TrimLeft(arg, "-")):
 			flags = append(flags, arg)
 		case i+1 == len(args):
@@ -39,6 +43,9 @@ func flagsFirst(program *cli.App, args []string) []string {
 	}
 	return slices.Concat(args[:2], flags, []string{"--"}, rest)
 }
+
+// isFlag leaves a negative number to the command, which can say what is wrong with it.
+func isFlag(arg string) bool { return len(arg) > 1 && arg[0] == '-' && (arg[1] < '0' || arg[1] > '9') }
 
 func takesValue(command *cli.Command, name string) bool {
 	for _, flag := range command.Flags {

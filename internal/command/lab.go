@@ -11,6 +11,8 @@ import (
 	"meshemu/internal/run"
 )
 
+const execCommand = "exec"
+
 func (a *app) labCommands() []*cli.Command {
 	named := func(flags ...cli.Flag) []cli.Flag {
 		name := &cli.StringFlag{Name: "name", Value: lab.DefaultName, EnvVars: []string{"MESHEMU_LAB"}, Usage: "the name of the `LAB`"}
@@ -27,7 +29,7 @@ func (a *app) labCommands() []*cli.Command {
 			Flags: named(jsonFlag()), Action: a.status,
 		},
 		{
-			Name: "exec", Usage: "run a program, or a shell, in a node of a lab", ArgsUsage: "NODE [-- PROGRAM [ARGUMENT...]]",
+			Name: execCommand, Usage: "run a program, or a shell, in a node of a lab", ArgsUsage: "NODE [[--] PROGRAM [ARGUMENT...]]",
 			Flags: named(), Action: a.exec,
 		},
 		{
