@@ -2,7 +2,7 @@
 //
 // Go's timers are a millisecond coarse, and a blocking system call keeps the runtime's monitor thread
 // ticking, which hundreds of node processes cannot afford. So a Poller parks its goroutine on an epoll
-// descriptor that also holds a timerfd, and makes only raw calls that do not block.
+// descriptor that also holds a timerfd, and makes only raw calls.
 package poll
 
 import (
@@ -28,17 +28,24 @@ const (
 	timerTag Tag = -1
 	// patience is how many waits may pass without parking before other goroutines get a turn.
 	patience = 64
+	// lull is long enough for the runtime's monitor to find the process idle, and go to sleep.
+	lull = 25 * time.Millisecond
 )
 
 // Poller waits for one goroutine.
 type Poller struct {
 	// Clock is what deadlines refer to.
 	Clock Clock
+	// Alone says that the process has no other goroutine of its own. Wait then blocks behind the
+	// runtime's back, in one system call where parking takes five, until the runtime interrupts it.
+	Alone bool
+	// parkUntil is when Wait next blocks so, and zero if that is yet to be set.
+	parkUntil time.Time
 
 	epoll, timer int
 	file         *os.File
 	parking      syscall.RawConn
-	// collector is p.collect, bound once so that waiting allocates nothing.
+	// collector is made once, so that waiting allocates nothing.
 	collector func(uintptr) bool
 	armed     Epoch
 	unparked  int
@@ -54,7 +61,7 @@ func New() (*Poller, error) {
 	}
 	err = unix.SetNonblock(epoll, true)
 	p := &Poller{Clock: NewClock(NewEpoch(0)), epoll: epoll, timer: -1, file: os.NewFile(uintptr(epoll), "epoll")}
-	p.collector = p.collect
+	p.collector = func(uintptr) bool { return p.collect(noWait) != 0 }
 	if err == nil {
 		p.parking, err = p.file.SyscallConn()
 	}
@@ -99,21 +106,35 @@ func (p *Poller) control(op, fd int, tag Tag, events uint32) error {
 // Wait returns when a descriptor is ready or the deadline has passed, and at times sooner.
 // The result is valid until the next call.
 func (p *Poller) Wait(deadline time.Duration) ([]Tag, error) {
-	if p.unparked++; p.unparked > patience {
+	if p.unparked++; p.unparked > patience && !p.Alone {
 		// An ordinary system call wakes the runtime's monitor, which polls for the other goroutines.
 		p.unparked = 0
 		_, _ = unix.Poll(nil, 0)
 		runtime.Gosched()
 	}
 	if deadline <= p.Clock.Now() {
-		p.collect(0)
+		p.collect(noWait)
 		return p.ready, nil
 	}
 	if err := p.arm(deadline); err != nil {
 		return nil, err
 	}
+	if p.Alone && p.mayBlock() {
+		if p.collect(noTimeout) == interrupted {
+			p.parkUntil = time.Time{}
+		}
+		return p.ready, nil
+	}
 	err := p.parking.Read(p.collector)
 	return p.ready, err
+}
+
+func (p *Poller) mayBlock() bool {
+	now := time.Now()
+	if p.parkUntil.IsZero() {
+		p.parkUntil = now.Add(lull)
+	}
+	return now.After(p.parkUntil)
 }
 
 // arm makes the timer fire by the deadline. One that is set to fire sooner is left alone: a needless
@@ -135,11 +156,19 @@ func (p *Poller) arm(deadline time.Duration) error {
 	return nil
 }
 
-func (p *Poller) collect(uintptr) bool {
+// The timeouts of collect, and what it returns if a signal came first.
+const (
+	noWait      = 0
+	noTimeout   = -1
+	interrupted = -1
+)
+
+// collect fills p.ready, and returns the number of events, the timer's included.
+func (p *Poller) collect(timeout int) int {
 	p.ready = p.ready[:0]
-	n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(p.epoll), uintptr(unsafe.Pointer(&p.events[0])), uintptr(len(p.events)), 0, 0, 0)
+	n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(p.epoll), uintptr(unsafe.Pointer(&p.events[0])), uintptr(len(p.events)), uintptr(timeout), 0, 0)
 	if errno != 0 {
-		return true
+		return interrupted
 	}
 	for _, event := range p.events[:n] {
 		if tag := Tag(event.Fd); tag == timerTag {
@@ -151,7 +180,7 @@ func (p *Poller) collect(uintptr) bool {
 	if n == 0 {
 		p.unparked = 0
 	}
-	return n > 0
+	return int(n)
 }
 
 // Block waits for one descriptor, away from any hot path. It reports false after the timeout.

@@ -110,6 +110,7 @@ func (s *station) prepare(registry scenario.Registry) error {
 	if s.poller, err = poll.New(); err != nil {
 		return err
 	}
+	s.poller.Alone = true
 	if s.host, err = node.New(config, definition); err != nil {
 		return err
 	}
