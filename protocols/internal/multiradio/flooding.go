@@ -1,8 +1,6 @@
 package multiradio
 
 import (
-	"time"
-
 	"meshemu/protocols"
 	"meshemu/protocols/internal/olsr"
 	"meshemu/protocols/internal/timing"
@@ -23,7 +21,7 @@ type flooding struct {
 
 func newFlooding(host protocols.Host, config olsr.Config, learn func(origin protocols.NodeID, advert []byte)) *flooding {
 	f := &flooding{Daemon: olsr.NewDaemon(host, config), host: host}
-	validity := time.Duration(config.Hold) * host.Network().Probe.Flood
+	validity := config.FloodValidity(host.Network().Probe.Flood)
 	f.jitter = host.NewTimer(func() { f.Flood(advertType, validity, f.pending) })
 	f.Handle(advertType, func(m olsr.Message) {
 		r := wire.NewReader(m.Body, host.Network())

@@ -31,11 +31,11 @@ type Settings struct {
 	OLSR    olsr.Config   `toml:"olsr"`
 }
 
-// DefaultSettings returns the defaults. OLSR's are hardier than the RFC's, whose neighbours lapse
-// and whose floods die out when half of all frames are lost.
+// DefaultSettings returns the defaults. OLSR only floods here, so it can afford to keep the weak
+// neighbours that would spoil its own routes.
 func DefaultSettings() Settings {
 	config := olsr.DefaultConfig()
-	config.TC, config.MID, config.Hold, config.Coverage = 0, 30*time.Second, 10, 2
+	config.TC, config.MID, config.Hold, config.TopologyHold = 0, 30*time.Second, 10, 10
 	return Settings{Costs: pathsearch.DefaultCosts(), LoadWindow: metric.DefaultWindow, Refresh: 2 * time.Second, OLSR: config}
 }
 

@@ -9,8 +9,10 @@ type Config struct {
 	Hello time.Duration `toml:"hello" min:"100ms" max:"10m"`
 	TC    time.Duration `toml:"tc" min:"0s" max:"10m"`
 	MID   time.Duration `toml:"mid" min:"100ms" max:"10m"`
-	// Hold is how many of its intervals a message stays valid for.
-	Hold int `toml:"hold" min:"1" max:"100"`
+	// Hold is how many of its intervals a HELLO stays valid for, and TopologyHold the same for a
+	// flooded message.
+	Hold         int `toml:"hold" min:"1" max:"100"`
+	TopologyHold int `toml:"topology_hold" min:"1" max:"100"`
 	// Coverage is how many MPRs should reach each two-hop neighbour.
 	Coverage int `toml:"mpr_coverage" min:"1" max:"8"`
 	// Willingness runs from 0, which never relays, to 7, which always does.
@@ -19,11 +21,19 @@ type Config struct {
 	Redundancy int `toml:"tc_redundancy" min:"0" max:"2"`
 }
 
-// DefaultConfig returns the values that section 18 of RFC 3626 proposes.
+// DefaultConfig is hardier than RFC 3626, whose routes lapse when three floods in a row die out.
+// TopologyHold and Redundancy are olsrd's. Its Coverage of 7 would fill the air of a dense mesh.
 func DefaultConfig() Config {
+	config := rfcConfig()
+	config.TopologyHold, config.Redundancy, config.Coverage = 60, advertiseNeighbours, 2
+	return config
+}
+
+// rfcConfig returns the values that section 18 of RFC 3626 proposes.
+func rfcConfig() Config {
 	return Config{
 		Hello: 2 * time.Second, TC: 5 * time.Second, MID: 5 * time.Second,
-		Hold: 3, Coverage: 1, Willingness: willDefault,
+		Hold: 3, TopologyHold: 3, Coverage: 1, Willingness: willDefault,
 	}
 }
 
@@ -56,12 +66,18 @@ const (
 	maxWaiting = 512
 	// maxDuplicates bounds the duplicate set.
 	maxDuplicates = 1 << 15
+	// overtakeIntervals is for how many TC intervals an older ANSN is taken for a TC that was overtaken.
+	// After that its origin has restarted, and must not be ignored for all of a long TopologyHold.
+	overtakeIntervals = 3
 	// minInterval keeps a TC interval close to zero from filling the air.
 	minInterval = 100 * time.Millisecond
 )
 
-func (c Config) validity(interval time.Duration) time.Duration {
-	return time.Duration(c.Hold) * interval
+func (c Config) helloValidity() time.Duration { return time.Duration(c.Hold) * c.Hello }
+
+// FloodValidity returns how long a message that is flooded at that interval stays valid for.
+func (c Config) FloodValidity(interval time.Duration) time.Duration {
+	return time.Duration(c.TopologyHold) * interval
 }
 
 func (c Config) maxJitter() time.Duration { return c.Hello / 4 }

@@ -70,7 +70,7 @@ func (d *Daemon) senseLink(l *link, own protocols.Address, until time.Duration) 
 		case linkLost:
 			l.symmetric = 0
 		case linkSymmetric, linkAsymmetric:
-			l.symmetric, l.listed = until, until+d.config.validity(d.config.Hello)
+			l.symmetric, l.listed = until, until+d.config.helloValidity()
 		}
 	}
 	l.listed = max(l.listed, l.heard)
@@ -138,7 +138,7 @@ func (d *Daemon) sendHellos() {
 		listed := d.listNeighbours(radio)
 		for _, part := range inParts(listed) {
 			body := hello{d.config.Hello, uint8(d.config.Willingness), part}.marshal()
-			d.outboxes[radio].add(d.originate(typeHello, d.config.validity(d.config.Hello), 1, body))
+			d.outboxes[radio].add(d.originate(typeHello, d.config.helloValidity(), 1, body))
 			d.hellosSent.Add(1)
 		}
 	}

@@ -52,7 +52,7 @@ func line(nodes, radios int) *mesh {
 func randomMesh(seed uint64, radios int) *mesh {
 	random := rand.New(rand.NewPCG(seed, 0))
 	nodes := 5 + random.IntN(25)
-	m := newMesh(nodes, radios, DefaultConfig())
+	m := newMesh(nodes, radios, rfcConfig())
 	for id := 1; id < nodes; id++ {
 		m.join(protocols.NodeID(id), protocols.NodeID(random.IntN(id)), random.IntN(radios))
 		m.join(protocols.NodeID(id), protocols.NodeID(random.IntN(nodes)), random.IntN(radios))
@@ -219,6 +219,38 @@ func TestOlderTopologyIsIgnored(t *testing.T) {
 	}
 	if got := d.remotes[1].advertised; len(got) != 1 || got[0].key != 2 {
 		t.Errorf("advertised %v, want node 2 alone", got)
+	}
+}
+
+func TestOlderTopologyAfterASilenceIsARestart(t *testing.T) {
+	host, config := hosttest.New(0, 4), DefaultConfig()
+	d := NewDaemon(host, config)
+	// Each TC comes one interval after the last, and all but the first are from after the restart.
+	for i, want := range []protocols.NodeID{2, 2, 2, 3} {
+		tc := topologyControl{100, []protocols.NodeID{3}}
+		if i == 0 {
+			tc = topologyControl{900, []protocols.NodeID{2}}
+		}
+		d.receiveTC(Message{Origin: 1, Validity: config.FloodValidity(config.TC), Body: tc.marshal()})
+		if got := d.remotes[1].advertised; len(got) != 1 || got[0].key != want {
+			t.Errorf("at %v, advertised %v, want node %d alone", host.Now(), got, want)
+		}
+		host.Advance(config.TC)
+	}
+}
+
+func TestRouteOutlivesFloodsThatDieOut(t *testing.T) {
+	for config, want := range map[Config]Route{rfcConfig(): {}, DefaultConfig(): {Next: 1, Hops: 4}} {
+		m := newMesh(5, 1, config)
+		for id := range protocols.NodeID(4) {
+			m.join(id, id+1, 0)
+		}
+		m.run(30 * time.Second)
+		m.daemons[0].Handle(typeTC, func(Message) {})
+		m.run(time.Minute)
+		if route, _ := m.daemons[0].Route(4, nil); route != want {
+			t.Errorf("with topology_hold %d, a minute without TCs leaves the route %+v, want %+v", config.TopologyHold, route, want)
+		}
 	}
 }
 

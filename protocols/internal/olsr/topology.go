@@ -11,9 +11,11 @@ import (
 
 // remote holds the topology and interface association tuples of one node.
 type remote struct {
-	version    uint16
-	advertised heldSet[protocols.NodeID]
-	interfaces heldSet[protocols.Address]
+	version uint16
+	// orderedUntil is how long a TC that is older than version is ignored.
+	orderedUntil time.Duration
+	advertised   heldSet[protocols.NodeID]
+	interfaces   heldSet[protocols.Address]
 }
 
 // advertisement is what this node's TCs say.
@@ -26,7 +28,7 @@ type advertisement struct {
 // sendTC follows sections 9.3 and 15.1 of RFC 3626.
 func (d *Daemon) sendTC() {
 	d.selectRelays()
-	now, validity := d.host.Now(), d.config.validity(d.config.TC)
+	now, validity := d.host.Now(), d.config.FloodValidity(d.config.TC)
 	var listed []protocols.NodeID
 	for _, n := range d.neighbours {
 		if n.selector > now || n.relay && d.config.Redundancy >= advertiseRelays ||
@@ -52,10 +54,12 @@ func (d *Daemon) sendTC() {
 
 // receiveTC follows section 9.5.
 func (d *Daemon) receiveTC(m Message) {
-	from := &d.remotes[m.Origin]
-	if !d.tc.parse(m.Body, d.network) || len(from.advertised) > 0 && serial.After(from.version, d.tc.version) {
+	now, from := d.host.Now(), &d.remotes[m.Origin]
+	ordered := len(from.advertised) > 0 && now < from.orderedUntil
+	if !d.tc.parse(m.Body, d.network) || ordered && serial.After(from.version, d.tc.version) {
 		return
 	}
+	from.orderedUntil = now + overtakeIntervals*d.config.TC
 	changed := from.version != d.tc.version
 	if changed {
 		from.version, from.advertised = d.tc.version, from.advertised[:0]
@@ -70,7 +74,7 @@ func (d *Daemon) receiveTC(m Message) {
 }
 
 func (d *Daemon) sendMID() {
-	d.Flood(typeMID, d.config.validity(d.config.MID), marshalMID(d.self, d.network.Radios))
+	d.Flood(typeMID, d.config.FloodValidity(d.config.MID), marshalMID(d.self, d.network.Radios))
 }
 
 // receiveMID follows section 5.4.

@@ -59,8 +59,8 @@ func TestWiresharkReadsEveryMessage(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"n2's HELLO on its second radio, with n3 as MPR": "10.1.0.2\t1\t10.0.0.2\t6\t6,10\t10.1.0.1,10.1.0.3\t\t\t",
-		"n2's TC, with both selectors":                   "10.0.0.2\t2\t10.0.0.2\t15\t\t10.0.0.1,10.0.0.3\t\t\t",
-		"n1's MID":                                       "10.0.0.1\t3\t10.0.0.1\t15\t\t\t10.1.0.1\t\t",
+		"n2's TC, with both selectors":                   "10.0.0.2\t2\t10.0.0.2\t304\t\t10.0.0.1,10.0.0.3\t\t\t",
+		"n1's MID":                                       "10.0.0.1\t3\t10.0.0.1\t304\t\t\t10.1.0.1\t\t",
 	} {
 		if !slices.Contains(lines, want) {
 			t.Errorf("no frame reads as %s: %q", name, want)
