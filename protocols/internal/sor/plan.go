@@ -35,8 +35,11 @@ func planFor(g *protocols.Graph, flow routing.Flow, via *protocols.Restriction, 
 	return protocols.Derive(g, key{flow, via, k}, func() *plan {
 		p := &plan{tree: routing.Towards(g, routing.Query{To: flow.To, Metric: routing.ETX, Via: via}), parts: make([]part, len(g.Links))}
 		order := anypath.Order(p.tree)
+		// In a namespace every node that hears a new flow works this out at once, so it must be quick.
+		var candidates []candidate
 		for _, node := range order[1:] {
-			p.choose(node, g.Links[node], k)
+			candidates = p.appendCandidates(candidates[:0], node, g.Links[node])
+			p.choose(node, g.Links[node], candidates, k)
 		}
 		p.parts[flow.From].load = 1
 		for _, node := range slices.Backward(order[1:]) {
@@ -48,39 +51,67 @@ func planFor(g *protocols.Graph, flow routing.Flow, via *protocols.Restriction, 
 
 func (p *plan) higher(a, b protocols.NodeID) bool { return anypath.Compare(p.tree, a, b) < 0 }
 
-// choose picks up to k of a node's neighbours of higher priority. The paper does not say which.
-// Each pick here is the one that lowers the expected cost most.
-func (p *plan) choose(node protocols.NodeID, links []protocols.Link, k int) {
-	byPriority := func(a, b protocols.Link) int { return anypath.Compare(p.tree, a.To, b.To) }
-	candidates := slices.DeleteFunc(slices.Clone(links), func(link protocols.Link) bool {
-		return link.Radio != 0 || link.Reverse == 0 || !p.higher(link.To, node)
-	})
-	slices.SortFunc(candidates, byPriority)
-	chosen := candidates
-	if len(candidates) > k {
-		chosen = nil
-		trial := make([]protocols.Link, 0, k)
-		with := func(link protocols.Link) []protocols.Link {
-			place, _ := slices.BinarySearchFunc(chosen, link, byPriority)
-			return slices.Insert(append(trial[:0], chosen...), place, link)
-		}
-		for range k {
-			best := anypath.Cheapest(candidates, func(link protocols.Link) float64 { return p.costThrough(with(link)) })
-			chosen = slices.Clone(with(candidates[best]))
-			candidates = slices.Delete(candidates, best, best+1)
-		}
-	}
-	next := anypath.Cheapest(chosen, func(link protocols.Link) float64 { return routing.ETX.Cost(link) + p.tree.Cost[link.To] })
-	p.parts[node] = part{forwarders: chosen, unicast: chosen[next].To, cost: p.costThrough(chosen)}
+// candidate is a neighbour of higher priority.
+type candidate struct {
+	node protocols.NodeID
+	// delivery is that of the link to it, and cost its own from there on.
+	delivery, cost float64
+	// link is its place among the sender's links.
+	link int
 }
 
-func (p *plan) costThrough(forwarders []protocols.Link) float64 {
-	cost, missed := 1.0, 1.0
-	for _, link := range forwarders {
-		cost += float64(missed * link.Delivery * p.parts[link.To].cost)
-		missed = float64(missed * (1 - link.Delivery))
+// appendCandidates appends a node's candidates, highest priority first.
+func (p *plan) appendCandidates(candidates []candidate, node protocols.NodeID, links []protocols.Link) []candidate {
+	for i := range links {
+		if link := &links[i]; link.Radio == 0 && link.Reverse != 0 && p.higher(link.To, node) {
+			candidates = append(candidates, candidate{link.To, link.Delivery, p.parts[link.To].cost, i})
+		}
 	}
-	return cost / (1 - missed)
+	slices.SortFunc(candidates, func(a, b candidate) int { return anypath.Compare(p.tree, a.node, b.node) })
+	return candidates
+}
+
+// choose picks up to k of a node's candidates. The paper does not say which. Each pick here is the
+// one that lowers the expected cost most.
+func (p *plan) choose(node protocols.NodeID, links []protocols.Link, candidates []candidate, k int) {
+	// picks holds places among the candidates, in order.
+	picks := make([]int, 0, k)
+	for range min(k, len(candidates)) {
+		best, bestPlace, least := -1, 0, 0.0
+		ahead, place := nobody, 0
+		for i := range candidates {
+			if place < len(picks) && picks[place] == i {
+				ahead, place = ahead.then(&candidates[i]), place+1
+				continue
+			}
+			if cost := ahead.then(&candidates[i]).total(candidates, picks[place:]); best < 0 || cost < least {
+				best, bestPlace, least = i, place, cost
+			}
+		}
+		picks = slices.Insert(picks, bestPlace, best)
+	}
+	chosen := make([]protocols.Link, len(picks))
+	for i, pick := range picks {
+		chosen[i] = links[candidates[pick].link]
+	}
+	next := anypath.Cheapest(chosen, func(link protocols.Link) float64 { return routing.ETX.Cost(link) + p.tree.Cost[link.To] })
+	p.parts[node] = part{forwarders: chosen, unicast: chosen[next].To, cost: nobody.total(candidates, picks)}
+}
+
+// expectation sums the cost of sending through forwarders, in order of priority.
+type expectation struct{ cost, missed float64 }
+
+var nobody = expectation{cost: 1, missed: 1}
+
+func (e expectation) then(next *candidate) expectation {
+	return expectation{e.cost + float64(e.missed*next.delivery*next.cost), float64(e.missed * (1 - next.delivery))}
+}
+
+func (e expectation) total(candidates []candidate, rest []int) float64 {
+	for _, pick := range rest {
+		e = e.then(&candidates[pick])
+	}
+	return e.cost / (1 - e.missed)
 }
 
 // passOn adds a node's terms to the sums for L and R of section IV-D.
