@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"meshemu/internal/input"
+	"meshemu/internal/lazy"
 	"meshemu/internal/reproduce/expr"
 	"meshemu/internal/results"
 )
@@ -84,6 +85,9 @@ var kinds = map[string]kind{
 	"amount":   {scale: 1},
 }
 
+// onlyFigures matches text that was meant as a number or a range, such as "0.30", "30%", "2x" or "1.2-1.5".
+var onlyFigures = lazy.Regexp(`^\PL*\d(\PL|[ex]|to|inf)*$`)
+
 func (c *claim) prepare() (err error) {
 	if c.Kind == "" {
 		c.Kind = "amount"
@@ -102,6 +106,8 @@ func (c *claim) prepare() (err error) {
 		return errors.New("give either value or holds")
 	case c.Holds != "" && c.Paper.numeric:
 		return errors.New("with holds, paper can only be text")
+	case c.Value != "" && onlyFigures().MatchString(c.Paper.words):
+		return fmt.Errorf("paper is the text %q, which gets no verdict; write a number such as 0.3 or a range such as [1.2, 1.5], without quotes", c.Paper.words)
 	case !c.Paper.numeric && (c.Within != nil || c.Direction != ""):
 		return errors.New("within and direction need a number in paper")
 	case c.Within != nil && !(*c.Within >= 0):

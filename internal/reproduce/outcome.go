@@ -53,6 +53,7 @@ type Evidence struct {
 func (p *Paper) Judge(dir string) (*Outcome, error) {
 	o := &Outcome{Paper: p.Name, Title: p.Title, Citation: p.Citation, Warnings: []string{}, dir: dir}
 	o.warn(p.Note)
+	o.warn(p.assumed...)
 	study := p.newStudy()
 	for _, x := range p.Experiments {
 		folder := filepath.Join(dir, x.Name)

@@ -18,6 +18,7 @@ import (
 	"meshemu/internal/input"
 	"meshemu/internal/lazy"
 	"meshemu/internal/reproduce/expr"
+	"meshemu/internal/textfile"
 )
 
 const claimsFile = "claims.toml"
@@ -40,6 +41,8 @@ type Paper struct {
 	onDisk      bool
 	source      string
 	definitions map[string]*expr.Expression
+	// assumed says how the text of the claims was decoded, where that was a guess.
+	assumed []string
 	Contents
 }
 
@@ -82,11 +85,15 @@ type experiment struct {
 func load(files fs.FS, dir string) (*Paper, error) {
 	p := &Paper{Name: path.Base(dir), dir: dir, files: files, definitions: map[string]*expr.Expression{}}
 	p.Title, p.Runs = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}
-	text, err := fs.ReadFile(files, claimsFile)
+	raw, err := fs.ReadFile(files, claimsFile)
 	if err != nil {
 		return nil, input.AtLine(dir, 0, "not a paper's folder: %v", err)
 	}
-	p.source = string(text)
+	text, err := textfile.Decode(p.file(), raw)
+	if err != nil {
+		return nil, err
+	}
+	p.source = text.Body
 	decoded, err := toml.Decode(p.source, &p.Contents)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		return nil, input.AtLine(p.file(), syntax.Position.Line, "%s", syntax.Message)
@@ -95,6 +102,9 @@ func load(files fs.FS, dir string) (*Paper, error) {
 	}
 	if unknown := decoded.Undecoded(); len(unknown) > 0 {
 		return nil, p.unknownKey(unknown[0])
+	}
+	for _, note := range text.Notes {
+		p.assumed = append(p.assumed, p.file()+": "+note)
 	}
 	return p, p.prepare()
 }

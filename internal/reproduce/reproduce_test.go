@@ -5,10 +5,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/google/go-cmp/cmp"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"meshemu/internal/harness"
+
 	"meshemu/internal/input"
 	"meshemu/internal/results/resultstest"
 	"meshemu/internal/scenario"
@@ -139,6 +143,8 @@ func TestMistakesAreFoundBeforeAnyRun(t *testing.T) {
 		{`[static]`, `[olsr]`, `claim[2]: value: unknown swept value "olsr"`},
 		{`kind = "ratio"`, `kind = "rate"`, `unknown kind "rate"`},
 		{`paper = 0.5`, `paper = [1, 2, 3]`, `paper must be a number`},
+		{`paper = 0.5`, `paper = "0.5"`, `claims.toml:17: claim[1]: paper is the text "0.5"`},
+		{`paper = 0.5`, `paper = "40% to 60%"`, `which gets no verdict`},
 		{`over nodes) > 0`, `over nodes)`, `claim[3]: holds: this must be a comparison`},
 		{`x = "nodes"`, `x = "speed"`, `figure[1]: y: unknown key "speed"`},
 		{`name = "pairs"`, `name = "../pairs"`, `cannot name its folder`},
@@ -158,6 +164,19 @@ func TestMistakesAreFoundBeforeAnyRun(t *testing.T) {
 		}
 		if !input.Is(err) || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("with %s: got %v, want %q", c[1], err, c[2])
+		}
+	}
+}
+
+func TestClaimsAsEditorsSaveThem(t *testing.T) {
+	const text = "title = \"Café\"\n[[experiment]]\nname = \"line\"\n"
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
+	must(t, err)
+	for raw, guesses := range map[string]int{utf16: 0, strings.ReplaceAll(text, "\n", "\r"): 0, strings.ReplaceAll(text, "é", "\xe9"): 1} {
+		paper, err := load(fstest.MapFS{claimsFile: {Data: []byte(raw)}, "line.toml": {}}, "mine")
+		must(t, err)
+		if paper.Title != "Café" || len(paper.assumed) != guesses {
+			t.Errorf("%q has the title %q, assuming %q", raw, paper.Title, paper.assumed)
 		}
 	}
 }
