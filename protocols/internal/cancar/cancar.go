@@ -88,6 +88,9 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 			reports: host.Counter("reports"), reportFrames: host.Counter("report_frames"),
 		},
 	}
+	for _, o := range []obstacle{noPath, tooLong, similarLoad} {
+		host.Counter(string(o)) // so that it has a column even if it stays at zero
+	}
 	n.Layer = cope.NewLayer(host, s.Parameters, n.links, n)
 	n.Observer = n.meter
 	n.closeTimer, n.decideTimer = host.NewTimer(n.closeInterval), host.NewTimer(n.decide)
