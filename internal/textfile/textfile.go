@@ -40,15 +40,6 @@ func (t Text) Errorf(line int, format string, args ...any) error {
 	return input.AtLine(t.Name, line, format, args...)
 }
 
-// Read loads and decodes a file.
-func Read(path string) (Text, error) {
-	raw, err := Load(path)
-	if err != nil {
-		return Text{}, err
-	}
-	return Decode(path, raw)
-}
-
 // Load returns a file's bytes as they are stored. The file may be a pipe.
 func Load(path string) ([]byte, error) {
 	file, err := os.Open(path)

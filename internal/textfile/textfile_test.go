@@ -99,7 +99,7 @@ func TestUnreadablePaths(t *testing.T) {
 		t.Fatal(err)
 	}
 	for path, want := range map[string]string{dir: "a folder", filepath.Join(dir, "absent"): "absent: cannot be read", huge: "limit on file size"} {
-		_, err := textfile.Read(path)
+		_, err := textfile.Load(path)
 		wantRefusal(t, err, want)
 	}
 }

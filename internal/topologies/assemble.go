@@ -69,6 +69,7 @@ func (a *assembler) checkWantedKeys() error {
 
 func (a *assembler) declareNodes() {
 	a.ids = make(map[string]protocols.NodeID, len(a.stated.Nodes))
+	a.Nodes = make([]Node, 0, len(a.stated.Nodes))
 	for i, spot := range geo.Locate(a.stated, a.spec.Coordinates) {
 		name := a.stated.Nodes[i].ID
 		a.ids[name] = protocols.NodeID(i)
@@ -182,9 +183,15 @@ func (a *assembler) useLabels() {
 
 func (a *assembler) requirePositions() error {
 	for i, node := range a.Nodes {
-		if !node.Placed {
-			return a.stated.Errorf(a.stated.Nodes[i].Line, "the file has no links, and node %s has no position from which to find them", survey.Quote(node.Name))
+		if node.Placed {
+			continue
 		}
+		stated := a.stated.Nodes[i]
+		problem := "the file has no links, and node " + survey.Quote(node.Name) + " has no position from which to find them"
+		if stated.X != "" || stated.Y != "" {
+			problem += ": its " + stated.Coordinates() + " cannot be used"
+		}
+		return a.stated.Errorf(stated.Line, "%s", problem)
 	}
 	a.stated.Notes.Addf("the file has no links, so positions and the radios' range decide them")
 	return nil

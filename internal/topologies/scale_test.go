@@ -3,6 +3,7 @@ package topologies_test
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -100,14 +101,18 @@ func largeMesh(nodes int) *topologies.Topology {
 
 // BenchmarkLoad reads 10,000 nodes and 50,000 links, and compares that with reading a tenth of them.
 // It reports all the memory that a load allocates, which bounds what it holds at once.
+//
+// In a new process, a load must have the kernel map every page that it uses, and so it must here for
+// time/tenth. For warm-time/tenth the small loads follow each other, and reuse the same few pages.
 func BenchmarkLoad(b *testing.B) {
+	const smallLoads = 10
 	for _, format := range slices.DeleteFunc(export.Names(), func(name string) bool { return name == "scenario" }) {
 		b.Run(format, func(b *testing.B) {
 			large, _ := encode(largeMesh(10_000), format)
 			small, _ := encode(largeMesh(1000), format)
 			load := func(content string, times int) (time.Duration, float64) {
 				var before, after runtime.MemStats
-				runtime.GC()
+				debug.FreeOSMemory()
 				runtime.ReadMemStats(&before)
 				start := cpuTime(b)
 				for range times {
@@ -117,16 +122,24 @@ func BenchmarkLoad(b *testing.B) {
 				runtime.ReadMemStats(&after)
 				return took / time.Duration(times), float64(after.TotalAlloc-before.TotalAlloc) / float64(times)
 			}
-			bestLarge, bestSmall := time.Hour, time.Hour
+			var times, ratios, warmRatios []float64
 			for b.Loop() {
 				tookLarge, bytesLarge := load(large, 1)
-				tookSmall, bytesSmall := load(small, 10)
-				bestLarge, bestSmall = min(bestLarge, tookLarge), min(bestSmall, tookSmall)
+				tookWarm, bytesSmall := load(small, smallLoads)
+				var tookSmall time.Duration
+				for range smallLoads {
+					took, _ := load(small, 1)
+					tookSmall += took / smallLoads
+				}
+				times = append(times, float64(tookLarge))
+				ratios, warmRatios = append(ratios, float64(tookLarge)/float64(tookSmall)), append(warmRatios, float64(tookLarge)/float64(tookWarm))
 				b.ReportMetric(bytesLarge/1e6, "MB/load")
 				b.ReportMetric(bytesLarge/bytesSmall, "memory/tenth")
 			}
-			b.ReportMetric(float64(bestLarge), "ns/op")
-			b.ReportMetric(float64(bestLarge)/float64(bestSmall), "time/tenth")
+			median := func(samples []float64) float64 { return slices.Sorted(slices.Values(samples))[len(samples)/2] }
+			b.ReportMetric(median(times), "ns/op")
+			b.ReportMetric(median(ratios), "time/tenth")
+			b.ReportMetric(median(warmRatios), "warm-time/tenth")
 		})
 	}
 }

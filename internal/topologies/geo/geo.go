@@ -75,7 +75,7 @@ func lookLikeDegrees(spots []Spot) bool {
 
 // median returns a middle for the spots, leaving out the origin, which devices report for nowhere.
 func median(spots []Spot) Spot {
-	var xs, ys []float64
+	xs, ys := make([]float64, 0, len(spots)), make([]float64, 0, len(spots))
 	for _, spot := range spots {
 		if spot.Known && (spot.X != 0 || spot.Y != 0) {
 			xs, ys = append(xs, spot.X), append(ys, spot.Y)

@@ -53,8 +53,12 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	for {
 		line, _ := decoder.InputPos()
-		token, err := decoder.Token()
+		// Token would resolve namespaces, which play no part here, and allocate half as much again.
+		token, err := decoder.RawToken()
 		if errors.Is(err, io.EOF) {
+			if len(r.open) > 0 {
+				return text.Errorf(line, "the XML is cut short")
+			}
 			break
 		}
 		if err != nil {
@@ -66,7 +70,7 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 		case xml.CharData:
 			r.content = append(r.content, token...)
 		case xml.EndElement:
-			err = r.end()
+			err = r.end(line, token)
 		}
 		if err != nil {
 			return err
@@ -146,8 +150,14 @@ func (r *graphMLReader) start(line int, tag xml.StartElement) error {
 	return nil
 }
 
-func (r *graphMLReader) end() error {
+func (r *graphMLReader) end(line int, tag xml.EndElement) error {
+	if len(r.open) == 0 {
+		return r.text.Errorf(line, "not valid XML: %s closes no element", survey.Quote("</"+tag.Name.Local+">"))
+	}
 	closed := r.open[len(r.open)-1]
+	if closed.name != tag.Name.Local {
+		return r.text.Errorf(line, "not valid XML: the element %s of line %d is closed by %s", survey.Quote(closed.name), closed.line, survey.Quote("</"+tag.Name.Local+">"))
+	}
 	if r.open = r.open[:len(r.open)-1]; len(r.open) == 0 {
 		return nil
 	}

@@ -198,16 +198,36 @@ func (r *jsonReader) flatten(name string, depth int, keep func(survey.Field) err
 			return r.flatten(inner, depth+1, keep)
 		})
 	}
-	token, err := r.decoder.ReadToken()
-	if err != nil || token.Kind() == 'n' {
+	value, kind, err := r.plain()
+	if err != nil || kind == 'n' {
 		return err
 	}
-	value := token.String()
-	if token.Kind() == '0' {
+	if kind == '0' {
 		value = strings.TrimSuffix(value, ".0") // 8.0 and 8 name one node
 	}
 	return keep(survey.Field{Name: name, Value: value, Depth: depth})
 }
+
+// plain reads a name or a plain value. Most are a piece of the body as it stands, and need no memory.
+func (r *jsonReader) plain() (string, jsontext.Kind, error) {
+	start := r.decoder.InputOffset()
+	token, err := r.decoder.ReadToken()
+	if err != nil {
+		return "", 0, err
+	}
+	written := strings.TrimLeft(r.text.Body[start:r.decoder.InputOffset()], between)
+	switch {
+	case token.Kind() != '"':
+	case strings.Contains(written, `\`):
+		written = token.String()
+	default:
+		written = written[1 : len(written)-1]
+	}
+	return written, token.Kind(), nil
+}
+
+// between is what may stand between two tokens.
+const between = " \t\n,:"
 
 // members calls each, which must read one value, for every member of the next object or array.
 func (r *jsonReader) members(each func(name string) error) error {
@@ -230,11 +250,9 @@ func (r *jsonReader) members(each func(name string) error) error {
 		}
 		name := ""
 		if kind == '{' {
-			token, err := r.decoder.ReadToken()
-			if err != nil {
+			if name, _, err = r.plain(); err != nil {
 				return err
 			}
-			name = token.String()
 		}
 		if err := each(name); err != nil {
 			return err
@@ -244,7 +262,7 @@ func (r *jsonReader) members(each func(name string) error) error {
 
 // here returns the line on which the next token starts.
 func (r *jsonReader) here() int {
-	rest := strings.TrimLeft(r.text.Body[r.decoder.InputOffset():], " \t\n,:")
+	rest := strings.TrimLeft(r.text.Body[r.decoder.InputOffset():], between)
 	if offset := len(r.text.Body) - len(rest); offset > r.counted {
 		r.line += strings.Count(r.text.Body[r.counted:offset], "\n")
 		r.counted = offset

@@ -13,10 +13,6 @@ type point = topologies.Point
 // goldenAngle, in radians, spreads any number of things evenly around a point.
 const goldenAngle = 2.399963229728653
 
-// Layout returns a point for each node. A node without a position is put among its neighbours, and
-// where fewer than a third have one, the links alone arrange them all.
-func Layout(m Map) []topologies.Point { return arrange(m).points }
-
 // arrangement is where the nodes are drawn.
 type arrangement struct {
 	points []point
@@ -26,6 +22,8 @@ type arrangement struct {
 	moved []bool
 }
 
+// arrange finds a point for each node. A node without a position is put among its neighbours, and
+// where fewer than a third have one, the links alone arrange them all.
 func arrange(m Map) arrangement {
 	neighbours := make([][]int, len(m.Nodes))
 	for _, link := range m.Links {

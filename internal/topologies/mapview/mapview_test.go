@@ -1,4 +1,4 @@
-package mapview_test
+package mapview
 
 import (
 	"encoding/xml"
@@ -9,13 +9,12 @@ import (
 	"testing"
 
 	"meshemu/internal/topologies"
-	"meshemu/internal/topologies/mapview"
 )
 
-func chain(nodes int) mapview.Map {
-	m := mapview.Map{Nodes: make([]topologies.Node, nodes)}
+func chain(nodes int) Map {
+	m := Map{Nodes: make([]topologies.Node, nodes)}
 	for i := 1; i < nodes; i++ {
-		m.Links = append(m.Links, mapview.Link{A: i - 1, B: i, Quality: 1 / float64(i)})
+		m.Links = append(m.Links, Link{A: i - 1, B: i, Quality: 1 / float64(i)})
 	}
 	return m
 }
@@ -51,7 +50,7 @@ func TestDegenerateMapsHaveFiniteNumbers(t *testing.T) {
 		oneSpot.Nodes[i].Placed = true
 		flat.Nodes[i] = topologies.Node{Position: topologies.Point{X: float64(i)}, Placed: true}
 	}
-	for _, m := range []mapview.Map{{}, chain(1), chain(2), {Nodes: make([]topologies.Node, 4)}, oneSpot, flat} {
+	for _, m := range []Map{{}, chain(1), chain(2), {Nodes: make([]topologies.Node, 4)}, oneSpot, flat} {
 		if svg := m.SVG(); strings.Contains(svg, "NaN") || strings.Contains(svg, "Inf") || strings.Contains(svg, "%!") {
 			t.Error(svg)
 		}
@@ -59,7 +58,7 @@ func TestDegenerateMapsHaveFiniteNumbers(t *testing.T) {
 }
 
 func TestAChainWithoutPositionsIsLaidOutStraight(t *testing.T) {
-	points := mapview.Layout(chain(10))
+	points := arrange(chain(10)).points
 	if length := points[0].Distance(points[9]); length < 8.5 || length > 9.5 {
 		t.Errorf("nine hops span %g", length)
 	}
@@ -71,7 +70,7 @@ func TestUnknownAndFarNodesStayNearTheRest(t *testing.T) {
 		m.Nodes[i] = topologies.Node{Position: topologies.Point{X: float64(100 * (i % 5)), Y: float64(100 * (i / 5))}, Placed: true}
 	}
 	m.Nodes[21] = topologies.Node{Position: topologies.Point{X: 1e6}, Placed: true}
-	points := mapview.Layout(m)
+	points := arrange(m).points
 	if points[7] != m.Nodes[7].Position || points[20].Distance(points[19]) > 400 || points[21].X > 500 {
 		t.Error(points)
 	}
@@ -79,7 +78,7 @@ func TestUnknownAndFarNodesStayNearTheRest(t *testing.T) {
 
 func TestALinkThatSkipsANodeOfALineBows(t *testing.T) {
 	m := chain(4)
-	m.Links = append(m.Links, mapview.Link{A: 0, B: 2})
+	m.Links = append(m.Links, Link{A: 0, B: 2})
 	for i := range m.Nodes {
 		m.Nodes[i] = topologies.Node{Position: topologies.Point{X: float64(50 * i)}, Placed: true}
 	}

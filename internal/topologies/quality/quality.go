@@ -105,8 +105,8 @@ func Read(s *survey.Survey, choice Choice) (Reading, error) {
 
 // cell is one number of one link.
 type cell struct {
-	link             int
 	value            float64
+	link             int32
 	percent, reverse bool
 }
 
@@ -140,7 +140,7 @@ func gather(s *survey.Survey) ([]*column, error) {
 				columns = append(columns, byKey[link.Key])
 			}
 			c := byKey[link.Key]
-			c.cells = append(c.cells, cell{i, value, percent, side == 1})
+			c.cells = append(c.cells, cell{value, int32(i), percent, side == 1})
 		}
 	}
 	for _, c := range columns {

@@ -40,6 +40,14 @@ type Node struct {
 	Degrees bool
 }
 
+// Coordinates quotes the node's position for a message.
+func (n Node) Coordinates() string {
+	if n.Degrees {
+		return "latitude " + Quote(n.Y) + " and longitude " + Quote(n.X)
+	}
+	return "coordinates " + Quote(n.X) + " and " + Quote(n.Y)
+}
+
 // Link is one record of a link.
 type Link struct {
 	Line     int
