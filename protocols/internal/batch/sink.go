@@ -35,7 +35,7 @@ func NewSink(host protocols.Host) *Sink {
 // node started, since it may have been delivered already.
 func (s *Sink) Done(from protocols.NodeID, id ID) bool {
 	now := s.host.Now()
-	if id.Age(now) > now-s.started+clockSlack {
+	if id.Age(now) > now-s.started+idTick {
 		return true
 	}
 	box := s.inboxes[from]

@@ -114,8 +114,19 @@ func TestSinkDeliversInOrderAndOnce(t *testing.T) {
 	if !slices.EqualFunc(host.Delivered, want, func(a, b protocols.Packet) bool { return bytes.Equal(a, b) }) {
 		t.Errorf("delivered %v", host.Delivered)
 	}
-	host.Advance(time.Second)
-	if restarted := NewSink(host); !restarted.Done(0, id) || restarted.Done(0, idAt(host.Now())) {
-		t.Error("a restarted sink should refuse just the batches that it may have delivered before")
+}
+
+func TestRestartedSinkRefusesJustTheBatchesThatOpenedEarlier(t *testing.T) {
+	host := hosttest.New(peer, 2)
+	host.Advance(time.Second + idTick*9/10)
+	sink, restart := NewSink(host), host.Now()
+	for range 20 {
+		if !sink.Done(0, idAt(restart-time.Millisecond)) {
+			t.Errorf("%v after the restart, it takes a batch that it may have delivered", host.Now()-restart)
+		}
+		if sink.Done(0, idAt(restart)) {
+			t.Errorf("%v after the restart, it refuses a new batch", host.Now()-restart)
+		}
+		host.Advance(idTick / 7)
 	}
 }
