@@ -30,13 +30,16 @@ func coordinate(host protocols.Host, controller *sdn.Controller, s *settings) {
 func (c *coordinator) handle(router protocols.NodeID, m sdn.Message) {
 	id, ok := readBatch(m, c.network)
 	switch {
-	case !ok || router != m.Flow.To:
+	case !ok:
 	case m.Kind == kindBatchFinished:
 		next := about(kindBatchNext, m.Flow, id)
 		// This needs no plan, so flows go on through a restart of the controller.
 		c.controller.Send(m.Flow.From, next)
-		c.tellForwarders(next)
-	case m.Kind == kindHalfway:
+		// A forwarder only repeats what it was told, for the source's sake.
+		if router == m.Flow.To {
+			c.tellForwarders(next)
+		}
+	case m.Kind == kindHalfway && router == m.Flow.To:
 		c.tellForwarders(about(kindPriority, m.Flow, id))
 	}
 }

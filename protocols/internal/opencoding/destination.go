@@ -4,7 +4,7 @@ import "time"
 
 const (
 	// repeatAfter is how many retry times a finished batch may keep arriving before it is reported again.
-	// The report and BATCH_NEXT are both acknowledged, so this serves only when the controller has failed.
+	// The report and BATCH_NEXT are both acknowledged, so this serves only when one of them has failed.
 	repeatAfter = 5
 	// watchPolls is for how many polls a request for progress stands.
 	watchPolls = 3
@@ -12,8 +12,6 @@ const (
 
 // receiving is a destination's state.
 type receiving struct {
-	// reported is when it last sent BATCH_FINISHED.
-	reported time.Duration
 	// watchedUntil is until when the controller wants to know of each batch that is half complete.
 	watchedUntil time.Duration
 }

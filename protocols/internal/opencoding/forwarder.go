@@ -48,3 +48,11 @@ func (r *router) recode(s *stream, d data) {
 		r.host.Wake(sdn.DataRadio)
 	}
 }
+
+// remind takes a packet of a batch that BATCH_NEXT has ended here. If the controller has had time to
+// give up telling the source, the forwarder reports in place of the destination, which now hears nothing.
+func (r *router) remind(s *stream) {
+	if r.host.Now()-s.reported >= r.settings.Timeout {
+		r.reportFinished(s)
+	}
+}

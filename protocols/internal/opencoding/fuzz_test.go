@@ -13,6 +13,8 @@ type chain struct {
 	hosts []*hosttest.Host
 	nodes []protocols.Protocol
 	sent  []protocols.Frame
+	// loses, if not nil, picks the frames that nobody receives.
+	loses func(protocols.Frame) bool
 }
 
 func newChain() *chain {
@@ -31,7 +33,7 @@ func (c *chain) run(length time.Duration) {
 		for from, host := range c.hosts {
 			host.Advance(step)
 			frame, ok := host.Transmit(c.nodes[from], 0)
-			if !ok {
+			if !ok || c.loses != nil && c.loses(frame) {
 				continue
 			}
 			c.sent = append(c.sent, frame)

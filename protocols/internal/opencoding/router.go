@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"time"
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/batch"
@@ -39,6 +40,8 @@ type stream struct {
 	id   batch.ID
 	// seen is false before the first batch, and open until that batch is over.
 	seen, open bool
+	// reported is when the batch ended here, or the router last sent BATCH_FINISHED for it.
+	reported time.Duration
 	// held is all of the batch at the source, and what has been heard elsewhere.
 	held rlnc.Decoder
 
@@ -77,6 +80,7 @@ func (r *router) begin(s *stream, id batch.ID, size int) {
 // end records that every batch up to that one is over.
 func (r *router) end(s *stream, id batch.ID) {
 	s.id, s.seen, s.open, s.forwarding = id, true, false, forwarding{}
+	s.reported = r.host.Now()
 	r.queue.purge(s)
 	if r.offered == s {
 		r.host.Revise(sdn.DataRadio)
@@ -147,6 +151,8 @@ func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
 		r.decode(s, d)
 	case s.open:
 		r.recode(s, d)
+	default:
+		r.remind(s)
 	}
 }
 
