@@ -11,7 +11,8 @@ type Link struct {
 	// Rate is the rate of unicast frames on the link.
 	Rate Rate
 	// Load is the share of recent time that the sender spent on unicast frames over the link, and
-	// Attempts the recent attempts per acknowledged frame. Each is zero if unknown, as it is to the oracle.
+	// Attempts the recent attempts per acknowledged frame. Only built-in protocols that flood them
+	// know these two: they are zero in the graphs of the oracle and of [meshemu/protocols/linkstate].
 	Load, Attempts float64
 }
 
