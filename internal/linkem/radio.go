@@ -22,8 +22,8 @@ type Radio struct {
 	Channels    []int          `toml:"channels" min:"1" max:"255"`
 }
 
-// MaxRadios is the most radios that a node can have.
-const MaxRadios = 8
+// maxRadios is the most radios that a node can have.
+const maxRadios = 8
 
 // DefaultRadio returns one 802.11b radio.
 func DefaultRadio() Radio {
@@ -52,8 +52,8 @@ func (r *Radio) Resolve() error {
 	if err := r.checkRate("radio.ack_rate", r.AckRate); r.AckRate != 0 && err != nil {
 		return err
 	}
-	if len(r.Channels) == 0 || len(r.Channels) > MaxRadios {
-		return input.AtKey("radio.channels", "lists %d channels; a node has from 1 to %d radios", len(r.Channels), MaxRadios)
+	if len(r.Channels) == 0 || len(r.Channels) > maxRadios {
+		return input.AtKey("radio.channels", "lists %d channels; a node has from 1 to %d radios", len(r.Channels), maxRadios)
 	}
 	for i, number := range r.Channels {
 		if slices.Contains(r.Channels[:i], number) {

@@ -2,7 +2,6 @@ package reproduce
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -172,14 +171,4 @@ func (plan *Plan) RequireRoom(dir string) error {
 		}
 	}
 	return nil
-}
-
-// Run carries out each experiment into a folder of its name within options.Dir.
-func (plan *Plan) Run(ctx context.Context, way harness.Way, options harness.Options) error {
-	work, err := plan.Begin(way, options)
-	if err == nil {
-		defer work.Close()
-		_, err = work.Complete(ctx)
-	}
-	return err
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/rivo/uniseg"
 )
 
-// NoValue stands for an undefined number where people read it.
-const NoValue = "-"
+// noValue stands for an undefined number where people read it.
+const noValue = "-"
 
 // Decimals is how many places after the point give x three significant digits.
 func Decimals(x float64) int {
@@ -24,7 +24,7 @@ func Decimals(x float64) int {
 // Fixed writes x with that many decimals.
 func Fixed(x float64, decimals int) string {
 	if !Defined(x) {
-		return NoValue
+		return noValue
 	}
 	text := strconv.FormatFloat(x, 'f', decimals, 64)
 	if strings.Trim(text, "-0.") == "" {

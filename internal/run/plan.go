@@ -55,8 +55,8 @@ type Command struct {
 	MayFail     bool
 }
 
-// Endless is the Window's end and the End of a plan from [NewEndlessPlan].
-const Endless = 10 * 365 * 24 * time.Hour
+// endless is the Window's end and the End of a plan from [NewEndlessPlan].
+const endless = 10 * 365 * 24 * time.Hour
 
 // NewPlan makes the plan of one run. Its errors are the user's to mend.
 func NewPlan(point *scenario.Point, seed uint64) (*Plan, error) {
@@ -68,7 +68,7 @@ func NewPlan(point *scenario.Point, seed uint64) (*Plan, error) {
 // NewEndlessPlan makes the plan of a lab, which is measured from its start until it is taken down.
 // Flows and commands still start after the scenario's warm-up, and run on unless they give a stop.
 func NewEndlessPlan(point *scenario.Point, seed uint64) (*Plan, error) {
-	plan, err := newPlan(point, seed, traffic.Period{Start: point.Warmup, End: Endless}, Endless)
+	plan, err := newPlan(point, seed, traffic.Period{Start: point.Warmup, End: endless}, endless)
 	if err != nil {
 		return nil, point.Blame(err)
 	}

@@ -60,8 +60,8 @@ func newDimension(entry document.Entry) (dimension, error) {
 	if len(d.values) == 0 {
 		return d, d.fault("must list the values to try, such as [1, 2, 3]")
 	}
-	if len(d.values) > MaxPoints {
-		return d, d.fault("has more values than the limit of " + strconv.Itoa(MaxPoints) + " sweep points")
+	if len(d.values) > maxPoints {
+		return d, d.fault("has more values than the limit of " + strconv.Itoa(maxPoints) + " sweep points")
 	}
 	if d.Key == "seed" {
 		return d, d.fault("is not swept; set seed to the first and seeds to how many")

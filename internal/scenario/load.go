@@ -67,8 +67,8 @@ func (l Loader) Parse(name string, raw []byte, files *Files, sets ...string) (*S
 	case topologies.IsTopology(text):
 		files.put(filepath.Base(name), name, raw)
 		s.base, err = around(name)
-	case len(text.Body) > MaxFileSize:
-		err = input.AtLine(name, 0, "is larger than the limit of %d MB for a scenario", MaxFileSize>>20)
+	case len(text.Body) > maxFileSize:
+		err = input.AtLine(name, 0, "is larger than the limit of %d MB for a scenario", maxFileSize>>20)
 	default:
 		s.Notes = text.Notes
 		s.base, err = document.Parse(name, text.Body)

@@ -88,7 +88,7 @@ func (s *Scenario) check() error {
 		}
 	}
 	for i := range s.Events {
-		if err := s.Events[i].Check(Item("event", i)); err != nil {
+		if err := s.Events[i].check(Item("event", i)); err != nil {
 			return err
 		}
 	}
@@ -103,8 +103,8 @@ func (s *Scenario) check() error {
 	return nil
 }
 
-// Check holds an event's keys against its action. key is the event's own path.
-func (e *Event) Check(key string) error {
+// check holds an event's keys against its action. key is the event's own path.
+func (e *Event) check(key string) error {
 	onNode := e.Action == "stop" || e.Action == "restart"
 	switch {
 	case onNode && (e.Node == nil || e.Link != nil):

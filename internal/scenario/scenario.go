@@ -13,10 +13,10 @@ import (
 
 // The limits on a scenario, which docs/scenarios.md lists.
 const (
-	MaxFileSize = 8 << 20
+	maxFileSize = 8 << 20
 	MaxFlows    = 10_000
-	MaxPoints   = 10_000
-	MaxRuns     = 1_000_000
+	maxPoints   = 10_000
+	maxRuns     = 1_000_000
 )
 
 // Scenario is one point of a sweep, with every default filled in.

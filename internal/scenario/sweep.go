@@ -105,8 +105,8 @@ func (s *Sweep) set(text string) error {
 func (s *Sweep) expand() error {
 	count := 1
 	for _, d := range s.dimensions {
-		if count *= len(d.values); count > MaxPoints {
-			return input.AtLine(d.Place.File, d.Place.Line, "the sweep has more than the limit of %d points", MaxPoints)
+		if count *= len(d.values); count > maxPoints {
+			return input.AtLine(d.Place.File, d.Place.Line, "the sweep has more than the limit of %d points", maxPoints)
 		}
 	}
 	for index := range count {
@@ -116,8 +116,8 @@ func (s *Sweep) expand() error {
 		}
 		s.Points = append(s.Points, point)
 	}
-	if s.Runs() > MaxRuns {
-		return s.Points[0].Blame(input.AtKey("seeds", "makes more than the limit of %d runs", MaxRuns))
+	if s.Runs() > maxRuns {
+		return s.Points[0].Blame(input.AtKey("seeds", "makes more than the limit of %d runs", maxRuns))
 	}
 	return nil
 }

@@ -17,8 +17,8 @@ const Port = 61900
 // StampSize is the least size of a payload: the flow's number, the sequence number and the time.
 const StampSize = 16
 
-// MaxSize is the largest payload.
-const MaxSize = protocols.MaxPacket - udp.Overhead
+// maxSize is the largest payload.
+const maxSize = protocols.MaxPacket - udp.Overhead
 
 // Stamp identifies a generated packet.
 type Stamp struct {
@@ -43,8 +43,8 @@ const fillerOffsets = 1 << 13
 // is cheaper than generating it.
 var filler = sync.OnceValue(func() []byte {
 	stream := rng.New(0, "filler")
-	noise := make([]byte, 0, fillerOffsets+MaxSize+8)
-	for len(noise) < fillerOffsets+MaxSize {
+	noise := make([]byte, 0, fillerOffsets+maxSize+8)
+	for len(noise) < fillerOffsets+maxSize {
 		noise = binary.BigEndian.AppendUint64(noise, stream.Uint64())
 	}
 	return noise

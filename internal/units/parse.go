@@ -12,8 +12,8 @@ import (
 	"meshemu/protocols"
 )
 
-// Longest bounds every duration, far enough from the limit of an int64 that sums are safe.
-const Longest = 10_000 * time.Hour
+// longestDuration bounds every duration, far enough from the limit of an int64 that sums are safe.
+const longestDuration = 10_000 * time.Hour
 
 var (
 	quantity = lazy.Regexp(`^([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)(.*)$`)
@@ -77,13 +77,13 @@ func ParseDuration(text string) (time.Duration, error) {
 	// Go's own spelling is read exactly, and the others through a float.
 	d, err := time.ParseDuration(withoutSpaces(text))
 	if scale, known := timeUnits[strings.ToLower(unit)]; err != nil && known {
-		d, err = time.Duration(math.Round(max(min(number*float64(scale), 2*float64(Longest)), -2*float64(Longest)))), nil
+		d, err = time.Duration(math.Round(max(min(number*float64(scale), 2*float64(longestDuration)), -2*float64(longestDuration)))), nil
 	}
 	switch {
 	case err != nil:
 		return 0, fmt.Errorf("%q needs a unit of time; choose from us, ms, s, min, h", text)
-	case d.Abs() > Longest:
-		return 0, fmt.Errorf("%q is longer than the limit of %.0fh", text, Longest.Hours())
+	case d.Abs() > longestDuration:
+		return 0, fmt.Errorf("%q is longer than the limit of %.0fh", text, longestDuration.Hours())
 	}
 	return d, nil
 }

@@ -43,7 +43,7 @@ func TestDoubtfulUnitsAreRefused(t *testing.T) {
 }
 
 func TestFormattedTimesReadBack(t *testing.T) {
-	for _, d := range []time.Duration{0, 1, 1500, 400 * time.Millisecond, 900 * time.Second, time.Hour + 1, Longest - time.Millisecond} {
+	for _, d := range []time.Duration{0, 1, 1500, 400 * time.Millisecond, 900 * time.Second, time.Hour + 1, longestDuration - time.Millisecond} {
 		if got, err := ParseDuration(FormatDuration(d)); got != d {
 			t.Errorf("%v is written %q, and read as %v (%v)", d, FormatDuration(d), got, err)
 		}

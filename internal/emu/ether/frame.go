@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// HeaderLen is the size of an Ethernet header.
-	HeaderLen = 14
+	// headerLen is the size of an Ethernet header.
+	headerLen = 14
 	// MTU fits the largest payload with its trailer.
 	MTU = protocols.MaxPayload + trailerLen
 
@@ -32,13 +32,13 @@ func AppendFrame(b []byte, radio protocols.Radio, frame protocols.Frame) []byte 
 
 // ParseFrame is the inverse of AppendFrame. The payload is a copy.
 func ParseFrame(b []byte) (protocols.Frame, bool) {
-	if len(b) < HeaderLen || len(b) > HeaderLen+protocols.MaxPayload {
+	if len(b) < headerLen || len(b) > headerLen+protocols.MaxPayload {
 		return protocols.Frame{}, false
 	}
 	return protocols.Frame{
 		To:      macaddress.Owner(b),
 		From:    macaddress.Owner(b[sourceOffset:]),
 		Type:    protocols.EtherType(binary.BigEndian.Uint16(b[typeOffset:])),
-		Payload: append([]byte(nil), b[HeaderLen:]...),
+		Payload: append([]byte(nil), b[headerLen:]...),
 	}, true
 }

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	slotSize = HeaderLen + MTU
+	slotSize = headerLen + MTU
 	// slotCharge is the most that the kernel charges to a socket's buffer for one frame.
 	slotCharge = 4096 + 512
 	wantBuffer = 8 << 20

@@ -26,10 +26,10 @@ func TestUplinkKeepsEveryField(t *testing.T) {
 func TestLargestUplinkFitsTheMTU(t *testing.T) {
 	largest := Uplink{Offer: linkem.Offer{Frame: protocols.Frame{Payload: make([]byte, protocols.MaxPayload)}}}
 	b := AppendUplink(nil, &largest)
-	if _, ok := ParseUplink(b); !ok || len(b) != HeaderLen+MTU {
+	if _, ok := ParseUplink(b); !ok || len(b) != headerLen+MTU {
 		t.Errorf("%d bytes, parsed: %v", len(b), ok)
 	}
-	for size := range HeaderLen + trailerLen {
+	for size := range headerLen + trailerLen {
 		if _, ok := ParseUplink(b[:size]); ok {
 			t.Errorf("parsed %d bytes", size)
 		}

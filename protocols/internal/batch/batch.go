@@ -13,8 +13,8 @@ import (
 	"meshemu/protocols/internal/serial"
 )
 
-// MaxSize is the most packets in a batch.
-const MaxSize = 128
+// maxSize is the most packets in a batch.
+const maxSize = 128
 
 // Settings are the keys that every batching protocol has. Embed it in the protocol's own.
 type Settings struct {
@@ -39,8 +39,8 @@ const (
 	idTick = 100 * time.Microsecond
 	// clockSlack is how far the clocks of two nodes may differ.
 	clockSlack = 100 * time.Millisecond
-	// Lifetime is the age past which no batch is still being sent, and its id may be forgotten.
-	Lifetime = 5 * time.Minute
+	// lifetime is the age past which no batch is still being sent, and its id may be forgotten.
+	lifetime = 5 * time.Minute
 )
 
 func idAt(now time.Duration) ID { return ID(now / idTick) }
@@ -56,7 +56,7 @@ func (id ID) Age(now time.Duration) time.Duration {
 // Plausible reports whether a source could be sending a batch with that id now.
 func (id ID) Plausible(now time.Duration) bool {
 	age := id.Age(now)
-	return age >= -clockSlack && age <= Lifetime
+	return age >= -clockSlack && age <= lifetime
 }
 
 // Batch is the packets that a source is sending on one flow. It must not be changed.

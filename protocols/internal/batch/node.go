@@ -117,7 +117,7 @@ func (n *Node) forgetOldSessions() {
 			return
 		}
 		oldest := slices.MinFunc(others, func(a, b *Session) int { return cmp.Compare(a.heardAt, b.heardAt) })
-		if len(others) < maxSessions && n.host.Now()-oldest.heardAt < Lifetime {
+		if len(others) < maxSessions && n.host.Now()-oldest.heardAt < lifetime {
 			return
 		}
 		oldest.end(oldest.ID + 1)

@@ -71,7 +71,7 @@ func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Fr
 	h.flow = routing.Flow{From: ReadNode(r, network), To: ReadNode(r, network)}
 	h.id = ID(r.Uint32())
 	if h.kind != kindAck {
-		if h.size = int(r.Uint8()); h.size == 0 || h.size > MaxSize {
+		if h.size = int(r.Uint8()); h.size == 0 || h.size > maxSize {
 			r.Reject()
 		}
 	}

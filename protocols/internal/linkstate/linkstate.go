@@ -14,8 +14,8 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
-// MaxAttachment is the most bytes that [Service.Attach] takes.
-const MaxAttachment = 255
+// maxAttachment is the most bytes that [Service.Attach] takes.
+const maxAttachment = 255
 
 // Service is one node's part in measuring and flooding links, on all its radios.
 type Service struct {
@@ -107,9 +107,9 @@ func (s *Service) Pull(radio protocols.Radio) (protocols.Transmission, bool) {
 
 // Attach sets the bytes that this node's advertisements carry. A change is flooded at once, so it
 // should be rare. They travel over the air even with the oracle, through nodes that have called
-// Attach too, if only with nil. It panics if there are more than MaxAttachment.
+// Attach too, if only with nil. It panics if there are more than maxAttachment.
 func (s *Service) Attach(data []byte) {
-	if len(data) > MaxAttachment {
+	if len(data) > maxAttachment {
 		panic("linkstate: attachment of " + strconv.Itoa(len(data)) + " bytes is too long")
 	}
 	s.attachment = bytes.Clone(data)

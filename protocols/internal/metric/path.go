@@ -39,17 +39,6 @@ func (p Path) ETT() time.Duration {
 	return sum
 }
 
-// WCETT returns the path's cost in nanoseconds. beta is the weight of its busiest channel.
-func (p Path) WCETT(beta float64) float64 {
-	var busiest time.Duration
-	perRadio := map[protocols.Radio]time.Duration{}
-	for _, hop := range p {
-		perRadio[hop.Radio] += hop.ETT
-		busiest = max(busiest, perRadio[hop.Radio])
-	}
-	return WCETT(p.ETT(), busiest, beta)
-}
-
 // WCETT weighs a path's total ETT against the part of it on the busiest channel, in nanoseconds.
 func WCETT(total, busiest time.Duration, beta float64) float64 {
 	return float64((1-beta)*float64(total)) + float64(beta*float64(busiest))

@@ -115,7 +115,7 @@ func TestWCETTFindsThePathThatDijkstraMisses(t *testing.T) {
 		{a, 0.5, "S -0- A", 0.8252},
 	} {
 		path, exact := m.BestWCETT(Query{From: s, To: c.to}, c.beta)
-		if got := path.WCETT(c.beta) / 1e6; path.Describe(names) != c.path || math.Abs(got-c.milliseconds) > 1e-4 || !exact {
+		if got := wcettOf(path, c.beta) / 1e6; path.Describe(names) != c.path || math.Abs(got-c.milliseconds) > 1e-4 || !exact {
 			t.Errorf("β = %v: %s costs %.4f ms (exact: %v), want %s at %.4f", c.beta, path.Describe(names), got, exact, c.path, c.milliseconds)
 		}
 	}
@@ -136,10 +136,10 @@ func TestWCETTAndETTAgreeWithBruteForce(t *testing.T) {
 		}
 		leastWCETT, leastETT := math.Inf(1), Unreachable
 		for _, other := range all {
-			leastWCETT, leastETT = min(leastWCETT, other.WCETT(beta)), min(leastETT, other.ETT())
+			leastWCETT, leastETT = min(leastWCETT, wcettOf(other, beta)), min(leastETT, other.ETT())
 		}
-		if !exact || !slices.ContainsFunc(all, path.Same) || !near(path.WCETT(beta), leastWCETT) {
-			t.Fatalf("seed %d: WCETT %v (exact: %v), want %v", seed, path.WCETT(beta), exact, leastWCETT)
+		if !exact || !slices.ContainsFunc(all, path.Same) || !near(wcettOf(path, beta), leastWCETT) {
+			t.Fatalf("seed %d: WCETT %v (exact: %v), want %v", seed, wcettOf(path, beta), exact, leastWCETT)
 		}
 		if got := tree.Path(q.From).ETT(); got != leastETT || tree.Cost(q.From) != leastETT {
 			t.Fatalf("seed %d: ETT %v, want %v", seed, got, leastETT)
@@ -162,8 +162,8 @@ func TestWCETTSaysWhenItHadToCutTheSearch(t *testing.T) {
 	if exact || len(path) != nodes-1 {
 		t.Fatalf("got %d hops, exact: %v", len(path), exact)
 	}
-	if even := metric.WCETT(path.ETT(), path.ETT()/2, 0.5); path.WCETT(0.5) > 1.01*even {
-		t.Errorf("WCETT %v is over 1%% above an even split's %v", path.WCETT(0.5), even)
+	if even := metric.WCETT(path.ETT(), path.ETT()/2, 0.5); wcettOf(path, 0.5) > 1.01*even {
+		t.Errorf("WCETT %v is over 1%% above an even split's %v", wcettOf(path, 0.5), even)
 	}
 }
 
@@ -278,4 +278,15 @@ func BenchmarkSearch(b *testing.B) {
 			m.BestSet(SetQuery{Query: q, Size: size, Candidates: 10}, m.NewScorer(metric.DefaultWIM()))
 		})
 	}
+}
+
+// wcettOf costs a whole path, as the search never does.
+func wcettOf(path metric.Path, beta float64) float64 {
+	var busiest time.Duration
+	perRadio := map[protocols.Radio]time.Duration{}
+	for _, hop := range path {
+		perRadio[hop.Radio] += hop.ETT
+		busiest = max(busiest, perRadio[hop.Radio])
+	}
+	return metric.WCETT(path.ETT(), busiest, beta)
 }

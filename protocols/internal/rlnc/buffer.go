@@ -77,7 +77,7 @@ func (b *Buffer) Add(packet Coded) bool {
 
 // AddNative is Add for the native packet of that number.
 func (b *Buffer) AddNative(number int, payload []byte) bool {
-	var unit [MaxBatch]byte
+	var unit [maxBatch]byte
 	unit[number] = 1
 	return b.Add(Coded{Vector: unit[:number+1], Payload: payload})
 }

@@ -33,7 +33,7 @@ func (d *Decoder) Add(packet Coded) bool {
 
 // AddNative is Add for the native packet of that number.
 func (d *Decoder) AddNative(number int, payload []byte) bool {
-	var unit [MaxBatch]byte
+	var unit [maxBatch]byte
 	unit[number] = 1
 	return d.Add(Coded{Vector: unit[:number+1], Payload: payload})
 }
