@@ -160,6 +160,7 @@ func TestSlurm(t *testing.T) {
 	d.Signal(job.Process.Pid, syscall.SIGKILL)
 	job.End()
 	c.start(append(reproduce, "--overwrite")...).Expect(2, "is writing results here")
+	c.start("meshemu", "report", `back\slash/sweep`).Expect(2, "is writing results here")
 	job = c.start(append(reproduce, "--resume")...)
 	job.Await("Following Slurm job")
 	d.remove("mesh.csv")
