@@ -81,31 +81,6 @@ func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Fr
 	return h, r.OK() && h.flow.From != h.flow.To
 }
 
-// NodeLen returns the bytes in a node's id: one, unless the mesh has more than 256 nodes.
-func NodeLen(network *protocols.Network) int {
-	if network.Size() > 256 {
-		return 2
-	}
-	return 1
-}
-
-// WriteNode appends a node's id in NodeLen bytes.
-func WriteNode(w *wire.Writer, network *protocols.Network, id protocols.NodeID) {
-	if NodeLen(network) == 1 {
-		w.Uint8(uint8(id))
-	} else {
-		w.Node(id)
-	}
-}
-
-// ReadNode reads what WriteNode wrote.
-func ReadNode(r *wire.Reader, network *protocols.Network) protocols.NodeID {
-	if NodeLen(network) == 1 {
-		return r.Known(protocols.NodeID(r.Uint8()))
-	}
-	return r.Node()
-}
-
 // Fits reports whether a body of that length fits in a frame.
 func Fits(bodyLen int) bool { return maxHeaderLen+bodyLen <= protocols.MaxPayload }
 

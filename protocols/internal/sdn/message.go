@@ -101,3 +101,12 @@ func readEnvelope(kind wire.Kind, r *wire.Reader) (*envelope, bool) {
 	e.Body = r.Rest()
 	return e, r.OK() && len(e.path) > 0 && len(e.Body) <= maxBody
 }
+
+// WriteFlow appends a flow to a payload.
+func WriteFlow(w *wire.Writer, f routing.Flow) {
+	w.Node(f.From)
+	w.Node(f.To)
+}
+
+// ReadFlow reads what WriteFlow wrote.
+func ReadFlow(r *wire.Reader) routing.Flow { return routing.Flow{From: r.Node(), To: r.Node()} }

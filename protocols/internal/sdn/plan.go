@@ -10,15 +10,6 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
-// WriteFlow appends a flow to a payload.
-func WriteFlow(w *wire.Writer, f routing.Flow) {
-	w.Node(f.From)
-	w.Node(f.To)
-}
-
-// ReadFlow reads what WriteFlow wrote.
-func ReadFlow(r *wire.Reader) routing.Flow { return routing.Flow{From: r.Node(), To: r.Node()} }
-
 // Count is a number of transmissions, in 256ths.
 type Count uint16
 
