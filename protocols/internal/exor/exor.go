@@ -17,7 +17,7 @@ var Definition = protocols.Definition{
 	Defaults: func() protocols.Settings {
 		return &settings{
 			Settings: batch.Defaults(100), Pruning: anypath.Pruning{Share: 0.1, Tolerance: 0.1, Forwarders: nibbleList - 2},
-			Cutoff: 0.9, LeastBatch: 10, Gap: 5, MapPackets: 10,
+			Cutoff: 0.9, MinBatch: 10, Gap: 5, MapPackets: 10,
 		}
 	},
 }
@@ -27,8 +27,8 @@ type settings struct {
 	anypath.Pruning
 	// Cutoff is the share of a batch past which the rest goes by ordinary routing.
 	Cutoff float64 `toml:"cutoff" above:"0" max:"1"`
-	// LeastBatch is the smallest batch that is worth a schedule. Smaller ones go by ordinary routing.
-	LeastBatch int `toml:"least_batch" min:"1" max:"128"`
+	// MinBatch is the smallest batch that is worth a schedule. Smaller ones go by ordinary routing.
+	MinBatch int `toml:"min_batch" min:"1" max:"128"`
 	// Gap is the packet times that are allowed for each node that has not been heard.
 	Gap int `toml:"gap" min:"1" max:"100"`
 	// MapPackets is the length of the destination's turn.

@@ -36,7 +36,7 @@ func (t *transfer) originate(round batch.Round) {
 	}
 	t.join(round, list, len(list)-1, s.Own.Longest())
 	longest := (&data{list: list, holders: t.holders}).len(s.Host.Network()) + s.Own.Longest()
-	if s.Size < min(t.settings.LeastBatch, t.settings.Batch) || len(list) > maxList || !batch.Fits(longest) {
+	if s.Size < min(t.settings.MinBatch, t.settings.Batch) || len(list) > maxList || !batch.Fits(longest) {
 		t.routing, t.missing = true, t.held
 		t.route()
 		return

@@ -27,7 +27,7 @@ func newCoder(host protocols.Host, limit int, patience time.Duration) *coder {
 		host: host, limit: limit, patience: patience,
 		generations:   host.Counter("generations"),
 		innovative:    host.Counter("innovative"),
-		redundant:     host.Counter("redundant"),
+		redundant:     host.Counter("not_innovative"),
 		decodedAtOnce: host.Counter("decoded_at_once"),
 		decodedLate:   host.Counter("decoded_late"),
 	}
