@@ -56,6 +56,8 @@ func newRouter(host protocols.Host, s *settings) *router {
 		innovative: host.Counter("innovative"), redundant: host.Counter("not_innovative"),
 		topUps: host.Counter("top_ups"), favoured: host.Counter("favoured"),
 	}
+	// The control plane counts these. Naming them here gives a run without a batch the column too.
+	host.Counter(sdn.BatchBytes)
 	r.source = batch.NewSource(host, s.batching, r.opened, r.closed)
 	return r
 }

@@ -5,6 +5,9 @@ import (
 	"meshemu/protocols/internal/wire"
 )
 
+// BatchBytes names the counter for the messages about batches.
+const BatchBytes = "batch_control_bytes"
+
 // overhead counts control bytes on the air, retries too, in the terms of the paper's section 4.
 type overhead struct {
 	host             protocols.Host
@@ -25,7 +28,7 @@ func (o *overhead) count(kind wire.Kind, frame protocols.Frame, outcome protocol
 		counter = o.rules
 	case isBatchMessage(kind):
 		if o.batches == nil {
-			o.batches = o.host.Counter("batch_control_bytes")
+			o.batches = o.host.Counter(BatchBytes)
 		}
 		counter = o.batches
 	}
