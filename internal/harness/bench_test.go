@@ -12,7 +12,7 @@ import (
 	"meshemu/protocols/builtin"
 )
 
-// BenchmarkTwoCores reports how many times faster a sweep of 96 runs is on two cores than on one, from
+// BenchmarkTwoCores reports how many times faster a sweep of 192 runs is on two cores than on one, from
 // loading its scenario to writing its report. The target is 1.8. It needs two idle cores.
 func BenchmarkTwoCores(b *testing.B) {
 	if runtime.NumCPU() < 2 {
@@ -21,7 +21,8 @@ func BenchmarkTwoCores(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var whole, runs [3]time.Duration
 	for b.Loop() {
-		for cores := 1; cores <= 2; cores++ {
+		// Taking turns evens out a virtual machine's changes of speed.
+		for _, cores := range []int{1, 2, 1, 2, 1, 2} {
 			runtime.GOMAXPROCS(cores)
 			all, running := timeSweep(b)
 			whole[cores], runs[cores] = whole[cores]+all, runs[cores]+running
@@ -33,7 +34,7 @@ func BenchmarkTwoCores(b *testing.B) {
 
 func timeSweep(b *testing.B) (whole, runs time.Duration) {
 	began := time.Now()
-	sweep, err := scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(b)}.Load("demo", "seeds=32")
+	sweep, err := scenario.Loader{Protocols: builtin.All(), BuiltIn: testenv.Experiments(b)}.Load("demo", "seeds=64")
 	must(b, err)
 	session, err := harness.Begin(sweep, harness.Simulation(0), harness.Options{Dir: b.TempDir()})
 	must(b, err)

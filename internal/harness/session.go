@@ -92,18 +92,32 @@ func (s *Session) Carry(ctx context.Context, numbers []int) error {
 	runs := pick(s.sweep, numbers)
 	bar := newBar(s.options.Progress, s.sweep.Name, runs)
 	defer bar.finish()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(s.way.jobs())
+	// A run gives up its core before it is stored, since storing mostly waits for the disk.
+	cores := make(chan struct{}, s.way.jobs())
+	group.SetLimit(2 * s.way.jobs())
 	for i := 0; i < len(runs) && running.Err() == nil; i++ {
-		group.Go(func() error { return s.runOne(running, runs[i], bar) })
+		cores <- struct{}{}
+		group.Go(func() error {
+			result, err := s.runOne(running, runs[i], bar)
+			if err != nil {
+				stop(err)
+			}
+			if <-cores; err != nil {
+				return err
+			}
+			return s.Add(result)
+		})
 	}
 	return cmp.Or(group.Wait(), context.Cause(ctx))
 }
 
 // runOne returns an error only if the sweep must stop.
-func (s *Session) runOne(ctx context.Context, r sweepRun, bar *bar) error {
+func (s *Session) runOne(ctx context.Context, r sweepRun, bar *bar) (*results.Run, error) {
 	if ctx.Err() != nil {
-		return context.Cause(ctx)
+		return nil, context.Cause(ctx)
 	}
 	var reached time.Duration
 	progress := func(now time.Duration) {
@@ -113,16 +127,16 @@ func (s *Session) runOne(ctx context.Context, r sweepRun, bar *bar) error {
 	result, err := s.attempt(ctx, r, progress)
 	switch {
 	case err != nil && ctx.Err() != nil:
-		return context.Cause(ctx)
+		return nil, context.Cause(ctx)
 	case isFatal(err):
-		return err
+		return nil, err
 	case err != nil:
 		result = &results.Run{Seed: r.seed, Protocol: r.point.Protocol.Name, Status: results.Failed, Error: err.Error()}
 	}
 	result.Number, result.Point, result.Swept = r.number, r.point.Number, r.point.Swept
 	progress(r.point.Length())
 	bar.runDone()
-	return s.Add(result)
+	return result, nil
 }
 
 func (s *Session) attempt(ctx context.Context, r sweepRun, progress run.Progress) (*results.Run, error) {

@@ -12,9 +12,9 @@ import (
 const (
 	// DataOverhead is the MAC header, LLC/SNAP and the checksum.
 	DataOverhead = 24 + 8 + 4
-	ACKSize      = 14
-	CTSSize      = 14
-	RTSSize      = 20
+	// ACKSize is a CTS's too.
+	ACKSize = 14
+	RTSSize = 20
 )
 
 // DetectionTime is how long a signal is on the air before a radio notices it.

@@ -55,9 +55,6 @@ func (b *Buffer) Full() bool { return b.Rank() == b.Size() }
 // Span returns one more than the number of the last native packet that is in any packet held.
 func (b *Buffer) Span() int { return b.span }
 
-// Innovative reports whether a packet with that code vector would raise the rank.
-func (b *Buffer) Innovative(vector []byte) bool { return b.newColumn(vector) >= 0 }
-
 func (b *Buffer) newColumn(vector []byte) int {
 	if b.Full() || len(vector) > b.Size() {
 		return -1

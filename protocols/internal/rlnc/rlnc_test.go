@@ -43,8 +43,8 @@ func TestDecodesEachPacketAsEarlyAsPossible(t *testing.T) {
 			if random.IntN(4) > 0 || relay.Rank() == 0 {
 				packet := source.Fresh(random)
 				packet.Vector = packet.Vector[:source.Span()]
-				if want := relay.Innovative(packet.Vector); relay.Add(packet) != want {
-					t.Fatalf("size %d: Add disagrees with Innovative", size)
+				if before := relay.Rank(); relay.Add(packet) != (relay.Rank() > before) {
+					t.Fatalf("size %d: Add disagrees with the rank", size)
 				}
 			}
 			packet := relay.Pending(random)
