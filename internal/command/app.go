@@ -13,6 +13,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/internal/emu/medium"
+	"meshemu/internal/emu/station"
 	"meshemu/internal/input"
 	"meshemu/internal/scenario"
 	"meshemu/internal/version"
@@ -41,8 +43,7 @@ var errInterrupted = errors.New("interrupted")
 // Main runs the command line, and returns the exit code.
 func Main(args []string, loader scenario.Loader) int {
 	a := &app{loader: loader, stdout: os.Stdout, stderr: os.Stderr}
-	program := a.program()
-	err := program.Run(flagsFirst(program, args))
+	err := a.run(args)
 	var status exitStatus
 	switch {
 	case err == nil:
@@ -55,6 +56,15 @@ func Main(args []string, loader scenario.Loader) int {
 		return exitBadInput
 	}
 	return exitFailed
+}
+
+func (a *app) run(args []string) error {
+	// Hundreds of nodes may start at once, and need no parser.
+	if len(args) > 1 && args[1] == medium.NodeCommand {
+		return station.Main(a.loader.Protocols)
+	}
+	program := a.program()
+	return program.Run(flagsFirst(program, args))
 }
 
 func (a *app) program() *cli.App {

@@ -11,7 +11,6 @@ import (
 	"meshemu/internal/emu"
 	"meshemu/internal/emu/medium"
 	"meshemu/internal/emu/sandbox"
-	"meshemu/internal/emu/station"
 	"meshemu/internal/input"
 	"meshemu/internal/lab"
 )
@@ -29,7 +28,6 @@ func (a *app) emulateCommands() []*cli.Command {
 			Flags: []cli.Flag{jsonFlag()},
 		},
 		internalCommand(medium.Command, func(*cli.Context) error { return medium.Main(lab.Serve) }),
-		internalCommand(medium.NodeCommand, func(*cli.Context) error { return station.Main(a.loader.Protocols) }),
 		internalCommand(doctor.ProbeCommand, func(*cli.Context) error { return doctor.Probe() }),
 		internalCommand(sandbox.SessionCommand, func(c *cli.Context) error { return a.exitAs(sandbox.LeadSession(c.Args().Slice())) }),
 	}

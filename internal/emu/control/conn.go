@@ -102,20 +102,25 @@ func (c *Conn) Drain() error {
 // Fill reads what has arrived, for Next. Its error means that the other side is gone.
 func (c *Conn) Fill() error {
 	const leastRoom = 2048
-	c.in = slices.Grow(c.in[:copy(c.in, c.in[c.taken:])], leastRoom)
-	c.taken = 0
+	c.in, c.taken = c.in[:copy(c.in, c.in[c.taken:])], 0
+	c.in = slices.Grow(c.in, max(leastRoom, wholeLen(c.in)-len(c.in)))
 	n, err := poll.Read(c.fd, c.in[len(c.in):cap(c.in)])
 	c.in = c.in[:len(c.in)+n]
 	return err
 }
 
+// wholeLen returns the length of the message that b starts with, or of its prefix while that is cut short.
+func wholeLen(b []byte) int {
+	if len(b) < prefixLen {
+		return prefixLen
+	}
+	return prefixLen + int(binary.BigEndian.Uint32(b[1:]))
+}
+
 // Next returns the next whole message that has been read.
 func (c *Conn) Next() (Message, bool) {
 	rest := c.in[c.taken:]
-	if len(rest) < prefixLen {
-		return Message{}, false
-	}
-	end := prefixLen + int(binary.BigEndian.Uint32(rest[1:]))
+	end := wholeLen(rest)
 	if len(rest) < end {
 		return Message{}, false
 	}

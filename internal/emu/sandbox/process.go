@@ -98,6 +98,7 @@ func (in *Init) StartNode(args, env []string) (*Process, int, error) {
 		return nil, 0, advice.Namespaces(err)
 	}
 	defer unix.Close(fds[1])
+	defer slackenTimers()()
 	child, err := in.start(Self, append([]string{ProgramName}, args...), &syscall.ProcAttr{
 		Env:   append(env, os.Environ()...),
 		Files: []uintptr{0, 2, 2, uintptr(fds[1])},
@@ -109,6 +110,18 @@ func (in *Init) StartNode(args, env []string) (*Process, int, error) {
 	}
 	yieldToParent(child.pid)
 	return child, fds[0], nil
+}
+
+// slackenTimers lets the sleeps of children that the caller starts run long, until it calls restore.
+// The monitor thread of a busy Go process otherwise wakes every 20 µs. A timerfd stays exact.
+func slackenTimers() (restore func()) {
+	const slack = 5 * time.Millisecond
+	runtime.LockOSThread()
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(slack), 0, 0, 0) // A refusal costs only speed.
+	return func() {
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) // Zero is the thread's default.
+		runtime.UnlockOSThread()
+	}
 }
 
 // yieldToParent keeps a node that wakes from taking the core of the process that woke it. One frame
