@@ -64,25 +64,14 @@ func Judge(medium Meter, nodes []Meter, length time.Duration) results.Timing {
 		timing.Stalled = max(timing.Stalled, node.Stalled)
 		stalledInWindow = max(stalledInWindow, node.StalledInWindow)
 	}
-	timing.LatenessP50 = medium.Delays.ExceededBy(0.5) + inNodes.ExceededBy(0.5)
-	timing.LatenessP99 = sumExceededBy(&medium.Delays, &inNodes, tolerance)
-	timing.LatenessMax = medium.Delays.Max + inNodes.Max
+	// A node's delays include the medium's. The medium's own also cover what no node reads as a frame.
+	timing.LatenessP50 = max(medium.Delays.ExceededBy(0.5), inNodes.ExceededBy(0.5))
+	timing.LatenessP99 = max(medium.Delays.ExceededBy(tolerance), inNodes.ExceededBy(tolerance))
+	timing.LatenessMax = max(medium.Delays.Max, inNodes.Max)
 	// A stalled process handles few frames, so counting frames alone would hide the stall.
 	window := min(medium.To, length) - medium.From
 	timing.Faithful = timing.FramesLost == 0 && timing.LatenessP99 <= Limit &&
 		timing.Stalled.Seconds() <= tolerance*length.Seconds() &&
 		stalledInWindow.Seconds() <= tolerance*max(0, window).Seconds()
 	return timing
-}
-
-// sumExceededBy bounds a quantile of a frame's two delays together, however they are related: the
-// sum exceeds x + y only if the first exceeds x or the second exceeds y.
-func sumExceededBy(first, second *histogram.Histogram, share float64) time.Duration {
-	const splits = 20
-	least := first.Max + second.Max
-	for i := range splits + 1 {
-		part := share * float64(i) / splits
-		least = min(least, first.ExceededBy(part)+second.ExceededBy(share-part))
-	}
-	return least
 }

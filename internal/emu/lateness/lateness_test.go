@@ -32,8 +32,8 @@ func TestJudge(t *testing.T) {
 		medium, node Meter
 		faithful     bool
 	}{
-		"both prompt":                  {always(2 * ms), always(2 * ms), true},
-		"late only when added up":      {always(3 * ms), always(3 * ms), false},
+		"both prompt":                  {always(2 * ms), always(4 * ms), true},
+		"late only at the node":        {always(3 * ms), always(6 * ms), false},
 		"one frame lost":               {always(0), lossy, false},
 		"short stall in the warm-up":   {stallAt(time.Second, 50*ms), always(0), true},
 		"the same stall in the window": {stallAt(9*time.Second, 50*ms), always(0), false},

@@ -10,6 +10,7 @@ import (
 
 	"meshemu/internal/emu/control"
 	"meshemu/internal/emu/ether"
+	"meshemu/internal/emu/lateness"
 	"meshemu/internal/emu/netdev"
 	"meshemu/internal/emu/poll"
 	"meshemu/internal/emu/sandbox"
@@ -41,6 +42,9 @@ type mesh struct {
 	inbox  *poll.Inbox
 	air    *ether.Socket
 	peers  []peer
+	// board tells the nodes when their frames were due. They map it from boardFD.
+	board   *lateness.Board
+	boardFD int
 	// owners holds the node at the other end of each veth, by the veth's index.
 	owners map[int]protocols.NodeID
 	// unsent lists the peers that have messages queued.
@@ -83,6 +87,9 @@ func newMesh() (*mesh, error) {
 	if m.inbox, err = m.poller.NewInbox(inboxTag); err != nil {
 		return nil, err
 	}
+	if m.board, m.boardFD, err = lateness.NewBoard(); err != nil {
+		return nil, err
+	}
 	if m.air, err = ether.Open(ether.EveryLink, batchSize, ether.Uplinks()); err != nil {
 		return nil, err
 	}
@@ -92,7 +99,7 @@ func newMesh() (*mesh, error) {
 // add starts the next node's process, joins it to the medium and sends it its setup.
 func (m *mesh) add(in *sandbox.Init, name string, radios int, setup *control.Setup) error {
 	id := protocols.NodeID(len(m.peers))
-	process, fd, err := in.StartNode([]string{NodeCommand, strings.ReplaceAll(name, "\x00", "")}, nodeEnvironment)
+	process, fd, err := in.StartNode([]string{NodeCommand, strings.ReplaceAll(name, "\x00", "")}, nodeEnvironment, m.boardFD)
 	if err != nil {
 		return hostFault{err}
 	}

@@ -22,8 +22,10 @@ type pacer struct {
 	// at is the world's time, which never passes the wall clock's. The run is over at end.
 	at, end time.Duration
 	// dues holds the time of each event that is queued for a node.
-	dues  []time.Duration
-	meter lateness.Meter
+	dues []time.Duration
+	// posted says that the frames among them are on the board.
+	posted bool
+	meter  lateness.Meter
 	labState
 }
 
@@ -115,6 +117,10 @@ func (p *pacer) moveTo(at time.Duration) bool {
 func (p *pacer) post(now time.Duration, to protocols.NodeID, event node.Event) {
 	switch event.Kind {
 	case node.Received:
+		if !p.posted {
+			p.mesh.board.Post(time.Now(), now)
+			p.posted = true
+		}
 		p.mesh.transmit(to, event.Radio, event.Frame)
 		p.dues = append(p.dues, now)
 		return
@@ -136,7 +142,7 @@ func (p *pacer) flush() error {
 		for _, due := range p.dues {
 			p.meter.Handled(due, now)
 		}
-		p.dues = p.dues[:0]
+		p.dues, p.posted = p.dues[:0], false
 	}
 	return err
 }

@@ -52,14 +52,14 @@ func Enter() (*Init, error) {
 	return in, nil
 }
 
-// EnterNode returns the socket to the medium, in a process that [Init.StartNode] started.
-func EnterNode() (int, error) {
+// EnterNode returns the socket to the medium and the shared descriptor, in a process that [Init.StartNode] started.
+func EnterNode() (socket, shared int, err error) {
 	if os.Getppid() != 1 || !hasParentSocket() {
-		return 0, errByHand
+		return 0, 0, errByHand
 	}
 	TakeName()
 	unix.CloseOnExec(parentFD)
-	return parentFD, nil
+	return parentFD, parentFD + 1, nil
 }
 
 func hasParentSocket() bool {

@@ -91,8 +91,8 @@ func (in *Init) start(path string, args []string, attr *syscall.ProcAttr) (*Proc
 }
 
 // StartNode runs this program again in a new network namespace, and returns a socket that leads to
-// it. The arguments must lead it to call [EnterNode].
-func (in *Init) StartNode(args, env []string) (*Process, int, error) {
+// it. The arguments must lead it to call [EnterNode], which also gives it the shared descriptor.
+func (in *Init) StartNode(args, env []string, shared int) (*Process, int, error) {
 	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
 	if err != nil {
 		return nil, 0, advice.Namespaces(err)
@@ -101,7 +101,7 @@ func (in *Init) StartNode(args, env []string) (*Process, int, error) {
 	defer slackenTimers()()
 	child, err := in.start(Self, append([]string{ProgramName}, args...), &syscall.ProcAttr{
 		Env:   append(env, os.Environ()...),
-		Files: []uintptr{0, 2, 2, uintptr(fds[1])},
+		Files: []uintptr{0, 2, 2, uintptr(fds[1]), uintptr(shared)},
 		Sys:   &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET, Setpgid: true},
 	})
 	if err != nil {

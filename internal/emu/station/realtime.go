@@ -9,6 +9,7 @@ import (
 	"meshemu/internal/emu/apps"
 	"meshemu/internal/emu/control"
 	"meshemu/internal/emu/ether"
+	"meshemu/internal/emu/lateness"
 	"meshemu/internal/emu/netdev"
 	"meshemu/internal/emu/poll"
 	"meshemu/internal/linkem"
@@ -25,6 +26,7 @@ type realTime struct {
 	*station
 	// gateway is set if real programs run over the protocol.
 	gateway *apps.Gateway
+	board   *lateness.Board
 	// now is the time of the present wake-up, and deadline the host's.
 	now, deadline time.Duration
 	// standing holds each radio's latest offer, until it starts.
@@ -58,18 +60,19 @@ func (s *station) keepTime() error {
 }
 
 func (r *realTime) prepare() error {
-	var failures []error
+	var err error
+	r.board, err = lateness.ViewBoard(r.boardFD)
+	failures := []error{err}
 	for i, radio := range r.radios {
 		failures = append(failures, radio.socket.StampArrivals(), r.poller.Watch(radio.socket.FD(), poll.Tag(i)))
 	}
 	if r.setup.Programs {
-		_, err := netdev.Raise("lo")
+		_, err = netdev.Raise("lo")
 		failures = append(failures, err)
 	}
 	if r.kernel != nil {
 		failures = append(failures, r.poller.Watch(r.kernel.FD(), kernelTag))
 	} else if r.setup.Programs {
-		var err error
 		if r.gateway, err = apps.Open(r.setup.Node.ID.Address(), r.setup.ReorderWait); err != nil {
 			return err
 		}
@@ -144,12 +147,18 @@ func (r *realTime) describe(control.Message) error {
 
 func (r *realTime) readRadio(radio protocols.Radio, wall time.Time) error {
 	arrivals, err := r.radios[radio].socket.Receive()
+	read := r.poller.Clock.Now()
 	for _, arrival := range arrivals {
 		frame, ok := ether.ParseFrame(arrival.Bytes)
 		if !ok {
 			continue
 		}
-		r.meter.Handled(r.now-wall.Sub(arrival.At), r.now)
+		due, known := r.board.Due(arrival.At)
+		if !known || r.kernel != nil {
+			// The kernel's own frames did not come from the medium, and one too old for the board is very late anyway.
+			due = r.now - wall.Sub(arrival.At)
+		}
+		r.meter.Handled(due, read)
 		if r.kernel == nil {
 			r.host.Handle(r.now, node.Event{Kind: node.Received, Radio: radio, Frame: frame})
 		} else if r.host.Protocol() != nil {

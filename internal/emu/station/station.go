@@ -36,6 +36,8 @@ type station struct {
 	// kernel is set for protocol external.
 	kernel *external.Kernel
 	meter  lateness.Meter
+	// boardFD leads to the medium's [lateness.Board].
+	boardFD int
 }
 
 // errFinished unwinds a node that has handed in its report.
@@ -43,11 +45,11 @@ var errFinished = errors.New("the run is over")
 
 // Main runs a node until its run ends. The medium reports what goes wrong, in the node's name.
 func Main(registry scenario.Registry) error {
-	fd, err := sandbox.EnterNode()
+	fd, boardFD, err := sandbox.EnterNode()
 	if err != nil {
 		return err
 	}
-	s := &station{medium: control.NewConn(fd)}
+	s := &station{medium: control.NewConn(fd), boardFD: boardFD}
 	if err := s.run(registry); !errors.Is(err, errFinished) {
 		_ = s.medium.Send(control.Message{Kind: control.Failed, Body: []byte(err.Error())})
 	}
