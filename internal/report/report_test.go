@@ -198,14 +198,20 @@ func TestPageInABrowser(t *testing.T) {
 		`document.querySelectorAll(".warning").length`:                             1,
 		`+document.querySelector(".finding").textContent.includes("<img")`:         1,
 		`+(document.documentElement.scrollWidth > document.body.offsetWidth + 40)`: 0,
-		// No label of a chart may reach outside it.
-		`[...document.querySelectorAll(".figures text")].filter(text => {
-			const a = text.getBoundingClientRect(), b = text.ownerSVGElement.getBoundingClientRect();
-			return a.left < b.left || a.right > b.right || a.top < b.top || a.bottom > b.bottom;
-		}).length`: 0,
 	} {
 		if got := browsertest.Get(page, chromedp.Evaluate[int](script)); got != want {
 			t.Errorf("%s is %d, want %d", script, got, want)
+		}
+	}
+	// The first font is the chart's own choice, and the second the widest that a host may fall back on.
+	for _, font := range []string{"", "DejaVu Sans"} {
+		clipped := browsertest.Get(page, chromedp.Evaluate[[]string](`[...document.querySelectorAll(".figures text")].filter(text => {
+			text.style.fontFamily = "`+font+`";
+			const a = text.getBoundingClientRect(), b = text.ownerSVGElement.getBoundingClientRect();
+			return a.left < b.left || a.right > b.right || a.top < b.top || a.bottom > b.bottom;
+		}).map(text => text.textContent)`))
+		if len(clipped) > 0 {
+			t.Errorf("in font %q these labels reach outside their charts: %q", font, clipped)
 		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
-	"github.com/rivo/uniseg"
 
 	"meshemu/internal/results"
 )
@@ -17,8 +16,6 @@ const Width = 540.0
 const (
 	margin   = 10.0
 	fontSize = 13.0
-	// letterWidth is a little more than an average letter needs.
-	letterWidth = 0.55 * fontSize
 
 	ink       = "#222"
 	gridColor = "#e2e2e2"
@@ -48,21 +45,6 @@ func escape(text string) string {
 	var escaped strings.Builder
 	_ = xml.EscapeText(&escaped, []byte(results.Printable(text))) // a Builder cannot fail
 	return escaped.String()
-}
-
-func textWidth(text string) float64 { return float64(uniseg.StringWidth(text)) * letterWidth }
-
-// shorten cuts the middle from a text that is too wide, since names often differ only at their ends.
-func shorten(text string, room float64) string {
-	if textWidth(text) <= room {
-		return text
-	}
-	letters := []rune(text)
-	for keep := min(int(room/letterWidth), len(letters)) / 2; ; keep-- {
-		if short := string(letters[:keep]) + "…" + string(letters[len(letters)-keep:]); textWidth(short) <= room || keep == 0 {
-			return short
-		}
-	}
 }
 
 // text writes a line that is centred on y, and anchored at x by its "start", "middle" or "end".
@@ -102,7 +84,7 @@ func (c *canvas) legend(series []Series, swatch func(index int, x, y float64)) f
 
 // footnote writes small lines below top, and returns where they end.
 func (c *canvas) footnote(text string, top float64) float64 {
-	const size, lettersInLine = 11, 95
+	const size, lettersInLine = 11, 84
 	for _, line := range results.Wrap(text, lettersInLine) {
 		c.printf(`<text x="%g" y="%.1f" font-size="%d" font-style="italic">%s</text>`+"\n", margin, top+size-2, size, escape(line))
 		top += size + 4
