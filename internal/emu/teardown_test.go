@@ -43,8 +43,7 @@ func TestNothingOutlivesAKill(t *testing.T) {
 		{"kill -9 in the run", "sleep 1001", syscall.SIGKILL},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			desk := emutest.NewOrdinary(t)
-			desk.NeedTUN()
+			desk := emutest.NewWithTUN(t)
 			// The command leaves a daemon behind, in a session of its own.
 			job := desk.Start("emulate", "--set", "duration=1h", desk.Write("long.toml", line+`command = [{node = "n1", run = ["setsid", "-f", "sleep", "1001"]}]`))
 			desk.Find(c.once)
@@ -105,13 +104,12 @@ func confined(t *testing.T, desk *emutest.Desk, script string) *emutest.Job {
 }
 
 func TestRefusalsNameCauseAndCure(t *testing.T) {
-	desk := emutest.NewOrdinary(t)
+	desk := emutest.NewWithTUN(t)
 	const noNetworks = "echo 0 > /proc/sys/user/max_net_namespaces; "
 	const closedTUN = "mount --bind -o nodev /dev/net/tun /dev/net/tun; "
 	for _, command := range []string{"doctor", "emulate demo", "up lab"} {
 		confined(t, desk, noNetworks+"meshemu "+command).Expect(1, "cannot set up namespaces", "sysctl user.max_net_namespaces=")
 	}
-	desk.NeedTUN()
 	for _, command := range []string{"doctor", "up lab"} {
 		confined(t, desk, closedTUN+"meshemu "+command).Expect(1, "/dev/net/tun: permission denied", "chmod 0666")
 	}

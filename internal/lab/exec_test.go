@@ -10,8 +10,7 @@ import (
 )
 
 func TestExecPassesEverythingThrough(t *testing.T) {
-	desk := emutest.NewOrdinary(t)
-	desk.NeedTUN()
+	desk := emutest.NewWithTUN(t)
 	up(t, desk, "default", desk.Write("pair.toml", pair))
 
 	job := desk.Prepare("sh", "-c", `echo in | COLOUR=red meshemu exec n2 -- sh -c 'cat; echo $COLOUR $MESHEMU_NODE $(hostname) $(ls pair*) "$0"; echo err >&2; exit 7' '$(x) y'`)

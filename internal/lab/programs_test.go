@@ -72,8 +72,7 @@ func TestRealProgramsCrossThreeLossyHops(t *testing.T) {
 
 func TestTcpdumpSeesWhatARadioSendsHearsAndOverhears(t *testing.T) {
 	tcpdump := testenv.Tool(t, "tcpdump")
-	desk := emutest.NewOrdinary(t)
-	desk.NeedTUN()
+	desk := emutest.NewWithTUN(t)
 	up(t, desk, "default", "lab", "--set", "protocol.name=static")
 	capture := func(node string) *emutest.Job {
 		job := in(t, desk, node, tcpdump, "-i", "wlan0", "-lenvv", "--immediate-mode")

@@ -91,6 +91,18 @@ func NewOrdinary(t testing.TB) *Desk {
 	return newDesk(t, &syscall.Credential{Uid: Nobody, Gid: Nobody})
 }
 
+// NewWithTUN is NewOrdinary for a test that needs TUN devices. On a host that keeps them to root, it is New.
+func NewWithTUN(t testing.TB) *Desk {
+	t.Helper()
+	open := NewOrdinary
+	if info, err := os.Stat("/dev/net/tun"); err == nil && info.Mode().Perm()&0o006 != 0o006 {
+		open = New
+	}
+	d := open(t)
+	d.NeedTUN()
+	return d
+}
+
 // NewBench is New with the program as users build it. A test binary starts slower, and takes more memory.
 func NewBench(b *testing.B) *Desk {
 	b.Helper()
@@ -140,11 +152,6 @@ func (d *Desk) need(check, what string) {
 // NeedTUN skips the test unless the user can make TUN devices.
 func (d *Desk) NeedTUN() {
 	d.t.Helper()
-	if d.credential != nil && os.Geteuid() == 0 {
-		if info, err := os.Stat("/dev/net/tun"); err == nil && info.Mode().Perm()&0o006 != 0o006 {
-			d.t.Skip("/dev/net/tun is closed to ordinary users")
-		}
-	}
 	d.need("TUN", "TUN devices")
 }
 

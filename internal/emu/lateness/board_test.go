@@ -20,8 +20,8 @@ func TestNodeFindsWhenAFrameWasDue(t *testing.T) {
 	}
 	// A batch is due every 10 ms, and is sent 3 ms late.
 	const batches = 1000
-	for i := range time.Duration(batches) {
-		board.Post(start.Add(i*10*ms+3*ms), i*10*ms)
+	for due := time.Duration(0); due < batches*10*ms; due += 10 * ms {
+		board.Post(start.Add(due+3*ms), due)
 	}
 	for arrived, want := range map[time.Duration]time.Duration{
 		9993 * ms: 9990 * ms, time.Hour: 9990 * ms, 9993*ms - 1: 9980 * ms, 7463 * ms: 7460 * ms,
