@@ -55,13 +55,19 @@ func Experiments(t testing.TB) fs.FS {
 // the source tree. Without the file the test is skipped, in CI too.
 func Shared(t testing.TB, path string) string {
 	t.Helper()
-	dir := os.Getenv("MESHEMU_SHARED")
-	if dir == "" {
-		dir = filepath.Join(filepath.Dir(Root(t)), "shared")
-	}
-	full := filepath.Join(dir, filepath.FromSlash(path))
+	full := SharedPath(t, path)
 	if _, err := os.Stat(full); err != nil {
 		t.Skipf("needs the outside file %s", path)
 	}
 	return full
+}
+
+// SharedPath is where [Shared] looks, whether or not the file is there.
+func SharedPath(t testing.TB, path string) string {
+	t.Helper()
+	dir := os.Getenv("MESHEMU_SHARED")
+	if dir == "" {
+		dir = filepath.Join(filepath.Dir(Root(t)), "shared")
+	}
+	return filepath.Join(dir, filepath.FromSlash(path))
 }
