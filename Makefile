@@ -44,9 +44,10 @@ reproduce: build ## Check the papers' claims; try ARGS="sor --quick"
 test: tools ## Run the tests, and name any that are skipped
 	go run $(RUNNER) --format pkgname -- -trimpath -buildvcs=false -timeout 20m $(ARGS) ./...
 
-bench: ## Measure speed and scale, in half an hour on a quiet machine; NS3=FILE.cc compares with ns-3
-	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 2h ./internal/bench ./internal/emu ./internal/harness
-	go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -cpu 1 ./protocols/internal/rlnc ./internal/topologies
+bench: ## Measure speed and scale, in over an hour on a quiet machine; NS3=FILE.cc compares with ns-3
+	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 4h ./internal/bench ./internal/emu
+	go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -cpu 1 ./protocols/internal/rlnc
+	go test -trimpath -buildvcs=false -run '^$$' -bench . -cpu 1 -benchtime 11x ./internal/topologies
 
 tools: ## Install the Debian tools that the tests use, if allowed to
 	scripts/install-tools

@@ -257,10 +257,13 @@ func (j *Job) Begin() *Job {
 	return j
 }
 
+// Program returns the path of meshemu.
+func (d *Desk) Program() string { return filepath.Join(d.bin, sandbox.ProgramName) }
+
 // Start starts meshemu.
 func (d *Desk) Start(args ...string) *Job {
 	d.t.Helper()
-	return d.Prepare(filepath.Join(d.bin, sandbox.ProgramName), args...).Begin()
+	return d.Prepare(d.Program(), args...).Begin()
 }
 
 // Await waits until the job has printed some text.
