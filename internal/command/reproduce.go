@@ -21,7 +21,7 @@ func (a *app) reproduceCommand() *cli.Command {
 		Description: "PAPER is a built-in paper's name, or a folder with a claims.toml. Without it, all built-in papers are run.",
 		Flags: append([]cli.Flag{
 			toggle("quick", "make fewer runs, for a first look"),
-			toggle("full", "make as many runs as the paper did"),
+			toggle("full", "make at least as many runs as the paper did"),
 			&cli.StringSliceFlag{Name: "only", Usage: "run only the experiment of this `NAME`"},
 			&cli.StringFlag{Name: "topology", Usage: "use the network in `FILE` where an experiment has a stand-in"},
 			toggle("stored", "run nothing, and judge the results in --out again"),
