@@ -77,10 +77,13 @@ func (m *Medium) transmit(s *station, next phase) {
 	if s.spoilt = true; b.Rule != channel.NS2 {
 		s.locked = nil
 	}
+	for _, path := range signal.paths { // See endSignal.
+		b.stations[path.To].energy += path.Energy
+	}
 	for i := range signal.paths {
 		path := &signal.paths[i]
 		r := &b.stations[path.To]
-		if r.energy += path.Energy; !r.frozen && r.energy >= b.SenseThreshold {
+		if !r.frozen && r.energy >= b.SenseThreshold {
 			m.freeze(r)
 		}
 		switch b.Rule {
@@ -104,11 +107,15 @@ func (m *Medium) stamp(signal *Signal, start, end time.Duration) {
 // endSignal takes a station's signal off the air, and settles its fate at every receiver.
 func (m *Medium) endSignal(s *station) {
 	signal, b := &s.signal, s.band
-	for i := range signal.paths {
-		path := &signal.paths[i]
+	// In a large mesh most stations are out of the cache. A loop without branches fetches many at once.
+	for _, path := range signal.paths {
 		r := &b.stations[path.To]
 		r.energy -= path.Energy
 		r.power -= path.Power
+	}
+	for i := range signal.paths {
+		path := &signal.paths[i]
+		r := &b.stations[path.To]
 		wasLocked := r.locked == signal
 		fate := channel.LostToCollision
 		if path.Link != nil {
