@@ -74,7 +74,7 @@ func (s state) end() error {
 		}
 		_ = keeper.Signal(unix.SIGCONT) // In case it was suspended.
 		for limit := time.Now().Add(timeToReport + timeToStore); alive() && time.Now().Before(limit); {
-			time.Sleep(10 * time.Millisecond)
+			time.Sleep(pollPause)
 		}
 	}
 	if alive() {

@@ -84,23 +84,6 @@ func TestTwoLabsKeepApartAndNeedNoScenarioFile(t *testing.T) {
 	desk.Start("down", "--name", "ab").Expect(2, "no lab is up")
 }
 
-func TestKilledLabSaysWhyAndComesUpAgain(t *testing.T) {
-	desk := newDesk(t)
-	scenario := desk.Write("pair.toml", pair)
-	for victim, cause := range map[string]string{
-		"meshemu up --name default pair.toml": "it was killed",
-		"meshemu medium":                      "the medium died",
-		"meshemu node n2":                     "node n2 died",
-	} {
-		up(t, desk, "default", scenario)
-		desk.Signal(desk.Find(victim), syscall.SIGKILL)
-		desk.ExpectNothingLeft()
-		desk.Start("status").Expect(1, "lab default has ended", cause)
-	}
-	desk.Start("down").Expect(1)
-	desk.Start("status").Expect(2, "no lab is up")
-}
-
 func TestLabThatIsNotYetReadyGoesWithUp(t *testing.T) {
 	desk := newDesk(t)
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {

@@ -37,8 +37,16 @@ type response struct {
 	ExitCode int
 }
 
+const (
+	// patience is how long a command waits for a lab to answer, or to finish starting or ending.
+	patience = 20 * time.Second
+	// pollPause is the time between two looks at a lab's lock.
+	pollPause = 10 * time.Millisecond
+)
+
 type client struct {
 	lab     state
+	keeper  int
 	conn    *net.UnixConn
 	encoder *gob.Encoder
 }
@@ -48,18 +56,24 @@ func dial(name string) (*client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &client{lab: lab}
-	err = lab.atSocket(func(address *net.UnixAddr) (err error) {
-		c.conn, err = net.DialUnix(address.Net, nil, address)
-		return err
-	})
-	if errors.Is(err, os.ErrNotExist) || errors.Is(err, unix.ECONNREFUSED) {
-		return nil, lab.absent()
-	} else if err != nil {
-		return nil, fmt.Errorf("reaching lab %s: %w", name, err)
+	// A keeper holds its lock before the socket listens, and afterwards until it has stored why the lab ended.
+	for limit := time.Now().Add(patience); time.Now().Before(limit); time.Sleep(pollPause) {
+		keeper, up := lab.keeper()
+		if !up {
+			return nil, lab.absent()
+		}
+		var conn *net.UnixConn
+		err := lab.atSocket(func(address *net.UnixAddr) (err error) {
+			conn, err = net.DialUnix(address.Net, nil, address)
+			return err
+		})
+		if err == nil {
+			return &client{lab, keeper, conn, gob.NewEncoder(conn)}, nil
+		} else if !errors.Is(err, os.ErrNotExist) && !errors.Is(err, unix.ECONNREFUSED) {
+			return nil, fmt.Errorf("reaching lab %s: %w", name, err)
+		}
 	}
-	c.encoder = gob.NewEncoder(c.conn)
-	return c, nil
+	return nil, lab.silent()
 }
 
 func (c *client) close() { c.conn.Close() }
@@ -69,7 +83,9 @@ func (c *client) send(r request, fds ...int) error {
 	if err == nil {
 		err = c.encoder.Encode(r)
 	}
-	if err != nil {
+	if errors.Is(err, unix.EPIPE) || errors.Is(err, unix.ECONNRESET) {
+		return c.cutOff()
+	} else if err != nil {
 		return fmt.Errorf("reaching lab %s: %w", c.lab.name, err)
 	}
 	return nil
@@ -79,15 +95,28 @@ func (c *client) receive() (response, error) {
 	var r response
 	switch err := gob.NewDecoder(c.conn).Decode(&r); {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return r, fmt.Errorf("lab %s does not answer; `meshemu down` will end it", c.lab.name)
+		return r, c.lab.silent()
 	case err != nil:
-		return r, fmt.Errorf("lab %s went down", c.lab.name)
+		return r, c.cutOff()
 	case r.BadInput:
 		return r, input.Errorf("%s", r.Error)
 	case r.Error != "":
 		return r, errors.New(r.Error)
 	}
 	return r, nil
+}
+
+// cutOff is the error for a connection that the lab dropped. The cause is known once its keeper has ended.
+func (c *client) cutOff() error {
+	for limit := time.Now().Add(patience); time.Now().Before(limit); time.Sleep(pollPause) {
+		keeper, up := c.lab.keeper()
+		if !up && c.lab.runDir() != "" {
+			return c.lab.absent()
+		} else if !up || keeper != c.keeper {
+			break
+		}
+	}
+	return fmt.Errorf("lab %s went down", c.lab.name)
 }
 
 // ask makes a request that is answered at once.
@@ -97,7 +126,6 @@ func ask(lab string, r request) (response, error) {
 		return response{}, err
 	}
 	defer c.close()
-	const patience = 20 * time.Second
 	if err := errors.Join(c.conn.SetDeadline(time.Now().Add(patience)), c.send(r)); err != nil {
 		return response{}, err
 	}

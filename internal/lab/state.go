@@ -169,6 +169,11 @@ func (s state) listen() (socket *os.File, err error) {
 	return socket, err
 }
 
+// silent is the error for a lab whose keeper lives, but which gives no answer.
+func (s state) silent() error {
+	return fmt.Errorf("lab %s does not answer; `meshemu down%s` will end it", s.name, nameFlag(s.name))
+}
+
 // absent is the error for a lab that is not up.
 func (s state) absent() error {
 	if dir := s.runDir(); dir != "" {
