@@ -45,9 +45,9 @@ test: tools ## Run the tests, and name any that are skipped
 	go run $(RUNNER) --format pkgname -- -trimpath -buildvcs=false -timeout 20m $(ARGS) ./...
 
 bench: ## Measure speed and scale, in over an hour on a quiet machine; NS3=FILE.cc compares with ns-3
-	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 4h ./internal/bench ./internal/emu
-	go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -cpu 1 ./protocols/internal/rlnc
-	go test -trimpath -buildvcs=false -run '^$$' -bench . -cpu 1 -benchtime 11x ./internal/topologies
+	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 4h ./internal/testing/bench ./emu
+	go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -cpu 1 ./protocols/parts/rlnc
+	go test -trimpath -buildvcs=false -run '^$$' -bench . -cpu 1 -benchtime 11x ./topologies
 
 tools: ## Install the Debian tools that the tests use, if allowed to
 	scripts/install-tools

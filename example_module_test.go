@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"testing"
 
-	"meshemu/internal/testenv"
+	"meshemu/internal/testing/testenv"
 )
 
 // TestProtocolFromAnotherModule follows docs/writing-a-protocol.md, in a copy of its example.

@@ -13,9 +13,9 @@ import (
 	"os"
 	"slices"
 
+	"meshemu/emu/external"
+	"meshemu/harness/scenario"
 	"meshemu/internal/command"
-	"meshemu/internal/emu/external"
-	"meshemu/internal/scenario"
 	"meshemu/protocols"
 	"meshemu/protocols/builtin"
 )

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"meshemu/internal/testenv"
+	"meshemu/internal/testing/testenv"
 )
 
 // run runs a program at the top of the source tree.

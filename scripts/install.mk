@@ -27,7 +27,7 @@ check-install: dist ## Run the demo from the .deb, the tarball and an installed 
 check-provision: ## Provision a fresh Debian root twice, and run the demo there; needs root
 	scripts/check-provision
 
-CROSS_TEST := go test -tags crosscpu -trimpath -buildvcs=false -count 1 -timeout 30m ./internal/crosscpu
+CROSS_TEST := go test -tags crosscpu -trimpath -buildvcs=false -count 1 -timeout 30m ./internal/testing/crosscpu
 
 check-portable: ## Look for arithmetic that depends on the CPU
 	$(CROSS_TEST) -run Arithmetic

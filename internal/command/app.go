@@ -13,10 +13,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/emu/medium"
-	"meshemu/internal/emu/station"
+	"meshemu/emu/child"
+	"meshemu/harness/scenario"
 	"meshemu/internal/input"
-	"meshemu/internal/scenario"
 	"meshemu/internal/version"
 )
 
@@ -60,8 +59,8 @@ func Main(args []string, loader scenario.Loader) int {
 
 func (a *app) run(args []string) error {
 	// Hundreds of nodes may start at once, and need no parser.
-	if len(args) > 1 && args[1] == medium.NodeCommand {
-		return station.Main(a.loader.Protocols)
+	if isChild, code, err := child.Run(args[1:], a.loader.Protocols); isChild {
+		return a.exitAs(code, err)
 	}
 	program := a.program()
 	return program.Run(flagsFirst(program, args))

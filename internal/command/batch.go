@@ -11,11 +11,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/emu"
-	"meshemu/internal/harness"
+	"meshemu/emu"
+	"meshemu/harness"
+	"meshemu/harness/slurm"
 	"meshemu/internal/input"
-	"meshemu/internal/results"
-	"meshemu/internal/slurm"
+	"meshemu/results"
 )
 
 const taskCommand = "slurm-task"

@@ -7,12 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/doctor"
-	"meshemu/internal/emu"
-	"meshemu/internal/emu/medium"
-	"meshemu/internal/emu/sandbox"
+	"meshemu/emu"
+	"meshemu/emu/doctor"
 	"meshemu/internal/input"
-	"meshemu/internal/lab"
 )
 
 func (a *app) emulateCommands() []*cli.Command {
@@ -27,15 +24,7 @@ func (a *app) emulateCommands() []*cli.Command {
 			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,
 			Flags: []cli.Flag{jsonFlag()},
 		},
-		internalCommand(medium.Command, func(*cli.Context) error { return medium.Main(lab.Serve) }),
-		internalCommand(doctor.ProbeCommand, func(*cli.Context) error { return doctor.Probe() }),
-		internalCommand(sandbox.SessionCommand, func(c *cli.Context) error { return a.exitAs(sandbox.LeadSession(c.Args().Slice())) }),
 	}
-}
-
-// internalCommand is one that meshemu runs in its own child processes.
-func internalCommand(name string, action cli.ActionFunc) *cli.Command {
-	return &cli.Command{Name: name, Hidden: true, HideHelp: true, SkipFlagParsing: true, Action: action}
 }
 
 // show prints a value as JSON if the command has --json, and else as text.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/lab"
-	"meshemu/internal/run"
+	"meshemu/emu/lab"
+	"meshemu/harness/run"
 )
 
 const execCommand = "exec"

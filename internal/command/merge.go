@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/merge"
-	"meshemu/internal/report"
-	"meshemu/internal/reproduce"
+	"meshemu/harness/reproduce"
+	"meshemu/results/merge"
+	"meshemu/results/report"
 )
 
 func (a *app) mergeCommand() *cli.Command {

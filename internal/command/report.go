@@ -7,11 +7,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/harness/reproduce"
+	"meshemu/harness/slurm"
 	"meshemu/internal/input"
-	"meshemu/internal/report"
-	"meshemu/internal/reproduce"
-	"meshemu/internal/results"
-	"meshemu/internal/slurm"
+	"meshemu/results"
+	"meshemu/results/report"
 )
 
 func (a *app) reportCommands() []*cli.Command {

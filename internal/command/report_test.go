@@ -8,15 +8,15 @@ import (
 	"strings"
 	"testing"
 
+	"meshemu/harness/scenario"
 	"meshemu/internal/input"
-	"meshemu/internal/results"
-	"meshemu/internal/results/resultstest"
-	"meshemu/internal/scenario"
-	"meshemu/internal/testenv"
+	"meshemu/internal/testing/resultstest"
+	"meshemu/internal/testing/testenv"
 	"meshemu/protocols/builtin"
+	"meshemu/results"
 )
 
-const madeUpPaper = "../reproduce/testdata/chain"
+const madeUpPaper = "../../harness/reproduce/testdata/chain"
 
 func runInProcess(t testing.TB, args ...string) (stdout string, err error) {
 	var out bytes.Buffer

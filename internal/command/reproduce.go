@@ -8,10 +8,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/harness"
+	"meshemu/harness"
+	"meshemu/harness/reproduce"
 	"meshemu/internal/input"
-	"meshemu/internal/reproduce"
-	"meshemu/internal/results"
+	"meshemu/results"
 )
 
 func (a *app) reproduceCommand() *cli.Command {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/harness/rerun"
 	"meshemu/internal/input"
-	"meshemu/internal/rerun"
-	"meshemu/internal/results"
+	"meshemu/results"
 )
 
 func (a *app) rerunCommand() *cli.Command {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/dissector"
-	"meshemu/internal/harness"
-	"meshemu/internal/results"
+	"meshemu/harness"
+	"meshemu/harness/dissector"
 	"meshemu/protocols"
+	"meshemu/results"
 )
 
 func (a *app) scenarioCommands() []*cli.Command {

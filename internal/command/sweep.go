@@ -14,10 +14,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"meshemu/internal/harness"
-	"meshemu/internal/report"
-	"meshemu/internal/results"
-	"meshemu/internal/scenario"
+	"meshemu/harness"
+	"meshemu/harness/scenario"
+	"meshemu/results"
+	"meshemu/results/report"
 )
 
 // load reads the command's one argument as a scenario, with its --set flags.

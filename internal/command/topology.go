@@ -8,12 +8,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/harness/scenario"
 	"meshemu/internal/input"
-	"meshemu/internal/scenario"
-	"meshemu/internal/topologies"
-	"meshemu/internal/topologies/export"
-	"meshemu/internal/topologies/inspect"
 	"meshemu/internal/units"
+	"meshemu/topologies"
+	"meshemu/topologies/export"
+	"meshemu/topologies/inspect"
 )
 
 // readingFlags are short for the keys of [topology] that have their names.

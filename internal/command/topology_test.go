@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"meshemu/harness/scenario"
 	"meshemu/internal/input"
-	"meshemu/internal/scenario"
-	"meshemu/internal/topologies/summary"
 	"meshemu/protocols/builtin"
+	"meshemu/topologies/summary"
 )
 
 // inTopologyFolder moves the test into a folder with some files.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"meshemu/internal/portable"
+	"meshemu/protocols/parts/portable"
 )
 
 // Stream is a SplitMix64 generator (Steele, Lea and Flood, "Fast Splittable Pseudorandom Number

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"meshemu/internal/command"
-	"meshemu/internal/testenv"
+	"meshemu/internal/testing/testenv"
 )
 
 // awkward has the characters that mean something to roff or to a shell.

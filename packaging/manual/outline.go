@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"meshemu/harness/reproduce"
+	"meshemu/harness/scenario"
 	"meshemu/internal/command"
-	"meshemu/internal/reproduce"
-	"meshemu/internal/scenario"
 	"meshemu/internal/version"
 )
 

@@ -4,7 +4,7 @@ package protocoltest
 import (
 	"testing"
 
-	"meshemu/internal/conformance"
+	"meshemu/internal/testing/conformance"
 	"meshemu/protocols"
 )
 

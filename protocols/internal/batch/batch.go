@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
 	"meshemu/protocols/internal/serial"
+	"meshemu/protocols/parts/routing"
 )
 
 // maxSize is the most packets in a batch.

@@ -4,7 +4,7 @@ import (
 	"strconv"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/rlnc"
+	"meshemu/protocols/parts/rlnc"
 )
 
 // Coder holds a node's coded packets of a session's batch, whichever part the node plays.

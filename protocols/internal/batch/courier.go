@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 const (

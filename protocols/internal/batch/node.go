@@ -7,8 +7,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/linkstate"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // maxSessions bounds the flows that a node remembers, its own aside.

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/exor"
 	"meshemu/protocols/internal/batch/batchtest"
-	"meshemu/protocols/internal/exor"
 	"meshemu/protocols/internal/hosttest"
-	"meshemu/protocols/internal/more"
-	"meshemu/protocols/internal/sor"
+	"meshemu/protocols/more"
+	"meshemu/protocols/sor"
 )
 
 var join = hosttest.Join

@@ -2,7 +2,7 @@ package batch
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // NodeLen returns the bytes in a node's id: one, unless the mesh has more than 256 nodes.

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/rlnc"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/rlnc"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // Transfer is a protocol's way of moving batches, for one flow on one node. Between Begin and End

@@ -3,7 +3,7 @@ package batch
 import (
 	"math/bits"
 
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // Set is a set of numbers below 256, such as those of a batch's packets.

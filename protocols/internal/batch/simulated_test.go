@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"meshemu/internal/results"
-	"meshemu/internal/simtest"
+	"meshemu/internal/testing/simtest"
+	"meshemu/results"
 )
 
 var names = []string{"more", "exor", "sor"}

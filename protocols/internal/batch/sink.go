@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/rlnc"
+	"meshemu/protocols/parts/rlnc"
 )
 
 // Sink delivers the batches that are addressed to a node: each packet once, and in the order in

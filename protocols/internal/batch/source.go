@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 // Source gathers a node's own packets into batches. It has at most one batch open to each

@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // A protocol's kinds of frame, counted from its family's first.

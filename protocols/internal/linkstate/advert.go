@@ -3,7 +3,7 @@ package linkstate
 import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // stamp is a time in twentieths of the flood interval. An advertisement's stamp is its version, so

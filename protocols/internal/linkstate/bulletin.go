@@ -2,7 +2,7 @@ package linkstate
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // kindBulletin marks a bulletin that has a frame to itself.

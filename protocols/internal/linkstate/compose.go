@@ -2,7 +2,7 @@ package linkstate
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // owed reports whether a dependant on the radio may well lack the advertisement.

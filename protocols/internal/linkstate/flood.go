@@ -3,8 +3,8 @@ package linkstate
 import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 const (

@@ -10,8 +10,8 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 // maxAttachment is the most bytes that [Service.Attach] takes.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 func (m *mesh) routes(from, to protocols.NodeID) bool {

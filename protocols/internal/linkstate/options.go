@@ -2,7 +2,7 @@ package linkstate
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // Option changes what a [Service] advertises, or how. Every node must be given the same ones.

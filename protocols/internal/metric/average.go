@@ -3,8 +3,8 @@ package metric
 import (
 	"time"
 
-	"meshemu/internal/portable"
 	"meshemu/protocols"
+	"meshemu/protocols/parts/portable"
 )
 
 // MaxAttempts is what an [Average] reports for a link that delivers nothing.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 // ETXR is Equation 1: the busier a link, the more its own retry counts outweigh its probes.

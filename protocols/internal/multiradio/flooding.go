@@ -2,9 +2,9 @@ package multiradio
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/olsr"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/olsr"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 // advertType is the private OLSR message that carries a node's links, in place of a TC.

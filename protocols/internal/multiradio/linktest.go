@@ -6,8 +6,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/metric"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"meshemu/internal/results"
-	"meshemu/internal/simtest"
+	"meshemu/internal/testing/simtest"
+	"meshemu/results"
 )
 
 func lastPath(run *results.Run) (path string) {

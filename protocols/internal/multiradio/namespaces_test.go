@@ -3,7 +3,7 @@ package multiradio_test
 import (
 	"testing"
 
-	"meshemu/internal/emu/emutest"
+	"meshemu/internal/testing/emutest"
 )
 
 func TestMain(m *testing.M) { emutest.Main(m) }

@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/dedup"
 	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/metric"
-	"meshemu/protocols/internal/olsr"
 	"meshemu/protocols/internal/pathsearch"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/olsr"
+	"meshemu/protocols/parts/dedup"
+	"meshemu/protocols/parts/wire"
 )
 
 // The kinds of frame in this family.

@@ -8,7 +8,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/metric"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 // Costs says how a link's ETT is found.

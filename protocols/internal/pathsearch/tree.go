@@ -7,7 +7,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/metric"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 // Unreachable is the cost from a node that has no path.

@@ -7,7 +7,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/hosttest"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 type station struct {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // Quality is a delivery ratio in one byte. Its scale holds tenths exactly.

@@ -6,8 +6,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 // timePerReport paces a new controller's rounds, so that a large mesh's reports do not congest the channel.

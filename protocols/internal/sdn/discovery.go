@@ -7,8 +7,8 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
 	"meshemu/protocols/internal/serial"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 const (

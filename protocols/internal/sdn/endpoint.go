@@ -4,10 +4,10 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/dedup"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/timing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/dedup"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 const (

@@ -2,8 +2,8 @@ package sdn
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // The control plane's own messages.

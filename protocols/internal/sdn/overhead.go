@@ -2,7 +2,7 @@ package sdn
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // BatchBytes names the counter for the messages about batches.

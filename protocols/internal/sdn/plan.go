@@ -6,8 +6,8 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cell"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // Count is a number of transmissions, in 256ths.

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/routing"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // pathPatience is how long a new flow waits for reports to reveal a path, before it is refused.

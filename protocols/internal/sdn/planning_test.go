@@ -6,7 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/hosttest"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 func TestDroppedFlowDoesNotDisturbItsSuccessor(t *testing.T) {

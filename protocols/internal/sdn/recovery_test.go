@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"meshemu/internal/results"
-	"meshemu/internal/simtest"
+	"meshemu/internal/testing/simtest"
+	"meshemu/results"
 )
 
 // diamond has a good path s-a-d and a worse one s-b-d. The controller c hangs off a and b, and x off d.

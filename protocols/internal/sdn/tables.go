@@ -8,7 +8,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cell"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 // Tables describes the router's connection and flow table, and on the controller's node its view.

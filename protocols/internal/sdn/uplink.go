@@ -6,7 +6,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/routing"
+	"meshemu/protocols/parts/routing"
 )
 
 const (

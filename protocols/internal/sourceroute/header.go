@@ -6,7 +6,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/multiradio"
-	"meshemu/protocols/internal/wire"
+	"meshemu/protocols/parts/wire"
 )
 
 // MaxHops is the length of the longest path, which a packet of any size has room for.

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/forward"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/multiradio"
 	"meshemu/protocols/internal/pathsearch"
+	"meshemu/protocols/parts/forward"
 )
 
 // MaxPaths is the most paths that one packet may take.

@@ -1,0 +1,32 @@
+// Package child is the entry of the processes that meshemu starts from its own program.
+package child
+
+import (
+	"meshemu/emu/doctor"
+	"meshemu/emu/internal/medium"
+	"meshemu/emu/internal/sandbox"
+	"meshemu/emu/internal/station"
+	"meshemu/emu/lab"
+	"meshemu/harness/scenario"
+)
+
+// Run does the work of the child process that the arguments name, and returns its exit code. If they
+// are a user's command, it does nothing and isChild is false.
+func Run(args []string, registry scenario.Registry) (isChild bool, code int, err error) {
+	if len(args) == 0 {
+		return false, 0, nil
+	}
+	switch args[0] {
+	case medium.NodeCommand:
+		err = station.Main(registry)
+	case medium.Command:
+		err = medium.Main(lab.Serve)
+	case doctor.ProbeCommand:
+		err = doctor.Probe()
+	case sandbox.SessionCommand:
+		code, err = sandbox.LeadSession(args[1:])
+	default:
+		return false, 0, nil
+	}
+	return true, code, err
+}

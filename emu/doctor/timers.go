@@ -1,0 +1,38 @@
+package doctor
+
+import (
+	"fmt"
+	"time"
+
+	"meshemu/emu/internal/lateness"
+	"meshemu/emu/internal/poll"
+	"meshemu/internal/histogram"
+)
+
+// timers sleeps as the medium does between frames, and sees how late it wakes.
+func timers() Finding {
+	const check, nap, length = "timers", 250 * time.Microsecond, 300 * time.Millisecond
+	// Several wake-ups stand between a frame and its answer.
+	const acceptable = lateness.Limit / 5
+	poller, err := poll.New()
+	if err != nil {
+		return tried(check, err, "")
+	}
+	defer poller.Close()
+	var delays histogram.Histogram
+	for due := poller.Clock.Now() + nap; due < length; due += nap {
+		for poller.Clock.Now() < due {
+			if _, err := poller.Wait(due); err != nil {
+				return tried(check, err, "")
+			}
+		}
+		delays.Add(poller.Clock.Now() - due)
+	}
+	worst := delays.ExceededBy(0.01)
+	detail := fmt.Sprintf("wake %v late at the median, and %v at the 99th percentile",
+		delays.ExceededBy(0.5).Round(time.Microsecond), worst.Round(time.Microsecond))
+	if worst > acceptable {
+		return Finding{check, Warning, detail + "\nRuns in real time may not be faithful. Stop other work, or use `emulate --clock virtual`."}
+	}
+	return Finding{check, OK, detail}
+}

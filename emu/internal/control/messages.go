@@ -1,0 +1,140 @@
+package control
+
+import (
+	"encoding/binary"
+	"time"
+
+	"meshemu/emu/internal/lateness"
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// Kind says what a message means, and what its body is.
+type Kind uint8
+
+// From the medium to a node.
+const (
+	// Prepare holds a Setup. The node answers Ready.
+	Prepare Kind = iota + 1
+	// Begin holds the run's epoch as a time, and starts a run in real time.
+	Begin
+	// Happened holds an event. One of kind Received is sent only on the virtual clock, where it gives
+	// the next frame on the radio's veth its place among the others.
+	Happened
+	// NewGraph holds the oracle's graph.
+	NewGraph
+	// Instant holds the time of the events that follow it, and Settle asks for the node's answer to
+	// them. Both are for the virtual clock.
+	Instant
+	Settle
+	// Describe is answered with Described.
+	Describe
+	// Finish holds the time at which the run ended. The node answers Finished.
+	Finish
+)
+
+// From a node to the medium.
+const (
+	// Ready is empty.
+	Ready Kind = iota + 64
+	// Failed holds the text of the error with which the node is about to exit.
+	Failed
+	// Routed says that the node has a route to each of Setup.Reachable.
+	Routed
+	// Offered holds an uplink for a frame that has already crossed the veth, when the kernel sent it.
+	Offered
+	// Traced holds a step of a packet.
+	Traced
+	// Described holds a Description.
+	Described
+	// Finished holds a Report.
+	Finished
+)
+
+// Setup is all that a node's process is told about the run.
+type Setup struct {
+	Node node.Config
+	// Lockstep chooses the virtual clock.
+	Lockstep bool
+	Trace    bool
+	// MTU is that of the radios, for protocol external.
+	MTU int
+	// Programs says that real programs may run in the node. ReorderWait is zero unless delivery is in order.
+	Programs    bool
+	ReorderWait time.Duration
+	// Reachable lists the nodes to which a lab waits for routes.
+	Reachable []protocols.NodeID
+}
+
+// Description is a node's state at some time of a run.
+type Description struct {
+	Tables []protocols.Table
+	Timing lateness.Meter
+}
+
+// Report is what a node measured.
+type Report struct {
+	Node   node.Report
+	Timing lateness.Meter
+}
+
+// QueueTime queues a message that holds a time.
+func (c *Conn) QueueTime(kind Kind, at time.Duration) {
+	c.Queue(Message{kind, binary.BigEndian.AppendUint64(make([]byte, 0, 8), uint64(at))})
+}
+
+// Time is the inverse of QueueTime.
+func (m Message) Time() time.Duration { return time.Duration(binary.BigEndian.Uint64(m.Body)) }
+
+const eventLen = 26
+
+// QueueEvent queues an event without its frame or graph.
+func (c *Conn) QueueEvent(e *node.Event) {
+	var b [eventLen]byte
+	b[0], b[1] = byte(e.Kind), byte(e.Radio)
+	binary.BigEndian.PutUint32(b[2:], e.Token)
+	binary.BigEndian.PutUint64(b[6:], uint64(e.Outcome.Rate))
+	binary.BigEndian.PutUint64(b[14:], uint64(e.Outcome.Airtime))
+	binary.BigEndian.PutUint16(b[22:], uint16(e.Outcome.Attempts))
+	if e.Outcome.Acknowledged {
+		b[24] = 1
+	}
+	if e.Outcome.Arrived {
+		b[25] = 1
+	}
+	c.Queue(Message{Happened, b[:]})
+}
+
+// Event is the inverse of QueueEvent.
+func (m Message) Event() node.Event {
+	b := m.Body
+	e := node.Event{Kind: node.EventKind(b[0]), Radio: protocols.Radio(b[1]), Token: binary.BigEndian.Uint32(b[2:])}
+	e.Outcome.Rate = protocols.Rate(binary.BigEndian.Uint64(b[6:]))
+	e.Outcome.Airtime = time.Duration(binary.BigEndian.Uint64(b[14:]))
+	e.Outcome.Attempts = int(binary.BigEndian.Uint16(b[22:]))
+	e.Outcome.Acknowledged, e.Outcome.Arrived = b[24] != 0, b[25] != 0
+	return e
+}
+
+// QueueTrace queues a step of a packet.
+func (c *Conn) QueueTrace(e node.PacketEvent) {
+	put := binary.BigEndian
+	b := put.AppendUint64(make([]byte, 0, 48), uint64(e.At))
+	b = put.AppendUint32(put.AppendUint32(b, uint32(e.Packet.From)), uint32(e.Packet.To))
+	b = put.AppendUint32(put.AppendUint64(b, uint64(e.Packet.Flow)), e.Packet.Sequence)
+	b = put.AppendUint16(put.AppendUint16(b, e.Packet.ID), uint16(e.Node))
+	c.Queue(Message{Traced, append(append(b, byte(e.Cause)), e.Step...)})
+}
+
+// Trace is the inverse of QueueTrace.
+func (m Message) Trace() node.PacketEvent {
+	b, get := m.Body, binary.BigEndian
+	return node.PacketEvent{
+		At: time.Duration(get.Uint64(b)),
+		Packet: node.PacketID{
+			From: protocols.Address(get.Uint32(b[8:])), To: protocols.Address(get.Uint32(b[12:])),
+			Flow: int(get.Uint64(b[16:])), Sequence: get.Uint32(b[24:]), ID: get.Uint16(b[28:]),
+		},
+		Node: protocols.NodeID(get.Uint16(b[30:])), Cause: protocols.DropCause(b[32]), Step: node.Step(b[33:]),
+	}
+}

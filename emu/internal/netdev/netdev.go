@@ -1,0 +1,123 @@
+// Package netdev makes and configures network devices, in the caller's network namespace.
+package netdev
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"strings"
+
+	"github.com/containernetworking/plugins/pkg/utils/sysctl"
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netns"
+	"golang.org/x/sys/unix"
+
+	"meshemu/emu/internal/advice"
+	"meshemu/emu/internal/ether"
+	"meshemu/internal/macaddress"
+	"meshemu/protocols"
+)
+
+// RadioName returns the name of a radio's interface inside its node.
+func RadioName(radio protocols.Radio) string { return fmt.Sprintf("wlan%d", radio) }
+
+// Silence keeps the kernel from sending, answering or forwarding anything by itself. A new namespace
+// inherits the host's settings, so none is taken for granted.
+func Silence() error {
+	return set(
+		// Only for links to come. Writing this for a link that exists spins on a lock that all namespaces share.
+		"ipv6/conf/default/disable_ipv6=1",
+		"ipv4/ip_forward=0",
+		// A radio has no address, so this drops the plain IP frames that its protocol will deliver.
+		// Early demultiplexing would slip them past the filter, to a connected UDP socket.
+		"ipv4/conf/all/rp_filter=1", "ipv4/ip_early_demux=0",
+	)
+}
+
+// set applies sysctls under net, each given as NAME=VALUE. A kernel without IPv6 is no error.
+func set(settings ...string) error {
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		_, err := sysctl.Sysctl("net/"+name, value)
+		if err != nil && (!strings.HasPrefix(name, "ipv6/") || !errors.Is(err, fs.ErrNotExist)) {
+			return advice.Namespaces(err)
+		}
+	}
+	return nil
+}
+
+// AddRadio joins this namespace to that of a node's process with a veth pair, and returns the index
+// of the end that stays here. The other end is left down.
+func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error) {
+	namespace, err := netns.GetFromPid(pid)
+	if err != nil {
+		return 0, advice.Namespaces(err)
+	}
+	defer namespace.Close()
+	address := macaddress.Of(node, radio)
+	veth := netlink.NewVeth(netlink.LinkAttrs{
+		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
+		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,
+	})
+	veth.PeerName, veth.PeerHardwareAddr, veth.PeerNamespace = RadioName(radio), address[:], netlink.NsFd(namespace)
+	if err := netlink.LinkAdd(veth); err != nil {
+		return 0, advice.Veth(err)
+	}
+	return veth.Index, nil
+}
+
+// The kernel's ways of making a link-local IPv6 address.
+const (
+	fromHardwareAddress = 0
+	noAddress           = 1
+)
+
+func setLinkLocal(link netlink.Link, mode int) error {
+	if err := netlink.LinkSetIP6AddrGenMode(link, mode); err != nil && !errors.Is(err, unix.EAFNOSUPPORT) {
+		return err
+	}
+	return nil
+}
+
+// Mute leaves a node's radios without the IPv6 addresses that the kernel would announce.
+func Mute(radios int) error {
+	for radio := range protocols.Radio(radios) {
+		if err := setLinkLocal(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Name: RadioName(radio)}}, noAddress); err != nil {
+			return fmt.Errorf("configuring %s: %w", RadioName(radio), err)
+		}
+	}
+	return nil
+}
+
+// Raise brings a link up, and returns its index. Through netlink that would take a tenth of a node's start.
+func Raise(name string) (index int, err error) {
+	request, err := unix.NewIfreq(name)
+	if err == nil {
+		err = withSocket(func(fd int) error {
+			if err := unix.IoctlIfreq(fd, unix.SIOCGIFFLAGS, request); err != nil {
+				return err
+			}
+			request.SetUint16(request.Uint16() | unix.IFF_UP)
+			return errors.Join(unix.IoctlIfreq(fd, unix.SIOCSIFFLAGS, request), unix.IoctlIfreq(fd, unix.SIOCGIFINDEX, request))
+		})
+	}
+	if err != nil {
+		return 0, fmt.Errorf("bringing %s up: %w", name, err)
+	}
+	return int(request.Uint32()), nil
+}
+
+// withSocket lends a descriptor for the ioctls that configure links.
+func withSocket(use func(fd int) error) error {
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	defer unix.Close(fd)
+	return use(fd)
+}
+
+func subnet(address protocols.Address, bits int) *net.IPNet {
+	return &net.IPNet{IP: address.IP().AsSlice(), Mask: net.CIDRMask(bits, 32)}
+}

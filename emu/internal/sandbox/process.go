@@ -1,0 +1,227 @@
+package sandbox
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/containernetworking/plugins/pkg/ns"
+	"golang.org/x/sys/unix"
+
+	"meshemu/emu/internal/advice"
+)
+
+// Process is a child of a sandbox's first process, and the leader of a process group.
+type Process struct {
+	pid   int
+	ended chan struct{}
+	exit  Exit
+}
+
+// Exit is how a process ended.
+type Exit unix.WaitStatus
+
+// Code returns the exit code as a shell would report it.
+func (e Exit) Code() int {
+	status := unix.WaitStatus(e)
+	if status.Signaled() {
+		return 128 + int(status.Signal())
+	}
+	return status.ExitStatus()
+}
+
+// String completes a sentence about the process.
+func (e Exit) String() string {
+	if status := unix.WaitStatus(e); status.Signaled() {
+		return "was killed by " + unix.SignalName(status.Signal())
+	}
+	return fmt.Sprintf("exited with status %d", e.Code())
+}
+
+// PID returns the process's id inside the sandbox.
+func (p *Process) PID() int { return p.pid }
+
+// Ended is closed when the process has ended.
+func (p *Process) Ended() <-chan struct{} { return p.ended }
+
+// Wait waits for the process to end.
+func (p *Process) Wait() Exit {
+	<-p.ended
+	return p.exit
+}
+
+// Signal signals the process's group, unless the process has ended.
+func (p *Process) Signal(signal syscall.Signal) {
+	select {
+	case <-p.ended:
+	default:
+		_ = unix.Kill(-p.pid, signal) // It fails only if the group has just ended.
+	}
+}
+
+// Stop signals the process's group, and kills it if the process outlasts the grace.
+func (p *Process) Stop(signal syscall.Signal, grace time.Duration) {
+	p.Signal(signal)
+	select {
+	case <-p.ended:
+	case <-time.After(grace):
+		p.Signal(unix.SIGKILL)
+		<-p.ended
+	}
+}
+
+func (in *Init) start(path string, args []string, attr *syscall.ProcAttr) (*Process, error) {
+	// The lock keeps the reaper from seeing a child that is not yet listed.
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	pid, err := syscall.ForkExec(path, args, attr)
+	if err != nil {
+		return nil, err
+	}
+	child := &Process{pid: pid, ended: make(chan struct{})}
+	in.children[pid] = child
+	return child, nil
+}
+
+// StartNode runs this program again in a new network namespace, and returns a socket that leads to
+// it. The arguments must lead it to call [EnterNode], which also gives it the shared descriptor.
+func (in *Init) StartNode(args, env []string, shared int) (*Process, int, error) {
+	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
+	if err != nil {
+		return nil, 0, advice.Namespaces(err)
+	}
+	defer unix.Close(fds[1])
+	defer slackenTimers()()
+	child, err := in.start(Self, append([]string{ProgramName}, args...), &syscall.ProcAttr{
+		Env:   append(env, os.Environ()...),
+		Files: []uintptr{0, 2, 2, uintptr(fds[1]), uintptr(shared)},
+		Sys:   &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET, Setpgid: true},
+	})
+	if err != nil {
+		unix.Close(fds[0])
+		return nil, 0, advice.Namespaces(err)
+	}
+	yieldToParent(child.pid)
+	return child, fds[0], nil
+}
+
+// slackenTimers lets the sleeps of children that the caller starts run long, until it calls restore.
+// The monitor thread of a busy Go process otherwise wakes every 20 µs. A timerfd stays exact.
+func slackenTimers() (restore func()) {
+	const slack = 5 * time.Millisecond
+	runtime.LockOSThread()
+	_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(slack), 0, 0, 0) // A refusal costs only speed.
+	return func() {
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) // Zero is the thread's default.
+		runtime.UnlockOSThread()
+	}
+}
+
+// yieldToParent keeps a node that wakes from taking the core of the process that woke it. One frame
+// can wake dozens, and the medium would otherwise wait for each in turn. A policy that the user chose
+// stays, and a refusal costs only speed.
+func yieldToParent(pid int) {
+	if attr, err := unix.SchedGetAttr(pid, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {
+		attr.Policy = unix.SCHED_BATCH
+		_ = unix.SchedSetAttr(pid, attr, 0)
+	}
+}
+
+// Program is a user's program. No shell sees its arguments.
+type Program struct {
+	// Path is the file to run, and Args starts with its name.
+	Path      string
+	Args, Env []string
+	Dir       string
+	Hostname  string
+	// OwnRun gives the program an empty /run, for a daemon's pid file and sockets.
+	OwnRun bool
+	// Stdio holds the standard input, output and error. Terminal makes the input the controlling terminal.
+	Stdio    [3]*os.File
+	Terminal bool
+}
+
+// FindProgram searches PATH, and then the folders of daemons, which an ordinary user's PATH leaves out.
+// A name with a slash is a path from dir.
+func FindProgram(name, dir string) (string, error) {
+	if strings.Contains(name, "/") && !filepath.IsAbs(name) {
+		name = cmp.Or(dir, ".") + "/" + name
+	}
+	path, err := exec.LookPath(name)
+	if errors.Is(err, exec.ErrNotFound) {
+		for _, folder := range []string{"/usr/local/sbin/", "/usr/sbin/", "/sbin/"} {
+			if path, err := exec.LookPath(folder + name); err == nil {
+				return path, nil
+			}
+		}
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot run %q: %w", name, errors.Unwrap(err))
+	}
+	return filepath.Abs(path)
+}
+
+// StartBeside runs a program in a node's network namespace, with a host name and a /sys to match.
+func (in *Init) StartBeside(node *Process, program Program) (child *Process, err error) {
+	attr := &syscall.ProcAttr{Dir: program.Dir, Env: program.Env, Sys: &syscall.SysProcAttr{Setsid: true}}
+	for _, file := range program.Stdio {
+		attr.Files = append(attr.Files, file.Fd())
+	}
+	if program.Terminal {
+		attr.Sys.Setctty, attr.Sys.Ctty = true, unix.Stdin
+		program.Path, program.Args = Self, append([]string{ProgramName, SessionCommand, program.Path}, program.Args...)
+	}
+	onSpareThread(func() {
+		if err = moveThread(node, &program); err == nil {
+			child, err = in.start(program.Path, program.Args, attr)
+		}
+	})
+	runtime.KeepAlive(program.Stdio)
+	return child, err
+}
+
+// onSpareThread runs work on a thread that ends afterwards, so work may change its namespaces.
+func onSpareThread(work func()) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		runtime.LockOSThread()
+		if unix.Gettid() == unix.Getpid() {
+			// The main thread never ends, and /proc/self describes it. Hold it while another does the work.
+			onSpareThread(work)
+			runtime.UnlockOSThread()
+			return
+		}
+		work()
+	}()
+	<-done
+}
+
+func moveThread(node *Process, program *Program) error {
+	network, err := ns.GetNS(fmt.Sprintf("/proc/%d/ns/net", node.pid))
+	if err != nil {
+		return err
+	}
+	defer network.Close()
+	if err := network.Set(); err != nil {
+		return err
+	}
+	if err := unix.Unshare(unix.CLONE_NEWNS | unix.CLONE_NEWUTS); err != nil {
+		return advice.Namespaces(err)
+	}
+	// Some containers forbid this. /sys/class/net then lists the host's links, which few programs mind.
+	_ = unix.Mount("sysfs", "/sys", "sysfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "")
+	if program.OwnRun {
+		if err := unix.Mount("tmpfs", "/run", "tmpfs", unix.MS_NOSUID|unix.MS_NODEV, ""); err != nil {
+			return advice.Namespaces(fmt.Errorf("mounting /run: %w", err))
+		}
+	}
+	return unix.Sethostname([]byte(program.Hostname))
+}

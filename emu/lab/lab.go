@@ -1,0 +1,196 @@
+// Package lab keeps a mesh up for a user to work in.
+//
+// A lab is a run without an end. Its keeper is the process that `up` leaves behind: it holds the
+// lab's name, and stores the results when it is told to end. The run's medium answers `status`,
+// `exec` and `link` on a socket, from inside the namespaces.
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"meshemu/emu"
+	"meshemu/emu/internal/medium"
+	"meshemu/harness"
+	"meshemu/harness/run"
+	"meshemu/harness/scenario"
+	"meshemu/internal/input"
+	"meshemu/protocols"
+	"meshemu/results"
+)
+
+const (
+	logFile = "lab.log"
+	// timeToReport is how long the mesh has to hand in its measurements. The medium gives up on a
+	// silent node sooner than that, and names it.
+	timeToReport = 40 * time.Second
+)
+
+// Keeper keeps one lab up.
+type Keeper struct {
+	Name string
+	// Caller is nil for a lab that stays in the foreground.
+	Caller *Caller
+	// Announce is called when the lab is ready.
+	Announce func(Ready) error
+	// Warnings takes notes about the scenario and the mesh.
+	Warnings io.Writer
+
+	claim claim
+	point *scenario.Point
+	ready bool
+}
+
+// Ready describes a lab that has come up.
+type Ready struct {
+	Lab      string `json:"lab"`
+	Protocol string `json:"protocol"`
+	Nodes    []Node `json:"nodes"`
+	Folder   string `json:"folder"`
+}
+
+// Keep runs the sweep's first run as a lab until ctx ends, and stores its measurements. The
+// process should end soon after, since that is what `down` waits for.
+func (k *Keeper) Keep(ctx context.Context, sweep *scenario.Sweep, options harness.Options) (*results.Summary, error) {
+	lab, err := stateOf(k.Name)
+	if err != nil {
+		return nil, err
+	}
+	if k.claim, err = lab.claim(); errors.Is(err, errTaken) {
+		return nil, input.Errorf("lab %s is up already; end it with `meshemu down%s`, or choose another --name", k.Name, nameFlag(k.Name))
+	} else if err != nil {
+		return nil, err
+	}
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	go k.endIfUnreachable(ctx, end)
+	if k.Caller != nil {
+		go k.Caller.abandon(end)
+	}
+	defer func() {
+		// A lab that fails unattended leaves its trace, so that the next command can say why.
+		if !k.ready || k.Caller == nil || ctx.Err() != nil {
+			k.claim.erase()
+		}
+	}()
+	return k.execute(ctx, sweep, options)
+}
+
+// endIfUnreachable ends a lab that `down` could never find, as after a logout that removes its state.
+func (k *Keeper) endIfUnreachable(ctx context.Context, end func()) {
+	for ctx.Err() == nil && !k.claim.lost() {
+		time.Sleep(time.Second)
+	}
+	end()
+}
+
+func (k *Keeper) execute(ctx context.Context, sweep *scenario.Sweep, options harness.Options) (*results.Summary, error) {
+	notes := sweep.Notes
+	if sweep.Runs() > 1 {
+		notes = append(notes, fmt.Sprintf("the scenario has %d runs, and the lab is the first; pick another with --set", sweep.Runs()))
+	}
+	harness.Warn(k.Warnings, notes)
+	k.point = sweep.Points[0]
+	k.point.Seeds, sweep.Points = 1, sweep.Points[:1]
+	options.Progress, options.Warnings = nil, nil
+	way := harness.Way{
+		Mode: results.Emulate, Jobs: 1, Lab: true,
+		Check: func(plan *run.Plan) error { return emu.Check(&medium.Order{Plan: plan, Lab: true}) },
+		Run:   func(_ context.Context, job harness.Job) (*results.Run, error) { return k.run(ctx, job) },
+	}
+	// The end of ctx is how a lab ends, and interrupts nothing.
+	return harness.Execute(context.WithoutCancel(ctx), sweep, way, options)
+}
+
+func (k *Keeper) order(job harness.Job) (*medium.Order, error) {
+	plan, err := run.NewEndlessPlan(k.point, job.Plan.Seed)
+	if err != nil {
+		return nil, err
+	}
+	harness.Warn(k.Warnings, plan.Medium.Topology.Notes)
+	plan.CaptureDir, plan.TracePath = job.Plan.CaptureDir, job.Plan.TracePath
+	if !plan.Lab.Flows {
+		plan.Flows, plan.Network.Restrictions = nil, nil
+	}
+	dir, err := job.Dir()
+	return &medium.Order{Plan: plan, Lab: true, Unicast: job.Definition.Serves(protocols.Unicast), Results: dir}, err
+}
+
+func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error) {
+	order, err := k.order(job)
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Symlink(order.Results, k.claim.path(runLink)); err != nil {
+		return nil, err
+	}
+	log, err := os.OpenFile(filepath.Join(order.Results, logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	socket, err := k.claim.listen()
+	if err != nil {
+		return nil, err
+	}
+	mesh, err := emu.Start(order, log, socket)
+	socket.Close()
+	if err != nil {
+		return nil, err
+	}
+	defer context.AfterFunc(ctx, func() { mesh.End(timeToReport) })()
+
+	var fault error
+	result, err := mesh.Wait(func(update medium.Update) {
+		if update.Ready && ctx.Err() == nil {
+			if fault = k.open(order, update.Unrouted, log); fault != nil {
+				mesh.Kill()
+			}
+		}
+	})
+	switch {
+	case fault != nil:
+		return nil, fault
+	case err == nil && !k.ready:
+		return nil, errors.New("the lab was ended before it was ready")
+	}
+	return result, err
+}
+
+// open tells the user that the lab is ready, and lets `up` return.
+func (k *Keeper) open(order *medium.Order, unrouted []string, log *os.File) error {
+	plan := order.Plan
+	if len(unrouted) > 0 {
+		const mostNamed = 8
+		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s\n",
+			plan.Lab.ReadyWithin, results.Count(len(unrouted), "node"), results.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
+	}
+	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(order.Results)})
+	if err == nil && k.Caller != nil {
+		err = k.Caller.leave(log)
+	}
+	k.ready = err == nil
+	return err
+}
+
+// nameFlag returns what a command line needs to mean the lab.
+func nameFlag(name string) string {
+	if name == DefaultName {
+		return ""
+	}
+	return " --name " + name
+}
+
+// WriteText tells the user how to go on.
+func (r Ready) WriteText(w io.Writer) error {
+	flag, first, last := nameFlag(r.Lab), r.Nodes[0].Host, r.Nodes[len(r.Nodes)-1].Host
+	_, err := fmt.Fprintf(w, "Lab %s is up: %s running %s. Try:\n  meshemu status%s\n  meshemu exec%s %s -- ping %s\n  meshemu down%s\n",
+		r.Lab, results.Count(len(r.Nodes), "node"), r.Protocol, flag, flag, first, last, flag)
+	return err
+}

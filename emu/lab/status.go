@@ -1,0 +1,216 @@
+package lab
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"meshemu/emu/internal/hostnames"
+	"meshemu/harness/run"
+	"meshemu/internal/input"
+	"meshemu/protocols"
+	"meshemu/results"
+)
+
+// Status is a lab at one time.
+type Status struct {
+	Lab string `json:"lab"`
+	// PID is the keeper's. It is 0 as seen from inside the lab.
+	PID      int     `json:"pid"`
+	Protocol string  `json:"protocol"`
+	Uptime   float64 `json:"uptime_s"`
+	Folder   string  `json:"folder"`
+	Lag      Lag     `json:"lag"`
+	Nodes    []Node  `json:"nodes"`
+	Links    Links   `json:"links"`
+	// Faults holds the cuts and degradations in force.
+	Faults []Fault `json:"faults"`
+	// Warnings says which of the scenario's programs have failed.
+	Warnings []string `json:"warnings"`
+}
+
+// Lag is how well the host has kept up since the lab began.
+type Lag struct {
+	Faithful   bool    `json:"faithful"`
+	P50        float64 `json:"p50_ms"`
+	P99        float64 `json:"p99_ms"`
+	Max        float64 `json:"max_ms"`
+	FramesLost int64   `json:"frames_lost"`
+}
+
+// Node is one node of a lab.
+type Node struct {
+	Name string `json:"name"`
+	// Host is the name that resolves to Address.
+	Host    string            `json:"host"`
+	Address string            `json:"address"`
+	State   NodeState         `json:"state"`
+	Tables  []protocols.Table `json:"tables,omitempty"`
+}
+
+// NodeState says whether a node runs.
+type NodeState string
+
+// The values of NodeState.
+const (
+	Up      NodeState = "up"
+	Stopped NodeState = "stopped"
+	// Silent is a node whose process does not answer.
+	Silent NodeState = "silent"
+)
+
+// Link is one direction of a link that can carry frames now.
+type Link struct {
+	From     string  `json:"from"`
+	To       string  `json:"to"`
+	Channel  int     `json:"channel"`
+	Delivery float64 `json:"delivery"`
+}
+
+// Links is the true state of a mesh.
+type Links []Link
+
+func nodesOf(plan *run.Plan) []Node {
+	var nodes []Node
+	for id, host := range hostnames.For(plan.Network.Names) {
+		nodes = append(nodes, Node{Name: plan.Network.Names[id], Host: host, Address: protocols.NodeID(id).Address().String(), State: Up})
+	}
+	return nodes
+}
+
+func (s server) status() (*Status, error) {
+	snapshot, err := s.live.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	plan, timing := s.live.Plan(), snapshot.Timing
+	ms := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+	status := &Status{
+		Protocol: plan.Protocol, Uptime: float64(snapshot.Now.Milliseconds()) / 1000, Nodes: nodesOf(plan), Warnings: snapshot.Mishaps,
+		Lag: Lag{timing.Faithful, ms(timing.LatenessP50), ms(timing.LatenessP99), ms(timing.LatenessMax), timing.FramesLost},
+	}
+	names := plan.Network.Names
+	for id, state := range snapshot.Nodes {
+		node := &status.Nodes[id]
+		if node.Tables = state.Tables; !state.Answered {
+			node.State = Silent
+		} else if state.Stopped {
+			node.State = Stopped
+		}
+		for _, link := range snapshot.Links.Links[id] {
+			status.Links = append(status.Links, Link{names[id], names[link.To], plan.Medium.Radio.Channels[link.Radio], link.Delivery})
+		}
+	}
+	for _, c := range snapshot.Faults {
+		status.Faults = append(status.Faults, Fault{c.Action, []string{names[c.A], names[c.B]}, c.Delivery, c.Reverse})
+	}
+	return status, nil
+}
+
+// StatusOf describes a lab, and of its nodes only those that are listed, if any are.
+func StatusOf(name string, only []string) (*Status, error) {
+	reply, err := ask(name, request{Status: true})
+	if err != nil {
+		return nil, err
+	}
+	lab, err := stateOf(name)
+	if err != nil {
+		return nil, err
+	}
+	s := reply.Status
+	s.Lab, s.Folder = name, filepath.Dir(lab.runDir())
+	s.PID, _ = lab.keeper()
+	// Scripts are better served by empty lists than by null.
+	s.Links, s.Faults, s.Warnings = append(Links{}, s.Links...), append([]Fault{}, s.Faults...), append([]string{}, s.Warnings...)
+	for _, node := range s.Nodes {
+		for i := range node.Tables {
+			node.Tables[i].Rows = append([][]string{}, node.Tables[i].Rows...)
+		}
+	}
+	if len(only) > 0 {
+		s.Nodes, err = pick(s.Nodes, only)
+	}
+	return s, err
+}
+
+func pick(nodes []Node, wanted []string) ([]Node, error) {
+	var names, hosts []string
+	for _, node := range nodes {
+		names, hosts = append(names, node.Name), append(hosts, node.Host)
+	}
+	var picked []Node
+	for _, name := range wanted {
+		id, err := find(name, names, hosts)
+		if err != nil {
+			return nil, err
+		}
+		picked = append(picked, nodes[id])
+	}
+	return picked, nil
+}
+
+// find returns the node with a name, or else with a host name.
+func find(name string, names, hosts []string) (protocols.NodeID, error) {
+	for _, list := range [][]string{names, hosts} {
+		if id := slices.Index(list, name); id >= 0 {
+			return protocols.NodeID(id), nil
+		}
+	}
+	return 0, input.Errorf("%s", input.Unknown("node", name, names))
+}
+
+// WriteText prints the lab, its nodes, and then each node's tables.
+func (s *Status) WriteText(w io.Writer) error {
+	var text strings.Builder
+	verdict := "faithful"
+	if !s.Lag.Faithful {
+		verdict = "not faithful"
+	}
+	fmt.Fprintf(&text, "lab %s: %s, up for %v, process %d\nresults: %s\n", s.Lab, s.Protocol, time.Duration(s.Uptime)*time.Second, s.PID, results.Printable(s.Folder))
+	fmt.Fprintf(&text, "lag: %.2f ms at the median, %.2f ms at the 99th percentile, %s lost by the host; %s\n",
+		s.Lag.P50, s.Lag.P99, results.Count(int(s.Lag.FramesLost), "frame"), verdict)
+	for _, fault := range s.Faults {
+		fmt.Fprintln(&text, results.Printable(fault.String()))
+	}
+	for _, warning := range s.Warnings {
+		fmt.Fprintln(&text, "warning:", results.Printable(warning))
+	}
+	nodes := results.Grid{Header: []string{"node", "host name", "address", "state"}, Names: 4}
+	for _, node := range s.Nodes {
+		nodes.Rows = append(nodes.Rows, []string{node.Name, node.Host, node.Address, string(node.State)})
+	}
+	fmt.Fprintf(&text, "\n%v", nodes)
+	for _, node := range s.Nodes {
+		for _, table := range node.Tables {
+			if len(table.Rows) > 0 {
+				fmt.Fprintf(&text, "\n%s\n%v", results.Printable(node.Name+": "+table.Name), gridOf(table))
+			}
+		}
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+// gridOf copes with a protocol's table whose rows are longer than its header.
+func gridOf(table protocols.Table) results.Grid {
+	grid := results.Grid{Header: table.Columns, Rows: table.Rows}
+	for _, row := range table.Rows {
+		grid.Header = append(grid.Header, make([]string, max(0, len(row)-len(grid.Header)))...)
+	}
+	grid.Names = len(grid.Header)
+	return grid
+}
+
+// WriteText prints a row for each direction of each link.
+func (l Links) WriteText(w io.Writer) error {
+	grid := results.Grid{Header: []string{"from", "to", "channel", "delivery"}, Names: 2}
+	for _, link := range l {
+		grid.Rows = append(grid.Rows, []string{link.From, link.To, strconv.Itoa(link.Channel), results.Fixed(link.Delivery, 3)})
+	}
+	_, err := io.WriteString(w, grid.String())
+	return err
+}

@@ -1,0 +1,96 @@
+package harness
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"meshemu/harness/run"
+	"meshemu/harness/scenario"
+	"meshemu/internal/input"
+	"meshemu/results"
+)
+
+// Check plans the first run of every point, so that bad input is found before anything is set up. It
+// returns what the user should know about how the input was read.
+func Check(sweep *scenario.Sweep, mode results.Mode) ([]string, error) {
+	return Way{Mode: mode}.check(sweep)
+}
+
+func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
+	// Planning is a good part of a short run's cost, so the cores share it.
+	found, faults := make([][]string, len(sweep.Points)), make([]error, len(sweep.Points))
+	planners, faultless := errgroup.WithContext(context.Background())
+	planners.SetLimit(way.jobs())
+	for i := 0; i < len(sweep.Points) && faultless.Err() == nil; i++ {
+		planners.Go(func() error {
+			found[i], faults[i] = way.checkPoint(sweep.Points[i])
+			return faults[i]
+		})
+	}
+	if planners.Wait() != nil {
+		return nil, cmp.Or(faults...)
+	}
+	notes := slices.Clone(sweep.Notes)
+	for _, note := range slices.Concat(found...) {
+		if !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
+	}
+	return notes, nil
+}
+
+func (way Way) checkPoint(point *scenario.Point) ([]string, error) {
+	if err := checkWay(point, way.Mode); err != nil {
+		return nil, point.Blame(err)
+	}
+	plan, err := run.NewPlan(point, point.Seed)
+	if err == nil && way.Check != nil {
+		err = point.Blame(way.Check(plan))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(plan.Medium.Topology.Notes, remarks(plan)), nil
+}
+
+func (way Way) jobs() int { return cmp.Or(way.Jobs, runtime.GOMAXPROCS(0)) }
+
+func checkWay(point *scenario.Point, mode results.Mode) error {
+	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"
+	switch {
+	case mode == results.Emulate:
+	case len(point.Commands) > 0:
+		return input.AtKey("command", cure)
+	case point.Protocol.Name == scenario.External:
+		return input.AtKey("protocol.name", cure)
+	}
+	return nil
+}
+
+// remarks points out what is allowed, but is more likely a slip.
+func remarks(plan *run.Plan) []string {
+	var notes []string
+	if len(plan.Flows) == 0 && len(plan.Commands) == 0 {
+		notes = append(notes, "the scenario has no [[flow]], so the mesh carries no traffic of its own")
+	}
+	if slices.ContainsFunc(plan.Changes, func(c run.Change) bool { return c.At >= plan.End }) {
+		notes = append(notes, fmt.Sprintf("an [[event]] comes after the run's end at %v, and will not happen", plan.End))
+	}
+	return notes
+}
+
+// Warn writes notes about the input, unless to is nil.
+func Warn(to io.Writer, notes []string) {
+	if to == nil {
+		return
+	}
+	for _, note := range notes {
+		fmt.Fprintln(to, "note:", results.Printable(note))
+	}
+}

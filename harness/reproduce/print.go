@@ -1,0 +1,125 @@
+package reproduce
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"meshemu/results"
+)
+
+func (j Judgement) verdictText() string {
+	if j.Open {
+		return j.Verdict.String() + " (open)"
+	}
+	return j.Verdict.String()
+}
+
+func (j Judgement) remarks() []string {
+	if j.Cause != "" {
+		return append(slices.Clip(j.Notes), "Cause: "+j.Cause)
+	}
+	return j.Notes
+}
+
+func (o *Outcome) heading() string {
+	if o.Citation == "" {
+		return o.Title
+	}
+	return o.Title + " (" + o.Citation + ")"
+}
+
+func (o *Outcome) onlyRanks() bool { return len(o.Claims) == 0 && len(o.Rankings) > 0 }
+
+// score counts the verdicts in a sentence, and explains "open" if it must.
+func (o *Outcome) score() (score string, legend []string) {
+	counts := make([]int, NotJudged+1)
+	open := 0
+	for _, j := range o.Claims {
+		if counts[j.Verdict]++; j.Open {
+			open++
+		}
+	}
+	if open > 0 {
+		legend = []string{fmt.Sprintf("Open marks a verdict that more runs could change, as its interval crosses a border: %d of the %d.", open, len(o.Claims))}
+	}
+	if o.onlyRanks() {
+		return o.Rankings[0].finding(), nil
+	}
+	if len(o.Claims) == 0 {
+		return "There are no claims to judge.", nil
+	}
+	return fmt.Sprintf("%s: %s.", results.Count(len(o.Claims), "claim"), tally(counts)), legend
+}
+
+func (e Evidence) String() string {
+	text := fmt.Sprintf("%s: %s at %s", e.Name, results.Count(e.Runs, "run"), results.Count(e.Points, "point"))
+	if e.Runs == e.Planned && e.Points > 0 && e.Runs%e.Points == 0 {
+		text = fmt.Sprintf("%s: %s a point, at %s", e.Name, results.Count(e.Runs/e.Points, "run"), results.Count(e.Points, "point"))
+	}
+	if e.Effort != "" {
+		text += fmt.Sprintf(" (%s effort)", e.Effort)
+	}
+	return strings.TrimSpace(text + ". " + e.Note)
+}
+
+// commands lists what made the runs.
+func (o *Outcome) commands() []string {
+	var commands []string
+	for _, e := range o.Experiments {
+		command := "meshemu reproduce " + o.Paper
+		if e.Effort == Quick || e.Effort == Full {
+			command += " --" + string(e.Effort)
+		}
+		if e.Topology != "" {
+			command += " --topology " + filepath.Base(e.Topology)
+		}
+		for _, set := range e.Sets {
+			command += " --set " + set
+		}
+		if e.Effort != "" && !slices.Contains(commands, command) {
+			commands = append(commands, command)
+		}
+	}
+	return commands
+}
+
+// Text lays the outcome out for a terminal.
+func (o *Outcome) Text() string {
+	const verdictWidth = len("not reproduced (open)  ")
+	var text strings.Builder
+	write := func(lead string, indent int, words string) {
+		const width = 110
+		for _, line := range results.Wrap(words, width-indent) {
+			fmt.Fprintf(&text, "%-*s%s\n", indent, lead, line)
+			lead = ""
+		}
+	}
+	write("", 0, o.heading())
+	for _, e := range o.Experiments {
+		write("", 2, e.String())
+	}
+	for _, j := range o.Claims {
+		text.WriteString("\n")
+		write(j.verdictText(), verdictWidth, j.Says)
+		indent := strings.Repeat(" ", verdictWidth)
+		write(indent+"paper", verdictWidth+7, j.Paper)
+		write(indent+"ours", verdictWidth+7, j.Ours)
+		for _, remark := range j.remarks() {
+			write("", verdictWidth, remark)
+		}
+	}
+	for _, standings := range o.Rankings {
+		text.WriteString("\n" + standings.text())
+	}
+	var closing []string
+	if score, legend := o.score(); !o.onlyRanks() {
+		closing = append([]string{score + " Brackets hold 95% intervals."}, legend...)
+	}
+	text.WriteString("\n")
+	for _, line := range append(closing, o.Warnings...) {
+		write("", 0, line)
+	}
+	return text.String()
+}

@@ -1,0 +1,86 @@
+package reproduce
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"meshemu/results"
+	"meshemu/results/report/page"
+)
+
+// JSON is the outcome as one object.
+func (o *Outcome) JSON() ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	err := encoder.Encode(o)
+	return text.Bytes(), err
+}
+
+var verdictClasses = map[Verdict]string{Reproduced: "good", SameDirection: "fair", NotReproduced: "bad"}
+
+func (o *Outcome) page() *page.Page {
+	p := &page.Page{Title: o.Title, Subtitle: o.Citation, Warnings: o.Warnings}
+	p.Finding, p.Details = o.score()
+	verdicts := page.Section{}
+	for _, j := range o.Claims {
+		verdicts.Claims = append(verdicts.Claims, page.Claim{
+			Says: j.Says, Paper: j.Paper, Ours: strings.ReplaceAll(j.Ours, "; ", "\n"), Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
+		})
+	}
+	if !o.onlyRanks() {
+		p.Sections = []page.Section{verdicts}
+	}
+	for _, standings := range o.Rankings {
+		p.Sections = append(p.Sections, page.Section{Heading: standings.Title, Text: []string{standings.finding()}, Tables: standings.overview()})
+	}
+	if len(o.figures) > 0 {
+		p.Sections = append(p.Sections, page.Section{Heading: "Figures", Text: []string{"From our runs, with 95% intervals."}, Figures: slices.Clone(o.figures)})
+	}
+	for _, standings := range o.Rankings {
+		p.Sections = append(p.Sections, standings.details())
+	}
+	method := page.Section{Heading: "How this was made"}
+	var versions, expressions []string
+	for _, e := range o.Experiments {
+		method.Text = append(method.Text, e.String())
+		method.Links = append(method.Links, page.Link{Text: "Report of " + e.Name, Path: e.Name + "/" + results.ReportFile})
+		indexOf(&versions, e.Version)
+	}
+	method.Text = append(method.Text, strings.Join(append(o.commands(), "meshemu version "+strings.Join(versions, ", ")), "; ")+".")
+	for _, j := range o.Claims {
+		expressions = append(expressions, j.Says+"\n    "+j.Expression)
+	}
+	if len(expressions) > 0 {
+		method.Listings = []page.Listing{{Title: "What each claim measures", Text: strings.Join(expressions, "\n\n")}}
+	}
+	p.Sections = append(p.Sections, method)
+	return p
+}
+
+const verdictsFile = "verdicts.json"
+
+// HoldsVerdicts reports whether an outcome was published in the folder.
+func HoldsVerdicts(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, verdictsFile))
+	return err == nil
+}
+
+// Publish writes the report, its figures and the verdicts beside the experiments. It returns the report's path.
+func (o *Outcome) Publish() (string, error) {
+	files, err := o.page().Files()
+	if err != nil {
+		return "", err
+	}
+	files["verdicts.md"] = []byte(o.Markdown())
+	if files[verdictsFile], err = o.JSON(); err != nil {
+		return "", err
+	}
+	return filepath.Join(o.dir, results.ReportFile), results.Publish(o.dir, files)
+}

@@ -1,0 +1,108 @@
+package reproduce
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshemu/results"
+	"meshemu/results/report/page"
+)
+
+func (s *Standings) finding() string {
+	top := s.Overall[0]
+	return fmt.Sprintf("%s: %s ranks best, and wins %d of %s.", s.Title, top.Protocol, len(top.Wins), results.Count(len(s.Settings), "setting"))
+}
+
+func (s Score) String() string {
+	value := float64(s.Value)
+	if !results.Defined(value) {
+		return "none"
+	}
+	text := results.Rounded(value)
+	if margin := float64(s.High-s.Low) / 2; results.Defined(margin) {
+		text += " ± " + results.Fixed(margin, results.Decimals(value))
+	}
+	return text
+}
+
+func (s *Standings) meanRanks() page.Table {
+	grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
+	for _, standing := range s.Overall {
+		row := []string{standing.Protocol}
+		for _, rank := range standing.MeanRanks {
+			row = append(row, results.Fixed(rank, 1))
+		}
+		grid.Rows = append(grid.Rows, row)
+	}
+	return page.Table{Grid: grid, Caption: fmt.Sprintf("Mean rank over %s; 1 is best.", results.Count(len(s.Settings), "setting"))}
+}
+
+// leaders has a row for each setting, with its best two and those that break down in it.
+func (s *Standings) leaders() page.Table {
+	grid := results.Grid{Header: []string{"setting", "best", "next", "breaks down"}, Names: 4}
+	for _, setting := range s.Settings {
+		row := []string{setting.Name, "", "", ""}
+		for i, entry := range setting.Entries[:min(2, len(setting.Entries))] {
+			row[1+i] = entry.Protocol + " " + entry.Scores[0].String()
+		}
+		var broken []string
+		for _, standing := range s.Overall {
+			if slices.Contains(standing.Breakdowns, setting.Name) {
+				broken = append(broken, standing.Protocol)
+			}
+		}
+		row[3] = strings.Join(broken, ", ")
+		grid.Rows = append(grid.Rows, row)
+	}
+	return page.Table{Grid: grid, Caption: fmt.Sprintf(
+		"%s, with 95%% intervals. A protocol breaks down where it is over %d times worse than the best.", s.Measures[0], breakdownFactor)}
+}
+
+func (s *Standings) overview() []page.Table { return []page.Table{s.meanRanks(), s.leaders()} }
+
+func (s *Standings) text() string {
+	text := s.finding() + "\n"
+	for _, table := range s.overview() {
+		text += "\n" + table.Caption + "\n" + table.String()
+	}
+	return text
+}
+
+func (s *Standings) markdown() string {
+	var text strings.Builder
+	row := func(cells []string) {
+		for _, words := range cells {
+			text.WriteString("| " + cell(words) + " ")
+		}
+		text.WriteString("|\n")
+	}
+	text.WriteString(markdown(s.finding()) + "\n\n")
+	for _, table := range s.overview() {
+		text.WriteString(markdown(table.Caption) + "\n\n")
+		row(table.Header)
+		text.WriteString(strings.Repeat("|---", len(table.Header)) + "|\n")
+		for _, cells := range table.Rows {
+			row(cells)
+		}
+		text.WriteString("\n")
+	}
+	return text.String()
+}
+
+// details has every setting's whole table.
+func (s *Standings) details() page.Section {
+	section := page.Section{Heading: s.Title + ", setting by setting", Text: []string{"Each value has its 95% interval, and its rank in brackets."}}
+	for _, setting := range s.Settings {
+		grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
+		for _, entry := range setting.Entries {
+			row := []string{entry.Protocol}
+			for _, score := range entry.Scores {
+				row = append(row, fmt.Sprintf("%v (%d)", score, score.Rank))
+			}
+			grid.Rows = append(grid.Rows, row)
+		}
+		section.Tables = append(section.Tables, page.Table{Grid: grid, Caption: setting.Name})
+	}
+	return section
+}

@@ -1,0 +1,100 @@
+package reproduce
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"meshemu/harness"
+	"meshemu/results"
+	"meshemu/results/report"
+)
+
+// OwnFiles lists what an experiment's folder holds besides the results of any sweep.
+var OwnFiles = []string{requestFile}
+
+// keptRequest is what requestFile holds.
+type keptRequest struct {
+	Request
+	// Paper is a built-in name, or an absolute path.
+	Paper string `json:"paper"`
+}
+
+// PaperOf finds the paper for which an experiment's folder was made.
+func PaperOf(dir string, builtIn fs.FS) (*Paper, error) {
+	text, err := os.ReadFile(filepath.Join(dir, requestFile))
+	if err != nil {
+		return nil, err
+	}
+	var kept keptRequest
+	if err := json.Unmarshal(text, &kept); err != nil {
+		return nil, err
+	}
+	return Find(kept.Paper, builtIn)
+}
+
+// Work is a plan with the folders of its experiments, which it holds until it is closed.
+type Work struct {
+	Sessions []*harness.Session
+	progress io.Writer
+}
+
+// Begin readies a folder for each experiment within options.Dir. All exist from then on, so a shard that
+// was cut short cannot pass for a whole one.
+func (plan *Plan) Begin(way harness.Way, options harness.Options) (Work, error) {
+	kept := keptRequest{plan.request, plan.paper.Name}
+	if absolute, err := filepath.Abs(plan.paper.dir); err == nil && plan.paper.onDisk {
+		kept.Paper = absolute
+	}
+	request, err := json.Marshal(kept)
+	if err != nil {
+		return Work{}, err
+	}
+	work, root := Work{progress: options.Progress}, options.Dir
+	for i, sweep := range plan.sweeps {
+		if sweep == nil {
+			continue
+		}
+		options.Dir = filepath.Join(root, plan.paper.Experiments[i].Name)
+		session, err := harness.Begin(sweep, way, options)
+		if err == nil {
+			work.Sessions = append(work.Sessions, session)
+			err = session.Keep(requestFile, append(request, '\n'))
+		}
+		if err != nil {
+			work.Close()
+			return Work{}, err
+		}
+	}
+	return work, nil
+}
+
+// Complete makes the missing runs of each experiment and writes its report. It counts the runs that failed.
+func (w Work) Complete(ctx context.Context) (failed int, err error) {
+	for _, session := range w.Sessions {
+		if manifest := session.Manifest; w.progress != nil {
+			fmt.Fprintf(w.progress, "%s: %s\n", results.Printable(manifest.Name), results.Count(manifest.Planned(), "run"))
+		}
+		summary, err := session.Complete(ctx)
+		if err != nil {
+			return failed, err
+		}
+		if failed += summary.Failed; session.Manifest.Shard.Whole() {
+			if _, err := report.Write(session.Dir, summary); err != nil {
+				return failed, err
+			}
+		}
+	}
+	return failed, nil
+}
+
+// Close lets other writers into the folders.
+func (w Work) Close() {
+	for _, session := range w.Sessions {
+		session.Close()
+	}
+}

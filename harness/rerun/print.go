@@ -1,0 +1,53 @@
+package rerun
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"meshemu/results"
+)
+
+// Outcome is what repeating some folders showed.
+type Outcome struct {
+	Confirmed bool       `json:"confirmed"`
+	Folders   []*Finding `json:"folders"`
+}
+
+// Conclude sums findings up.
+func Conclude(findings []*Finding) Outcome {
+	outcome := Outcome{Confirmed: true, Folders: findings}
+	for _, f := range findings {
+		outcome.Confirmed = outcome.Confirmed && len(f.Differences) == 0
+	}
+	return outcome
+}
+
+// WriteText writes a verdict for each folder, with the first of its differences.
+func (o Outcome) WriteText(w io.Writer) error {
+	const most = 20
+	var text strings.Builder
+	for _, f := range o.Folders {
+		verdict := "confirmed: " + results.Count(f.Runs, "run") + " repeated, with the same digests and measurements"
+		switch {
+		case len(f.Differences) > 0:
+			verdict = "NOT CONFIRMED: " + results.Count(len(f.Differences), "difference") + " on repeating " + results.Count(f.Runs, "run")
+		case f.Runs == 0:
+			verdict = "holds no runs"
+		case !f.Exact:
+			verdict = "confirmed: " + results.Count(f.Runs, "run") + " repeated in real time, and every point agrees within its intervals"
+		}
+		fmt.Fprintf(&text, "%s: %s\n", results.Printable(f.Folder), verdict)
+		for _, difference := range f.Differences[:min(len(f.Differences), most)] {
+			fmt.Fprintf(&text, "  %s\n", difference)
+		}
+		if more := len(f.Differences) - most; more > 0 {
+			fmt.Fprintf(&text, "  and %d more, which --json lists\n", more)
+		}
+		for _, note := range f.Notes {
+			fmt.Fprintf(&text, "  note: %s\n", note)
+		}
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}

@@ -1,0 +1,137 @@
+// Package rerun repeats stored results from their manifest, and says whether they come out the same.
+package rerun
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"meshemu/harness"
+	"meshemu/harness/scenario"
+	"meshemu/internal/input"
+	"meshemu/internal/version"
+	"meshemu/results"
+)
+
+// Finding is what repeating one folder showed.
+type Finding struct {
+	Folder string `json:"folder"`
+	// Repeat is the folder of the new runs.
+	Repeat string `json:"repeat"`
+	Runs   int    `json:"runs"`
+	// Exact is true if whole records were compared, and false if intervals were, as on the real clock.
+	Exact bool `json:"exact"`
+	// Differences is empty if the results are confirmed.
+	Differences []string `json:"differences"`
+	Notes       []string `json:"notes"`
+}
+
+func (f *Finding) differ(format string, args ...any) {
+	f.Differences = append(f.Differences, results.Printable(fmt.Sprintf(format, args...)))
+}
+
+func (f *Finding) note(format string, args ...any) {
+	f.Notes = append(f.Notes, results.Printable(fmt.Sprintf(format, args...)))
+}
+
+// Repeater repeats folders of results.
+type Repeater struct {
+	Loader scenario.Loader
+	Ways   harness.Ways
+	// Only holds the numbers of the runs to repeat, or is empty for all that are stored.
+	Only []int
+}
+
+// Repeat makes the runs that dir holds again, into options.Dir. It leaves dir as it is.
+func (r Repeater) Repeat(ctx context.Context, dir string, options harness.Options) (*Finding, error) {
+	stored, err := results.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := r.choose(stored)
+	if err != nil {
+		return nil, err
+	}
+	sweep, err := harness.Recall(r.Loader, stored)
+	if err != nil {
+		return nil, err
+	}
+	way, err := r.Ways(stored.Manifest.Mode)
+	if err != nil {
+		return nil, err
+	}
+	options.Shard = stored.Manifest.Shard
+	session, err := harness.Begin(sweep, way, options)
+	if err != nil {
+		return nil, err
+	}
+	defer session.Close()
+	stopped := session.Carry(ctx, numbers)
+	if _, err := session.Finish(); stopped != nil || err != nil {
+		return nil, cmp.Or(stopped, err)
+	}
+	return compare(stored, session.Folder, numbers)
+}
+
+func (r Repeater) choose(stored *results.Folder) ([]int, error) {
+	numbers, err := stored.Numbers()
+	if err != nil || len(r.Only) == 0 {
+		return numbers, err
+	}
+	for _, number := range r.Only {
+		if !slices.Contains(numbers, number) {
+			return nil, input.AtLine("--run", 0, "%s has no run %d", stored.Dir, number)
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(r.Only))), nil
+}
+
+func compare(stored, fresh *results.Folder, numbers []int) (*Finding, error) {
+	f := &Finding{
+		Folder: stored.Dir, Repeat: fresh.Dir, Runs: len(numbers), Exact: stored.Manifest.Mode != results.Emulate,
+		Differences: []string{}, Notes: []string{},
+	}
+	if made := stored.Manifest.Version; made != version.String() {
+		f.note("the stored runs were made by meshemu %s, and this is %s", made, version.String())
+	}
+	missing, err := stored.Missing()
+	if err != nil {
+		return nil, err
+	}
+	if len(missing) > 0 {
+		f.note("planned, but not stored and so not repeated: %s", results.Numbered("run", missing))
+	}
+	var points intervals
+	intact := true
+	for _, number := range numbers {
+		was, err := stored.Run(number, results.WithLinks)
+		if err != nil {
+			f.differ("%v", err)
+			intact = false
+			continue
+		}
+		now, err := fresh.Run(number, results.WithLinks)
+		if err != nil {
+			f.differ("run %d is not one of the scenario's", number)
+			continue
+		}
+		if difference := differenceOf(was, now, f.Exact); difference != "" {
+			f.differ("%s: %s", nameOf(was), difference)
+		} else if !f.Exact && was.Status == results.OK {
+			points.add(was, now)
+		}
+	}
+	points.judge(f)
+	if !intact {
+		return f, nil
+	}
+	faults, err := stored.Audit()
+	if input.Is(err) {
+		faults, err = []string{err.Error()}, nil
+	}
+	for _, fault := range faults {
+		f.differ("%s", fault)
+	}
+	return f, err
+}

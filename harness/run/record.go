@@ -1,0 +1,47 @@
+package run
+
+import (
+	"errors"
+
+	"meshemu/harness/internal/capture"
+	"meshemu/node"
+)
+
+// startRecording opens the captures and the trace that the plan asks for.
+func (w *World) startRecording() error {
+	plan := w.plan
+	if plan.CaptureDir != "" {
+		pcap, err := capture.NewPcap(plan.CaptureDir, plan.Network.Names, plan.Medium.Radio)
+		if err != nil {
+			return err
+		}
+		w.Observe(pcap.Frame)
+		w.closers = append(w.closers, pcap.Close)
+	}
+	if plan.TracePath != "" {
+		trace, err := capture.NewTrace(plan.TracePath, plan.Network.Names)
+		if err != nil {
+			return errors.Join(err, w.Close())
+		}
+		w.Observe(trace.Frame)
+		w.trace, w.closers = trace.Packet, append(w.closers, trace.Close)
+	}
+	return nil
+}
+
+// Trace records what a node did with a packet, if the plan asks for a trace.
+func (w *World) Trace(event node.PacketEvent) {
+	if w.trace != nil {
+		w.trace(event)
+	}
+}
+
+// Close ends the recordings, and reports any fault in writing them. It may be called again.
+func (w *World) Close() error {
+	var err error
+	for _, closer := range w.closers {
+		err = errors.Join(err, closer())
+	}
+	w.closers = nil
+	return err
+}

@@ -1,0 +1,163 @@
+package run
+
+import (
+	"fmt"
+	"time"
+
+	"meshemu/internal/input"
+	"meshemu/linkem"
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// Action is what a Change does.
+type Action string
+
+// The actions. Stop and Restart apply to a node, and the others to both directions of a link.
+const (
+	Cut     Action = "cut"
+	Degrade Action = "degrade"
+	Restore Action = "restore"
+	Stop    Action = "stop"
+	Restart Action = "restart"
+)
+
+// Change is a fault, or its end.
+type Change struct {
+	At     time.Duration
+	Action Action
+	// A is the node, or with B the link.
+	A, B protocols.NodeID
+	// Delivery is from A to B, and Reverse from B to A, for Degrade.
+	Delivery, Reverse float64
+}
+
+func noLink(network *protocols.Network, c Change) string {
+	return fmt.Sprintf("%q and %q have no link between them", network.Names[c.A], network.Names[c.B])
+}
+
+// oracleRefresh is how often the oracle looks again at a mesh that moves.
+const oracleRefresh = time.Second
+
+// Post takes an event for a node. It must not call the World.
+type Post func(now time.Duration, to protocols.NodeID, event node.Event)
+
+// World is everything outside the nodes: the medium, the schedule of faults, the oracle and the recorders.
+type World struct {
+	plan   *Plan
+	medium *linkem.Medium
+	post   Post
+
+	changes []Change
+	// nextOracle is when the oracle is next due, and nextSurvey when the flows' least costs are.
+	nextOracle, nextSurvey time.Duration
+	// nextOwn is the earliest of those and the changes.
+	nextOwn    time.Duration
+	leastCosts []float64
+	trace      func(node.PacketEvent)
+	closers    []func() error
+}
+
+// NewWorld returns the world at time zero. It must be closed.
+func NewWorld(plan *Plan, post Post) (*World, error) {
+	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextSurvey: plan.Window.Start}
+	w.medium = linkem.New(plan.Medium, radios{w})
+	if plan.Oracle != nil && w.medium.Moves() {
+		w.nextOracle = oracleRefresh
+	}
+	w.reschedule()
+	return w, w.startRecording()
+}
+
+// Observe shows every frame to an observer as it ends.
+func (w *World) Observe(o linkem.Observer) { w.medium.Observe(o) }
+
+// Truth returns the links as they are now.
+func (w *World) Truth() *protocols.Graph { return w.medium.Truth() }
+
+// Next returns when the world next has something to do, or linkem.Never.
+func (w *World) Next() time.Duration { return min(w.medium.Next(), w.nextOwn) }
+
+// Step does all that is due at an instant, which must not be later than Next.
+func (w *World) Step(now time.Duration) {
+	w.medium.Step(now)
+	if now < w.nextOwn {
+		return
+	}
+	for len(w.changes) > 0 && w.changes[0].At <= now {
+		_ = w.Apply(now, w.changes[0]) // The plan has checked that the link exists.
+		w.changes = w.changes[1:]
+	}
+	if now >= w.nextOracle {
+		w.nextOracle += oracleRefresh
+		w.tellOracle()
+	}
+	if now >= w.nextSurvey {
+		w.nextSurvey = linkem.Never
+		w.survey()
+	}
+	w.reschedule()
+}
+
+func (w *World) reschedule() {
+	w.nextOwn = min(w.nextOracle, w.nextSurvey)
+	if len(w.changes) > 0 {
+		w.nextOwn = min(w.nextOwn, w.changes[0].At)
+	}
+}
+
+// Offer passes on a node's offer. now must not be later than Next.
+func (w *World) Offer(now time.Duration, from protocols.NodeID, offer *linkem.Offer) {
+	w.medium.Offer(now, from, offer)
+}
+
+// Apply makes a change at now, whatever its At. now must not be later than Next.
+func (w *World) Apply(now time.Duration, c Change) error {
+	w.medium.Step(max(now, w.medium.Now()))
+	switch c.Action {
+	case Stop:
+		w.medium.SetPower(c.A, false)
+		w.post(now, c.A, node.Event{Kind: node.Stopped})
+	case Restart:
+		w.medium.SetPower(c.A, false)
+		w.medium.SetPower(c.A, true)
+	default:
+		var delivery, reverse *float64
+		if c.Action == Degrade {
+			delivery, reverse = &c.Delivery, &c.Reverse
+		}
+		if !w.medium.AlterLink(c.A, c.B, c.Action == Cut, delivery) || !w.medium.AlterLink(c.B, c.A, c.Action == Cut, reverse) {
+			return input.Errorf("%s", noLink(w.plan.Network, c))
+		}
+	}
+	w.tellOracle()
+	if c.Action == Restart {
+		w.post(now, c.A, node.Event{Kind: node.Restarted})
+	}
+	return nil
+}
+
+func (w *World) tellOracle() {
+	if w.plan.Oracle == nil {
+		return
+	}
+	graph := w.medium.Oracle()
+	for id := range protocols.NodeID(w.plan.Network.Size()) {
+		w.post(w.medium.Now(), id, node.Event{Kind: node.OracleChanged, Graph: graph})
+	}
+}
+
+// radios turns what the medium reports into events.
+type radios struct{ *World }
+
+func (r radios) Started(id protocols.NodeID, radio protocols.Radio, token uint32) {
+	r.post(r.medium.Now(), id, node.Event{Kind: node.Started, Radio: radio, Token: token})
+}
+
+func (r radios) Received(id protocols.NodeID, radio protocols.Radio, frame protocols.Frame) {
+	r.post(r.medium.Now(), id, node.Event{Kind: node.Received, Radio: radio, Frame: frame})
+}
+
+func (r radios) Finished(id protocols.NodeID, radio protocols.Radio, outcome linkem.Outcome) {
+	r.post(r.medium.Now(), id, node.Event{Kind: node.Finished, Radio: radio, Outcome: outcome})
+}

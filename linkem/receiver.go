@@ -1,0 +1,81 @@
+package linkem
+
+import (
+	"meshemu/linkem/channel"
+	"meshemu/linkem/phy"
+)
+
+// Each rule decides what a receiver does about a signal that begins now. The receiver's power does
+// not yet include that signal.
+
+func (m *Medium) lock(r *station, signal *Signal, path *channel.Path, spoilt bool) {
+	r.locked, r.lockedPower, r.spoilt = signal, path.Power, spoilt
+	if r.rtsNAV != 0 {
+		if m.now+m.standard.Preamble <= r.nav {
+			r.nav = max(r.nav, r.rtsNAV)
+		}
+		r.rtsNAV = 0
+	}
+}
+
+// spoil ruins the locked frame. If its preamble was not yet detected, the receiver never learns that
+// there was a frame, and waits DIFS after it and not EIFS.
+func (m *Medium) spoil(r *station) {
+	r.spoilt = true
+	if m.now-r.locked.Start < phy.DetectionTime {
+		r.locked = nil
+	}
+}
+
+func canLock(r *station, path *channel.Path) bool {
+	return path.Link != nil && path.Link.Audible() && !r.transmitting()
+}
+
+func (m *Medium) arriveOverlap(r *station, signal *Signal, path *channel.Path) {
+	switch {
+	case r.locked != nil && path.Power == 0:
+	case r.locked != nil && r.lockedPower == 0 && r.power == 0 && canLock(r, path):
+		// The locked frame came from beyond the interference range, so it cannot harm this one.
+		m.lock(r, signal, path, false)
+	case r.locked != nil:
+		m.spoil(r)
+	case r.power == 0 && canLock(r, path):
+		m.lock(r, signal, path, false)
+	}
+}
+
+// captureRatio is ns-2's CPThresh, 10 dB.
+const captureRatio = 10
+
+func (m *Medium) arriveNS2(r *station, signal *Signal, path *channel.Path) {
+	switch {
+	case r.locked == nil:
+		m.lock(r, signal, path, r.transmitting())
+	case r.lockedPower >= captureRatio*path.Power:
+	case r.locked.Start == m.now && path.Power >= captureRatio*r.lockedPower && !r.spoilt:
+		// Of two frames that start together, the nearer arrives first.
+		m.lock(r, signal, path, r.transmitting())
+	case signal.End > r.locked.End:
+		m.lock(r, signal, path, true)
+	default:
+		r.spoilt = true
+	}
+}
+
+func (m *Medium) arriveAdditive(r *station, signal *Signal, path *channel.Path) {
+	clears := func(power, others int64, rate phy.RateIndex) bool {
+		return float64(power) >= r.band.Needs[rate]*float64(channel.NoisePower+others)
+	}
+	if r.locked != nil {
+		others := r.power - r.lockedPower + path.Power
+		if !clears(r.lockedPower, others, 0) {
+			m.spoil(r)
+		} else if !clears(r.lockedPower, others, r.locked.rate) {
+			r.spoilt = true
+		}
+	}
+	// Preambles go at the slowest rate. A clear one takes the receiver from a frame that is already lost.
+	if (r.locked == nil || r.spoilt) && canLock(r, path) && clears(path.Power, r.power, 0) {
+		m.lock(r, signal, path, !clears(path.Power, r.power, signal.rate))
+	}
+}

@@ -1,0 +1,106 @@
+package node
+
+import (
+	"fmt"
+	"slices"
+
+	"meshemu/linkem"
+	"meshemu/protocols"
+)
+
+// driver keeps track of what one radio has been offered.
+type driver struct {
+	// stale means that the protocol must be asked again, and waiting that the radio holds an offer.
+	stale, waiting       bool
+	lastToken, lastStart uint32
+	// pending holds the offers since the last start. In real time any of them may be the one that starts.
+	pending  []pending
+	onFinish func(protocols.Outcome)
+}
+
+type pending struct {
+	token    uint32
+	started  func()
+	finished func(protocols.Outcome)
+}
+
+// maxPending is far more revisions than can be on their way to the medium at once.
+const maxPending = 128
+
+func (d *driver) reset() { *d = driver{lastToken: d.lastToken, lastStart: d.lastStart} }
+
+func (d *driver) wake() { d.stale = d.stale || !d.waiting }
+
+func (d *driver) started(token uint32) {
+	var offer pending
+	for i := range d.pending {
+		if d.pending[i].token == token {
+			offer = d.pending[i]
+		}
+	}
+	clear(d.pending)
+	d.pending, d.lastStart, d.onFinish = d.pending[:0], token, offer.finished
+	d.waiting, d.stale = false, true
+	if offer.started != nil {
+		offer.started()
+	}
+}
+
+func (d *driver) finished(outcome protocols.Outcome) {
+	if report := d.onFinish; report != nil {
+		d.onFinish = nil
+		report(outcome)
+	}
+}
+
+// pullOne asks the protocol about one radio whose offer is out of date, and reports whether there was one.
+func (h *Host) pullOne() bool {
+	for i := range h.drivers {
+		if d := &h.drivers[i]; d.stale && h.protocol != nil {
+			d.stale = false
+			h.pull(protocols.Radio(i), d)
+			return true
+		}
+	}
+	return false
+}
+
+func (h *Host) pull(radio protocols.Radio, d *driver) {
+	t, wanted := h.protocol.Pull(radio)
+	if !wanted && !d.waiting {
+		return
+	}
+	d.waiting = wanted
+	d.lastToken++
+	offer := linkem.Offer{Radio: radio, Token: d.lastToken, After: d.lastStart, Withdraw: !wanted}
+	if wanted {
+		h.check(&t)
+		t.From = h.config.ID
+		offer.Frame, offer.Rate, offer.Attempts = t.Frame, t.Rate, uint8(min(max(t.Attempts, 0), 255))
+		offer.Control, offer.BatchAck, offer.WantsOutcome = t.Control, t.BatchAck, t.Finished != nil
+		if len(d.pending) == maxPending {
+			d.pending = slices.Delete(d.pending, 0, maxPending/2)
+		}
+		d.pending = append(d.pending, pending{offer.Token, t.Started, t.Finished})
+	}
+	for i := range h.offers {
+		if h.offers[i].Radio == radio {
+			h.offers[i] = offer
+			return
+		}
+	}
+	h.offers = append(h.offers, offer)
+}
+
+// check fails the run on a frame that no radio could send, since that is a fault in the protocol.
+func (h *Host) check(t *protocols.Transmission) {
+	network := h.config.Network
+	switch {
+	case len(t.Payload) > protocols.MaxPayload:
+		panic(fmt.Sprintf("a frame has %d bytes of payload, and 802.11 allows %d", len(t.Payload), protocols.MaxPayload))
+	case t.To != protocols.Broadcast && !network.Has(t.To):
+		panic(fmt.Sprintf("a frame is addressed to node id %d, in a mesh of %d nodes", t.To, network.Size()))
+	case t.Rate != 0 && !slices.Contains(network.Rates, t.Rate):
+		panic(fmt.Sprintf("a frame asks for %v, and the radio has %v", t.Rate, network.Rates))
+	}
+}

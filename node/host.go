@@ -1,0 +1,199 @@
+// Package node hosts one protocol: its timers, its radios' drivers and its traffic. A host is itself a
+// state machine, so the same one runs inside the simulator and in a namespace's process.
+//
+// Its owner calls [Host.Handle] for each event of an instant and then [Host.Settle], and settles it
+// again at the deadline that the answer names. It begins by settling it at time zero.
+package node
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"meshemu/internal/rng"
+	"meshemu/internal/timers"
+	"meshemu/linkem"
+	"meshemu/node/traffic"
+	"meshemu/protocols"
+)
+
+// Config is all that a node is told before a run. It is plain data.
+type Config struct {
+	ID       protocols.NodeID
+	Seed     uint64
+	Network  *protocols.Network
+	Protocol string
+	// Settings is the protocol's, as JSON.
+	Settings []byte
+	// Oracle is the first graph, or nil if the protocol gets none.
+	Oracle *protocols.Graph
+	Window traffic.Period
+	// Flows holds those that start or end at the node.
+	Flows []traffic.Flow
+}
+
+// Host is one node.
+type Host struct {
+	// Application, if not nil, takes the delivered packets that belong to no generated flow.
+	Application func(protocols.Packet)
+	// Trace, if not nil, is told what becomes of packets in this node.
+	Trace func(PacketEvent)
+
+	config     Config
+	definition protocols.Definition
+	settings   protocols.Settings
+	random     *rand.Rand
+	oracle     *protocols.Graph
+
+	// protocol is nil while the node is stopped. Its timers go with it, so they have their own clock.
+	protocol      protocols.Protocol
+	protocolClock *timers.Clock
+	clock         timers.Clock
+
+	drivers []driver
+	offers  []linkem.Offer
+	sources *traffic.Sources
+	sinks   *traffic.Sinks
+	groups  []membership
+	ledger  ledger
+	// arrived is set while a protocol hears that a frame failed which did reach its addressee.
+	arrived bool
+}
+
+// New starts a node at time zero.
+func New(config Config, definition protocols.Definition) (*Host, error) {
+	settings := definition.Defaults()
+	if err := json.Unmarshal(config.Settings, settings); err != nil {
+		return nil, fmt.Errorf("settings of %s: %w", definition.Name, err)
+	}
+	h := &Host{
+		config: config, definition: definition, settings: settings, oracle: config.Oracle,
+		random:  rng.New(config.Seed, "node", int(config.ID)).Rand(),
+		drivers: make([]driver, config.Network.Radios),
+		sinks:   traffic.NewSinks(config.ID, config.Flows, config.Window),
+		ledger:  ledger{window: config.Window, nextBoundary: config.Window.Start},
+	}
+	h.sources = traffic.NewSources(config.ID, config.Flows, config.Window, config.Seed, &h.clock, uplink{h})
+	h.scheduleMembership()
+	h.advance(0)
+	h.start()
+	return h, nil
+}
+
+func (h *Host) start() {
+	h.protocolClock = &timers.Clock{}
+	h.protocolClock.MoveTo(h.clock.Now())
+	h.protocol = h.settings.New(services{h})
+	h.rejoin()
+	for radio := range h.drivers {
+		h.drivers[radio].stale = true
+	}
+}
+
+func (h *Host) stop() {
+	h.protocol, h.protocolClock = nil, &timers.Clock{}
+	for radio := range h.drivers {
+		h.drivers[radio].reset()
+	}
+}
+
+func (h *Host) advance(now time.Duration) {
+	h.ledger.advance(now)
+	h.clock.MoveTo(now)
+	if h.protocolClock != nil {
+		h.protocolClock.MoveTo(now)
+	}
+}
+
+// Handle gives the node one event.
+func (h *Host) Handle(now time.Duration, e Event) {
+	h.advance(now)
+	switch e.Kind {
+	case Received:
+		meant := e.Frame.To == h.config.ID || e.Frame.To == protocols.Broadcast
+		if h.protocol != nil && (meant || h.definition.Overhears) {
+			h.protocol.Receive(e.Radio, e.Frame)
+		}
+	case Started:
+		h.drivers[e.Radio].started(e.Token)
+	case Finished:
+		h.arrived = e.Outcome.Arrived
+		h.drivers[e.Radio].finished(e.Outcome.Outcome)
+		h.arrived = false
+	case OracleChanged:
+		h.oracle = e.Graph
+		for radio := range h.drivers {
+			h.drivers[radio].wake()
+		}
+	case Stopped:
+		h.stop()
+		h.mark("node", "down")
+	case Restarted:
+		h.stop()
+		h.mark("node", "up")
+		h.start()
+	}
+}
+
+// maxSteps stops a protocol that keeps itself busy without letting time pass.
+const maxSteps = 1 << 21
+
+// Settle fires the timers that are due, lets the sources send, and returns what the node wants next.
+func (h *Host) Settle(now time.Duration) Answer {
+	h.advance(now)
+	h.offers = h.offers[:0]
+	for steps := 0; h.clock.FireOne() || h.protocolClock.FireOne() || h.sources.TopUp() || h.pullOne(); steps++ {
+		if steps == maxSteps {
+			panic("the protocol never comes to rest: a timer keeps firing at once, Wants stays true, or Pull calls Revise")
+		}
+	}
+	return Answer{Offers: h.offers, Deadline: min(h.clock.Next(), h.protocolClock.Next())}
+}
+
+// Inject sends a real application's packet. The node must be settled afterwards.
+func (h *Host) Inject(now time.Duration, p protocols.Packet) {
+	h.advance(now)
+	uplink{h}.Send(p)
+}
+
+// Wants reports whether the protocol would take a packet for an address, which means that it has a route.
+func (h *Host) Wants(to protocols.Address) bool {
+	return h.protocol != nil && h.serves(to) && h.protocol.Wants(to)
+}
+
+// Tables returns the protocol's state, and nothing while the node is stopped.
+func (h *Host) Tables() []protocols.Table {
+	if h.protocol == nil {
+		return nil
+	}
+	return h.protocol.Tables()
+}
+
+// Protocol returns the running protocol, or nil while the node is stopped.
+func (h *Host) Protocol() protocols.Protocol { return h.protocol }
+
+func (h *Host) serves(to protocols.Address) bool {
+	switch owner, known := h.config.Network.Owner(to); {
+	case known:
+		return owner != h.config.ID && h.definition.Serves(protocols.Unicast)
+	case to.IsGroup():
+		return h.definition.Serves(protocols.Multicast)
+	}
+	return to == protocols.BroadcastAddress && h.definition.Serves(protocols.OneHopBroadcast)
+}
+
+// uplink is the host as its sources see it.
+type uplink struct{ *Host }
+
+func (u uplink) Send(p protocols.Packet) {
+	u.trace(PacketSent, p, 0)
+	switch {
+	case u.protocol == nil:
+		u.drop(p, protocols.DropNodeDown)
+	case !u.serves(p.Destination()):
+		u.drop(p, protocols.DropNoRoute)
+	default:
+		u.protocol.Send(p)
+	}
+}

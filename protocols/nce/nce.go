@@ -1,0 +1,51 @@
+// Package nce is the coding layer of Park and Baek, "Integrating Random Network Coding with On-Demand
+// Multicast Routing Protocol". Only this file knows which protocol lies under it.
+package nce
+
+import (
+	"time"
+
+	"meshemu/protocols"
+	"meshemu/protocols/internal/framing"
+	"meshemu/protocols/odmrp"
+)
+
+// Definition is the protocol nce-odmrp.
+var Definition = protocols.Definition{
+	Name:    "nce-odmrp",
+	Summary: "multicast with random linear coding, over E-ODMRP or ODMRP",
+	Carries: protocols.Multicast,
+	Defaults: func() protocols.Settings {
+		return &Settings{
+			Base: odmrp.EnhancedDefinition.Name, Generation: 120, RepairWait: 200 * time.Millisecond,
+			Enhanced: odmrp.EnhancedDefaults(), Plain: odmrp.Defaults(),
+		}
+	},
+}
+
+// Settings is the table [protocol.nce-odmrp].
+type Settings struct {
+	// Base names the protocol under the coding.
+	Base string `toml:"base" oneof:"e-odmrp odmrp"`
+	// Generation is the most frames in a generation, and the bytes of every packet's vector.
+	Generation int `toml:"generation" min:"1" max:"200"`
+	// RepairWait is how long a receiver holds undecodable frames before it asks its upstream node
+	// for more packets. Zero, for never, is the paper's protocol.
+	RepairWait time.Duration `toml:"repair_wait" min:"0s" max:"1m"`
+
+	Enhanced odmrp.EnhancedSettings `toml:"e-odmrp"`
+	Plain    odmrp.Settings         `toml:"odmrp"`
+}
+
+// Validate checks the nested table of E-ODMRP.
+func (s *Settings) Validate() error { return s.Enhanced.Validate() }
+
+// New starts the base protocol with the coding layer on it.
+func (s *Settings) New(host protocols.Host) protocols.Protocol {
+	shared := newCoder(host, s.Generation, s.RepairWait)
+	layer := func() framing.Store { return &store{coder: shared} }
+	if s.Base == odmrp.Definition.Name {
+		return s.Plain.Under(layer, host)
+	}
+	return s.Enhanced.Under(layer, host)
+}

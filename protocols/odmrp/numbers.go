@@ -1,0 +1,27 @@
+package odmrp
+
+import (
+	"meshemu/protocols/internal/serial"
+	"meshemu/protocols/parts/dedup"
+)
+
+// numbers is a set of a stream's sequence numbers. They only grow, even across a restart, so what is
+// too old for the window counts as seen. A bare window would start again and let it circle the mesh.
+type numbers struct {
+	window  dedup.Window
+	started bool
+	newest  uint32
+}
+
+// add reports whether the number is new.
+func (n *numbers) add(sequence uint32) bool {
+	switch ahead := serial.After(sequence, n.newest); {
+	case !n.started || ahead && sequence-n.newest >= dedup.Span:
+		*n = numbers{started: true, newest: sequence}
+	case ahead:
+		n.newest = sequence
+	case n.newest-sequence >= dedup.Span:
+		return false
+	}
+	return n.window.Add(uint16(sequence))
+}

@@ -1,0 +1,101 @@
+package merge
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"meshemu/results"
+)
+
+// faults holds a line for each thing that stands in the way of a merge.
+type faults []string
+
+func (f *faults) add(format string, args ...any) {
+	*f = append(*f, results.Printable(fmt.Sprintf(format, args...)))
+}
+
+// commonest returns the place of the first of the items that most others are like, so that the odd one
+// out is blamed even if it comes first.
+func commonest[T any](items []T, alike func(a, b T) bool) int {
+	best, most := 0, 0
+	for i := 0; i < len(items) && most <= len(items)/2; i++ {
+		count := 0
+		for _, other := range items {
+			if alike(items[i], other) {
+				count++
+			}
+		}
+		if count > most {
+			best, most = i, count
+		}
+	}
+	return best
+}
+
+// foreign says why a folder is not a shard of the same sweep as another, or returns "".
+func foreign(folder, other *results.Folder) string {
+	if of, want := folder.Manifest.Shard.Of, other.Manifest.Shard.Of; of != want {
+		return fmt.Sprintf("it is one of %s, not of %d", results.Count(of, "shard"), want)
+	}
+	return folder.Manifest.Unlike(other.Manifest)
+}
+
+// arrange puts the shards of a sweep in order, and notes what is amiss with them.
+func (f *faults) arrange(place string, folders []*results.Folder) (Sweep, error) {
+	sweep := Sweep{Place: place}
+	folders = slices.DeleteFunc(folders, func(folder *results.Folder) bool {
+		if folder.Manifest.Shard.Whole() {
+			f.add("%s is foreign: it is a whole sweep, made without --shard", folder.Dir)
+		}
+		return folder.Manifest.Shard.Whole()
+	})
+	if len(folders) == 0 {
+		return sweep, nil
+	}
+	usual := folders[commonest(folders, func(a, b *results.Folder) bool { return foreign(a, b) == "" })]
+	sweep.Shards = make([]*results.Folder, usual.Manifest.Shard.Of)
+	for _, folder := range folders {
+		shard := folder.Manifest.Shard
+		if reason := foreign(folder, usual); reason != "" {
+			f.add("%s is foreign to %s: %s", folder.Dir, usual.Dir, reason)
+			continue
+		}
+		if twin := sweep.Shards[shard.Index-1]; twin != nil {
+			f.add("%v is repeated: in %s and in %s", shard, twin.Dir, folder.Dir)
+			continue
+		}
+		sweep.Shards[shard.Index-1] = folder
+		missing, err := folder.Missing()
+		if err != nil {
+			return sweep, err
+		}
+		if len(missing) > 0 {
+			f.add("%v is unfinished: %s lacks %s; complete it with --resume", shard, folder.Dir, results.Numbered("run", missing))
+		}
+	}
+	f.addMissing(sweep)
+	return sweep, nil
+}
+
+func (f *faults) addMissing(sweep Sweep) {
+	const most = 12
+	var absent []string
+	for i, folder := range sweep.Shards {
+		if folder == nil {
+			absent = append(absent, fmt.Sprintf("%d/%d", i+1, len(sweep.Shards)))
+		}
+	}
+	names, of := strings.Join(absent[:min(len(absent), most)], ", "), ""
+	if len(absent) > most {
+		names += fmt.Sprintf(" and %d more", len(absent)-most)
+	}
+	if sweep.Place != "." {
+		of = " of " + sweep.Place
+	}
+	if len(absent) == 1 {
+		f.add("shard %s%s is missing", names, of)
+	} else if len(absent) > 1 {
+		f.add("shards %s%s are missing", names, of)
+	}
+}

@@ -1,0 +1,163 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"meshemu/results"
+)
+
+// extent lists the values that the axis of Y must hold. One wild interval, as two runs give, may not
+// flatten the rest, so intervals are cut off some way beyond the values.
+func (c Chart) extent() []float64 {
+	values, ends := []float64{0}, []float64(nil)
+	for _, series := range c.Series {
+		for _, p := range series.Points {
+			if c.Y.shows(p.Y) {
+				values, ends = append(values, p.Y), append(ends, p.Low, p.High)
+			}
+		}
+	}
+	if c.Y.Log {
+		return values
+	}
+	const reach = 1.5
+	low, high := reach*slices.Min(values), reach*slices.Max(values)
+	for _, end := range ends {
+		values = append(values, min(max(end, low), high))
+	}
+	return values
+}
+
+// curveExtent leaves out zero where all values huddle far from it, as delivery ratios do.
+func (c Chart) curveExtent() []float64 {
+	const huddled, level = 0.75, 0.999
+	values := slices.DeleteFunc(c.extent(), math.IsNaN)
+	if rest := values[1:]; c.Kind == Curves && len(rest) > 0 {
+		if share := slices.Min(rest) / slices.Max(rest); share > huddled && share < level {
+			return rest
+		}
+	}
+	return values
+}
+
+// inset keeps the first and the last points off the frame.
+const inset = 10
+
+func (c Chart) drawCurves(canvas *canvas) (height float64) {
+	const plotHeight, axisLabelWidth = 250, 30
+	top := 4 + canvas.legend(c.Series, func(i int, x, y float64) {
+		canvas.stroke(fmt.Sprintf("M%.1f %.1fh28", x, y), c.style(i))
+		canvas.marker(x+14, y, c.style(i))
+	})
+	bottom := top + plotHeight
+
+	var xs []float64
+	for _, series := range c.Series {
+		for _, p := range series.Points {
+			xs = append(xs, p.X)
+		}
+	}
+	x, y := newScale(c.X, xs), newScale(c.Y, c.curveExtent())
+	left, right := margin+axisLabelWidth+y.widestLabel(), Width-1.5*margin
+	x.start, x.end = left+inset, right-inset
+	y.start, y.end = bottom, top
+
+	for _, t := range y.ticks {
+		canvas.line(left, y.at(t.value), right, y.at(t.value), gridColor)
+		canvas.text(left-7, y.at(t.value), "end", t.label)
+	}
+	height = canvas.bottomAxis(x, c.X.Label, top, bottom)
+	canvas.line(left, top, left, bottom, ink)
+	canvas.line(left, bottom, right, bottom, ink)
+	canvas.printf(`<g transform="rotate(-90)">`)
+	middle := (top + bottom) / 2
+	canvas.text(-middle, margin+fontSize/2, "middle", shorten(c.Y.Label, 2.3*min(middle, height-middle)))
+	canvas.printf("</g>\n")
+
+	for i, series := range c.Series {
+		if c.Kind == Distributions {
+			c.drawSteps(canvas, series, c.style(i), x, y)
+		} else {
+			c.drawCurve(canvas, series, c.style(i), x.shifted(c.dodge(i)), y)
+		}
+	}
+	return height
+}
+
+// dodge moves a curve sideways by a few pixels, so that the intervals of several do not cover each other.
+func (c Chart) dodge(index int) float64 {
+	const widest = 2 * inset
+	hasIntervals := func(s Series) bool { return slices.ContainsFunc(s.Points, Point.hasInterval) }
+	if !slices.ContainsFunc(c.Series, hasIntervals) {
+		return 0
+	}
+	count := float64(len(c.Series))
+	return (float64(index) - (count-1)/2) * min(2.5, widest/count)
+}
+
+func (c Chart) drawCurve(canvas *canvas, series Series, s style, x, y scale) {
+	points := slices.SortedStableFunc(slices.Values(series.Points), func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+	var path strings.Builder
+	move := 'M'
+	for _, p := range points {
+		if !c.X.shows(p.X) || !c.Y.shows(p.Y) {
+			move = 'M'
+			continue
+		}
+		fmt.Fprintf(&path, "%c%.1f %.1f", move, x.at(p.X), y.at(p.Y))
+		move = 'L'
+	}
+	canvas.stroke(path.String(), s)
+
+	const mostMarkers = 60
+	for i, p := range points {
+		if series.Bound || !c.X.shows(p.X) || !c.Y.shows(p.Y) || i%(len(points)/mostMarkers+1) != 0 {
+			continue
+		}
+		canvas.withTip(c.tip(series, p), func() {
+			if p.hasInterval() {
+				canvas.printf(`<path d="M%.1f %.1f%sV%.1f%s" fill="none" stroke="%s"/>`,
+					x.at(p.X), y.at(p.Low), y.ifShown(p.Low, "m-2.5 0h5m-2.5 0"), y.at(p.High), y.ifShown(p.High, "m-2.5 0h5"), s.color)
+			}
+			canvas.marker(x.at(p.X), y.at(p.Y), s)
+		})
+	}
+}
+
+func (c Chart) drawSteps(canvas *canvas, series Series, s style, x, y scale) {
+	if len(series.Points) == 0 {
+		return
+	}
+	var path strings.Builder
+	fmt.Fprintf(&path, "M%.1f %.1f", x.at(series.Points[0].X), y.start)
+	for _, p := range series.Points {
+		fmt.Fprintf(&path, "H%.1fV%.1f", x.at(p.X), y.at(p.Y))
+	}
+	canvas.stroke(path.String(), s)
+	for _, share := range []float64{0.25, 0.5, 0.75} {
+		p := series.Points[slices.IndexFunc(series.Points, func(p Point) bool { return p.Y >= share })]
+		canvas.withTip(fmt.Sprintf("%s: %.0f%% up to %s", series.Name, 100*share, results.Rounded(p.X)), func() {
+			canvas.marker(x.at(p.X), y.at(share), s)
+		})
+	}
+}
+
+func (p Point) hasInterval() bool { return p.Low < p.High }
+
+func (c Chart) tip(series Series, p Point) string {
+	place := results.Rounded(p.X)
+	if len(c.X.Categories) > 0 {
+		place = c.X.Categories[int(p.X)]
+	}
+	if series.Name != "" {
+		place = series.Name + ", " + place
+	}
+	if decimals := results.Decimals(p.Y); p.hasInterval() {
+		return fmt.Sprintf("%s: %s (%s to %s)", place, results.Rounded(p.Y), results.Fixed(p.Low, decimals), results.Fixed(p.High, decimals))
+	}
+	return place + ": " + results.Rounded(p.Y)
+}
