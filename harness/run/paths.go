@@ -3,8 +3,8 @@ package run
 import (
 	"math"
 
-	"meshemu/internal/nearest"
 	"meshemu/protocols"
+	"meshemu/protocols/parts/routing"
 )
 
 // hopsFrom counts the hops to each node over links that work both ways. It is -1 where there is no
@@ -34,7 +34,7 @@ func settleOutwards(nodes int, root protocols.NodeID, relax func(node protocols.
 	for i := range costs {
 		costs[i] = math.Inf(1)
 	}
-	var open nearest.Queue
+	var open routing.Frontier
 	lower := func(node protocols.NodeID, cost float64) {
 		if !settled[node] && cost < costs[node] {
 			costs[node] = cost

@@ -1,4 +1,4 @@
-// Package udp builds and opens IPv4/UDP packets, with real checksums.
+// Package udp builds and opens IPv4/UDP packets, with real checksums, and gives each radio its MAC address.
 package udp
 
 import (

@@ -7,7 +7,7 @@ package ether
 import (
 	"encoding/binary"
 
-	"meshemu/internal/macaddress"
+	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
@@ -25,7 +25,7 @@ const (
 
 // AppendFrame appends the Ethernet form of a frame.
 func AppendFrame(b []byte, radio protocols.Radio, frame protocols.Frame) []byte {
-	to, from := macaddress.Of(frame.To, radio), macaddress.Of(frame.From, radio)
+	to, from := udp.MAC(frame.To, radio), udp.MAC(frame.From, radio)
 	b = append(append(b, to[:]...), from[:]...)
 	return append(binary.BigEndian.AppendUint16(b, uint16(frame.Type)), frame.Payload...)
 }
@@ -36,8 +36,8 @@ func ParseFrame(b []byte) (protocols.Frame, bool) {
 		return protocols.Frame{}, false
 	}
 	return protocols.Frame{
-		To:      macaddress.Owner(b),
-		From:    macaddress.Owner(b[sourceOffset:]),
+		To:      udp.MACOwner(b),
+		From:    udp.MACOwner(b[sourceOffset:]),
 		Type:    protocols.EtherType(binary.BigEndian.Uint16(b[typeOffset:])),
 		Payload: append([]byte(nil), b[headerLen:]...),
 	}, true

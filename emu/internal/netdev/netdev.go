@@ -15,7 +15,7 @@ import (
 
 	"meshemu/emu/internal/advice"
 	"meshemu/emu/internal/ether"
-	"meshemu/internal/macaddress"
+	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
@@ -55,7 +55,7 @@ func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error
 		return 0, advice.Namespaces(err)
 	}
 	defer namespace.Close()
-	address := macaddress.Of(node, radio)
+	address := udp.MAC(node, radio)
 	veth := netlink.NewVeth(netlink.LinkAttrs{
 		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
 		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,

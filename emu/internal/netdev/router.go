@@ -9,7 +9,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"meshemu/internal/macaddress"
+	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
@@ -59,7 +59,7 @@ func attach(handle *netlink.Handle, node protocols.NodeID, radio protocols.Radio
 }
 
 func addNeighbour(handle *netlink.Handle, link netlink.Link, node protocols.NodeID, radio protocols.Radio) error {
-	mac := macaddress.Of(node, radio)
+	mac := udp.MAC(node, radio)
 	entry := netlink.Neigh{LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, HardwareAddr: mac[:]}
 	entry.IP = node.RadioAddress(radio).IP().AsSlice()
 	if err := handle.NeighSet(&entry); err != nil {

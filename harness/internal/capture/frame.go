@@ -5,7 +5,7 @@ import (
 	"hash/crc32"
 	"time"
 
-	"meshemu/internal/macaddress"
+	"meshemu/internal/udp"
 	"meshemu/linkem"
 	"meshemu/protocols"
 )
@@ -53,7 +53,7 @@ func appendMAC(b []byte, signal *linkem.Signal) []byte {
 	if signal.Attempt > 1 {
 		flags = retryFlag
 	}
-	to, from := macaddress.Of(signal.Frame.To, signal.Radio), macaddress.Of(signal.Frame.From, signal.Radio)
+	to, from := udp.MAC(signal.Frame.To, signal.Radio), udp.MAC(signal.Frame.From, signal.Radio)
 	b = append(put.AppendUint16(append(b, control, flags), uint16(signal.Reserve/time.Microsecond)), to[:]...)
 	if signal.Kind == linkem.Data || signal.Kind == linkem.RTS {
 		b = append(b, from[:]...)

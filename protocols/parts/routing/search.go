@@ -1,7 +1,6 @@
 package routing
 
 import (
-	"meshemu/internal/nearest"
 	"meshemu/protocols"
 )
 
@@ -20,7 +19,7 @@ type search struct {
 	cost     CostFunc
 	arriving [][]arrival
 	settled  []bool
-	open     nearest.Queue
+	open     Frontier
 }
 
 func newSearch(g *protocols.Graph, to protocols.NodeID, cost CostFunc) *search {

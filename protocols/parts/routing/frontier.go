@@ -1,11 +1,10 @@
-// Package nearest is the priority queue of Dijkstra's algorithm. Unlike container/heap, it allocates
-// nothing for an entry.
-package nearest
+package routing
 
 import "meshemu/protocols"
 
-// Queue gives out nodes by their cost, and by their id where that is equal. Its zero value is empty.
-type Queue struct{ heap []entry }
+// Frontier is the queue of Dijkstra's algorithm. It gives out nodes by their cost, and by their id where
+// that is equal. Unlike container/heap, it allocates nothing for an entry. Its zero value is empty.
+type Frontier struct{ heap []entry }
 
 type entry struct {
 	cost float64
@@ -17,10 +16,10 @@ func (e entry) before(other entry) bool {
 }
 
 // Empty reports whether there is nothing to pop.
-func (q *Queue) Empty() bool { return len(q.heap) == 0 }
+func (q *Frontier) Empty() bool { return len(q.heap) == 0 }
 
 // Push adds a node. One that is pushed twice comes out twice.
-func (q *Queue) Push(node protocols.NodeID, cost float64) {
+func (q *Frontier) Push(node protocols.NodeID, cost float64) {
 	added, at := entry{cost, node}, len(q.heap)
 	q.heap = append(q.heap, added)
 	for ; at > 0 && added.before(q.heap[(at-1)/2]); at = (at - 1) / 2 {
@@ -30,7 +29,7 @@ func (q *Queue) Push(node protocols.NodeID, cost float64) {
 }
 
 // Pop removes the nearest node, and returns it.
-func (q *Queue) Pop() protocols.NodeID {
+func (q *Frontier) Pop() protocols.NodeID {
 	heap, last := q.heap, len(q.heap)-1
 	node, moved, at := heap[0].node, heap[last], 0
 	for child := 1; child < last; at, child = child, 2*child+1 {

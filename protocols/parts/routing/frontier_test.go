@@ -1,4 +1,4 @@
-package nearest
+package routing
 
 import (
 	"cmp"
@@ -9,9 +9,9 @@ import (
 	"meshemu/protocols"
 )
 
-func TestQueueAgreesWithASortedList(t *testing.T) {
+func TestFrontierAgreesWithASortedList(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	var q Queue
+	var q Frontier
 	var sorted []entry
 	for step := 0; step < 2000 || len(sorted) > 0; step++ {
 		if step < 2000 && random.IntN(5) < 3 {
