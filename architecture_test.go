@@ -2,28 +2,65 @@ package meshemu_test
 
 import (
 	"os"
-	"path"
-	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
 
-// layers returns the row of each folder in the table of packages. The top folder is ".".
-func layers(t *testing.T) map[string]int {
-	page, err := os.ReadFile("docs/architecture.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, section, _ := strings.Cut(string(page), "\n## Packages\n")
-	section, _, _ = strings.Cut(section, "\n## ")
-	rows := map[string]int{}
-	folder := regexp.MustCompile("`([^`]+)`")
-	for row, firstCell := range regexp.MustCompile(`(?m)^\|[^|]*`).FindAllString(section, -1) {
-		for _, match := range folder.FindAllStringSubmatch(firstCell, -1) {
-			rows[folderOf(match[1])] = row
+// layers lists the top-level folders from the bottom up. A package may depend on its own folder and on
+// those of lower layers.
+var layers = [][]string{{"protocols"}, {"topologies"}, {"linkem", "results"}, {"node"}, {"harness"}, {"emu"}, {"internal/command"}}
+
+// layerOf returns -1 for a package outside the layers, such as a shared leaf in internal/.
+func layerOf(importPath string) (folder string, layer int) {
+	for layer, folders := range layers {
+		for _, folder := range folders {
+			if strings.HasPrefix(importPath+"/", "meshemu/"+folder+"/") {
+				return folder, layer
+			}
 		}
 	}
-	return rows
+	return "", -1
+}
+
+// TestImportsPointDown looks at indirect imports too, so that no leaf in internal/ leads upwards.
+func TestImportsPointDown(t *testing.T) {
+	filled := map[string]bool{}
+	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...") {
+		paths := strings.Fields(line)
+		folder, layer := layerOf(paths[0])
+		// The conformance suite runs whole meshes, and only tests import it.
+		if layer < 0 || paths[0] == "meshemu/protocols/protocoltest" {
+			continue
+		}
+		filled[folder] = true
+		_, _ = os.ReadDir(folderOf(paths[0])) // so that go test does not cache the result past an edit there
+		for _, dependency := range paths[1:] {
+			if other, otherLayer := layerOf(dependency); other != folder && otherLayer >= layer {
+				t.Errorf("%s depends on %s, but %s is not below %s", paths[0], dependency, other, folder)
+			}
+		}
+	}
+	for _, folder := range slices.Concat(layers...) {
+		if !filled[folder] {
+			t.Errorf("%s holds no package", folder)
+		}
+	}
+}
+
+func TestOnlyEmuTouchesNamespacesAndInterfaces(t *testing.T) {
+	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...") {
+		paths := strings.Fields(line)
+		folder, layer := layerOf(paths[0])
+		if layer < 0 || folder == "emu" || folder == "internal/command" {
+			continue
+		}
+		for _, privileged := range []string{"github.com/vishvananda/netlink", "github.com/vishvananda/netns"} {
+			if slices.Contains(paths[1:], privileged) {
+				t.Errorf("%s depends on %s", paths[0], privileged)
+			}
+		}
+	}
 }
 
 func folderOf(importPath string) string {
@@ -31,32 +68,4 @@ func folderOf(importPath string) string {
 		return "."
 	}
 	return strings.TrimPrefix(importPath, "meshemu/")
-}
-
-func TestImportsPointDownTheTableOfPackages(t *testing.T) {
-	rows := layers(t)
-	for folder := range rows {
-		if _, err := os.Stat(folder); err != nil {
-			t.Errorf("docs/architecture.md: %v", err)
-		}
-	}
-	rowOf := func(importPath string) int {
-		for folder := folderOf(importPath); ; {
-			if row, listed := rows[folder]; listed {
-				return row
-			}
-			if folder = path.Dir(folder); folder == "." {
-				t.Fatalf("docs/architecture.md does not list %s", importPath)
-			}
-		}
-	}
-	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
-		paths := strings.Fields(line)
-		row := rowOf(paths[0])
-		for _, imported := range paths[1:] {
-			if strings.HasPrefix(imported+"/", "meshemu/") && rowOf(imported) < row {
-				t.Errorf("%s imports %s, which docs/architecture.md puts above it", paths[0], imported)
-			}
-		}
-	}
 }
