@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"meshemu/harness/dissector"
 	"meshemu/harness/run"
 	"meshemu/internal/testing/conformance"
 	"meshemu/internal/testing/simtest"
@@ -27,7 +26,7 @@ func TestWiresharkReadsEveryProtocolWithoutComplaint(t *testing.T) {
 				t.Fatal(err)
 			}
 			command := exec.CommandContext(t.Context(), tshark, "-n", "-r", filepath.Join(plan.CaptureDir, "medium.pcapng"),
-				"-X", "lua_script:"+filepath.Join(plan.CaptureDir, dissector.FileName), "-o", "wlan.check_checksum:true",
+				"-X", "lua_script:"+filepath.Join(plan.CaptureDir, "meshemu.lua"), "-o", "wlan.check_checksum:true",
 				"-Y", "wlan.fc.type == 2", "-T", "fields", "-e", "frame.protocols", "-e", "_ws.expert.severity", "-e", "_ws.expert.message", "-e", "frame.number")
 			var complaints strings.Builder
 			command.Stderr = &complaints
