@@ -30,7 +30,7 @@ func NewPcap(dir string, names []string, radio linkem.Radio) (*Pcap, error) {
 	for _, number := range radio.Channels {
 		p.tunings = append(p.tunings, tune(radio.Standard, number))
 	}
-	err := os.WriteFile(filepath.Join(dir, dissector.FileName), []byte(dissector.Script()), 0o666)
+	err := os.WriteFile(filepath.Join(dir, "meshemu.lua"), []byte(dissector.Script()), 0o666)
 	if err == nil {
 		p.medium, err = create(filepath.Join(dir, "medium.pcapng"), "the whole medium")
 	}
