@@ -1,4 +1,5 @@
-// Package traffic generates a run's flows at their sources, and checks and measures them at their receivers.
+// Package traffic describes the flows of a run, as plain data. A node generates and measures those
+// that its configuration lists.
 package traffic
 
 import (
@@ -7,6 +8,12 @@ import (
 
 	"meshemu/protocols"
 )
+
+// Port is both UDP ports of a generated packet. It lies above Linux's range of ephemeral ports.
+const Port = 61900
+
+// StampSize is the least size of a payload: the flow's number, the sequence number and the time.
+const StampSize = 16
 
 // Kind is how a source paces its packets.
 type Kind string
@@ -54,26 +61,12 @@ type Receiver struct {
 	Member []Period
 }
 
-func (r *Receiver) isMember(t time.Duration) bool {
+// IsMember reports whether the packets generated at an instant are for this receiver.
+func (r *Receiver) IsMember(t time.Duration) bool {
 	for _, period := range r.Member {
 		if period.Contains(t) {
 			return true
 		}
 	}
 	return false
-}
-
-// chunk returns the part of the file that a packet carries, and false past the file's end.
-func (f *Flow) chunk(sequence uint32) ([]byte, bool) {
-	if int(sequence) >= f.chunks() {
-		return nil, false
-	}
-	room := f.Size - StampSize
-	start := int(sequence) * room
-	return f.Content[start:min(start+room, len(f.Content))], true
-}
-
-func (f *Flow) chunks() int {
-	room := f.Size - StampSize
-	return max((len(f.Content)+room-1)/room, 1)
 }

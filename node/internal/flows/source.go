@@ -1,10 +1,11 @@
-package traffic
+package flows
 
 import (
 	"time"
 
 	"meshemu/internal/rng"
 	"meshemu/internal/timers"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
 
@@ -18,7 +19,7 @@ type Network interface {
 type Sources struct {
 	network Network
 	clock   *timers.Clock
-	window  Period
+	window  traffic.Period
 	all     []*source
 	// greedy holds the sources that send whenever the network wants, the next to be served first.
 	greedy []*source
@@ -26,14 +27,14 @@ type Sources struct {
 }
 
 type source struct {
-	*Flow
+	*traffic.Flow
 	sequence uint32
 	// sent counts the window's packets for each receiver.
 	sent []int64
 }
 
 // NewSources starts those of the flows that come from the node.
-func NewSources(node protocols.NodeID, flows []Flow, window Period, seed uint64, clock *timers.Clock, network Network) *Sources {
+func NewSources(node protocols.NodeID, flows []traffic.Flow, window traffic.Period, seed uint64, clock *timers.Clock, network Network) *Sources {
 	s := &Sources{network: network, clock: clock, window: window}
 	for i := range flows {
 		if flows[i].From != node {
@@ -41,7 +42,7 @@ func NewSources(node protocols.NodeID, flows []Flow, window Period, seed uint64,
 		}
 		from := &source{Flow: &flows[i], sent: make([]int64, len(flows[i].Receivers))}
 		s.all = append(s.all, from)
-		if from.Kind == Saturate || from.Kind == File {
+		if from.Kind == traffic.Saturate || from.Kind == traffic.File {
 			s.greedy = append(s.greedy, from)
 			// The timer only wakes the node, which then calls TopUp.
 			clock.NewTimer(func() {}).SetAt(from.Active.Start)
@@ -72,7 +73,7 @@ func (s *Sources) pace(from *source, arrivals rng.Stream) {
 		}
 	}
 	next := func() float64 {
-		if from.Kind == Poisson {
+		if from.Kind == traffic.Poisson {
 			return arrivals.Exponential(1)
 		}
 		return 1
@@ -81,7 +82,7 @@ func (s *Sources) pace(from *source, arrivals rng.Stream) {
 		s.emit(from, due)
 		wait(next())
 	})
-	if from.Kind == CBR {
+	if from.Kind == traffic.CBR {
 		// A random phase keeps equal flows from colliding in step.
 		wait(arrivals.Float64())
 	} else {
@@ -92,13 +93,13 @@ func (s *Sources) pace(from *source, arrivals rng.Stream) {
 func (s *Sources) emit(from *source, created time.Duration) {
 	if s.window.Contains(created) {
 		for i := range from.Receivers {
-			if from.Receivers[i].isMember(created) {
+			if from.Receivers[i].IsMember(created) {
 				from.sent[i]++
 			}
 		}
 	}
 	s.nextID++
-	packet := from.packet(from.sequence, s.nextID, created)
+	packet := packetOf(from.Flow, from.sequence, s.nextID, created)
 	from.sequence++
 	s.network.Send(packet)
 }
@@ -108,7 +109,7 @@ func (s *Sources) emit(from *source, created time.Duration) {
 func (s *Sources) TopUp() bool {
 	now := s.clock.Now()
 	for i, from := range s.greedy {
-		if !from.Active.Contains(now) || from.Kind == File && int(from.sequence) >= from.chunks() || !s.network.Wants(from.To) {
+		if !from.Active.Contains(now) || from.Kind == traffic.File && int(from.sequence) >= chunks(from.Flow) || !s.network.Wants(from.To) {
 			continue
 		}
 		s.greedy = append(append(s.greedy[:i], s.greedy[i+1:]...), from)

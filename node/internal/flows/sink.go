@@ -1,4 +1,4 @@
-package traffic
+package flows
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 
 	"meshemu/internal/histogram"
 	"meshemu/internal/udp"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
 
@@ -19,14 +20,15 @@ type Arrivals struct {
 	Duplicates int64
 	// Delays has an entry for each of the window's packets that arrived.
 	Delays histogram.Histogram
-	// SHA256 and Took are set once the whole of a file has arrived.
+	// SHA256, Intact and Took are set once the whole of a file has arrived.
 	SHA256 string
+	Intact bool
 	Took   time.Duration
 }
 
 // Sinks receives the flows that end at one node.
 type Sinks struct {
-	window Period
+	window traffic.Period
 	all    []*sink
 	byFlow map[int]*sink
 	// Corrupt counts packets that differ from what was sent, or that are not for this node.
@@ -35,8 +37,8 @@ type Sinks struct {
 
 type sink struct {
 	Arrivals
-	flow     *Flow
-	receiver *Receiver
+	flow     *traffic.Flow
+	receiver *traffic.Receiver
 	// seen has a bit for each sequence number.
 	seen     []uint64
 	distinct int
@@ -44,7 +46,7 @@ type sink struct {
 }
 
 // NewSinks readies a node for those of the flows that it receives.
-func NewSinks(node protocols.NodeID, flows []Flow, window Period) *Sinks {
+func NewSinks(node protocols.NodeID, flows []traffic.Flow, window traffic.Period) *Sinks {
 	s := &Sinks{window: window, byFlow: map[int]*sink{}}
 	for i := range flows {
 		flow := &flows[i]
@@ -72,7 +74,7 @@ func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
 		}
 		return true
 	}
-	want, exists := to.flow.body(stamp.Sequence)
+	want, exists := bodyOf(to.flow, stamp.Sequence)
 	if !exists || !bytes.Equal(body, want) || !udp.Intact(p) || p.Source() != to.flow.From.Address() || p.Destination() != to.flow.To {
 		s.Corrupt++
 		return true
@@ -81,15 +83,15 @@ func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
 		to.Duplicates++
 		return true
 	}
-	if to.receiver.isMember(stamp.Created) {
+	if to.receiver.IsMember(stamp.Created) {
 		if s.window.Contains(now) {
-			to.Bytes += int64(StampSize + len(body))
+			to.Bytes += int64(traffic.StampSize + len(body))
 		}
 		if s.window.Contains(stamp.Created) {
 			to.Delays.Add(now - stamp.Created)
 		}
 	}
-	if to.flow.Kind == File {
+	if to.flow.Kind == traffic.File {
 		to.store(stamp.Sequence, body, now)
 	}
 	return true
@@ -109,16 +111,12 @@ func (s *sink) store(sequence uint32, body []byte, now time.Duration) {
 	if s.file == nil {
 		s.file = make([]byte, len(s.flow.Content))
 	}
-	copy(s.file[int(sequence)*(s.flow.Size-StampSize):], body)
-	if s.distinct++; s.distinct == s.flow.chunks() {
-		s.SHA256, s.Took, s.file = Hash(s.file), now-s.flow.Active.Start, nil
+	copy(s.file[int(sequence)*(s.flow.Size-traffic.StampSize):], body)
+	if s.distinct++; s.distinct == chunks(s.flow) {
+		sum := sha256.Sum256(s.file)
+		s.SHA256, s.Intact = hex.EncodeToString(sum[:]), bytes.Equal(s.file, s.flow.Content)
+		s.Took, s.file = now-s.flow.Active.Start, nil
 	}
-}
-
-// Hash returns a file's SHA-256, as sha256sum prints it.
-func Hash(content []byte) string {
-	sum := sha256.Sum256(content)
-	return hex.EncodeToString(sum[:])
 }
 
 // Report returns what has arrived so far.
