@@ -14,6 +14,7 @@ import (
 	"meshemu/internal/rng"
 	"meshemu/internal/timers"
 	"meshemu/linkem"
+	"meshemu/node/internal/flows"
 	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
@@ -53,8 +54,8 @@ type Host struct {
 
 	drivers []driver
 	offers  []linkem.Offer
-	sources *traffic.Sources
-	sinks   *traffic.Sinks
+	sources *flows.Sources
+	sinks   *flows.Sinks
 	groups  []membership
 	ledger  ledger
 	// arrived is set while a protocol hears that a frame failed which did reach its addressee.
@@ -71,10 +72,10 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 		config: config, definition: definition, settings: settings, oracle: config.Oracle,
 		random:  rng.New(config.Seed, "node", int(config.ID)).Rand(),
 		drivers: make([]driver, config.Network.Radios),
-		sinks:   traffic.NewSinks(config.ID, config.Flows, config.Window),
+		sinks:   flows.NewSinks(config.ID, config.Flows, config.Window),
 		ledger:  ledger{window: config.Window, nextBoundary: config.Window.Start},
 	}
-	h.sources = traffic.NewSources(config.ID, config.Flows, config.Window, config.Seed, &h.clock, uplink{h})
+	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Seed, &h.clock, uplink{h})
 	h.scheduleMembership()
 	h.advance(0)
 	h.start()

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"meshemu/linkem"
+	"meshemu/node/internal/flows"
 	"meshemu/node/traffic"
 	"meshemu/protocols"
 	"meshemu/results"
@@ -14,8 +15,8 @@ const maxMarks = 10_000
 
 // Report is what a node measured. It is plain data.
 type Report struct {
-	Sent     []traffic.Sent
-	Arrivals []traffic.Arrivals
+	Sent     []flows.Sent
+	Arrivals []flows.Arrivals
 	Corrupt  int64
 	Drops    results.Counts
 	Counters results.Counts
@@ -77,7 +78,7 @@ func (h *Host) mark(name, value string) {
 func (h *Host) drop(p protocols.Packet, cause protocols.DropCause) {
 	h.trace(PacketDropped, p, cause)
 	created := h.clock.Now()
-	if stamp, _, generated := traffic.ReadStamp(p); generated {
+	if stamp, _, generated := flows.ReadStamp(p); generated {
 		created = stamp.Created
 	}
 	if h.config.Window.Contains(created) {

@@ -3,7 +3,7 @@ package node
 import (
 	"time"
 
-	"meshemu/node/traffic"
+	"meshemu/node/internal/flows"
 	"meshemu/protocols"
 )
 
@@ -38,7 +38,7 @@ type PacketID struct {
 
 // Identify returns a packet's identity.
 func Identify(p protocols.Packet) PacketID {
-	stamp, _, _ := traffic.ReadStamp(p)
+	stamp, _, _ := flows.ReadStamp(p)
 	return PacketID{p.Source(), p.Destination(), uint16(p[4])<<8 | uint16(p[5]), stamp.Flow, stamp.Sequence}
 }
 

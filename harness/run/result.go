@@ -102,20 +102,20 @@ func (w *World) addFlows(run *results.Run, reports []node.Report) {
 		flow int
 		to   protocols.NodeID
 	}
-	sent, arrived := map[int][]int64{}, map[leg]traffic.Arrivals{}
+	sent, arrived := map[int][]int64{}, map[leg]int{}
 	for id, report := range reports {
 		for _, s := range report.Sent {
 			sent[s.Flow] = s.Packets
 		}
-		for _, a := range report.Arrivals {
-			arrived[leg{a.Flow, protocols.NodeID(id)}] = a
+		for i, a := range report.Arrivals {
+			arrived[leg{a.Flow, protocols.NodeID(id)}] = i
 		}
 	}
 	var delays histogram.Histogram
 	names := w.plan.Network.Names
 	for i, flow := range w.plan.Flows {
 		for j, receiver := range flow.Receivers {
-			a := arrived[leg{flow.Number, receiver.Node}]
+			a := &reports[receiver.Node].Arrivals[arrived[leg{flow.Number, receiver.Node}]]
 			row := results.Flow{
 				Flow: flow.Number, From: names[flow.From], To: names[receiver.Node], Sent: sent[flow.Number][j],
 				Delivered: a.Delays.Count, Bytes: a.Bytes, Duplicates: a.Duplicates, Delay: summarise(&a.Delays),
@@ -124,7 +124,7 @@ func (w *World) addFlows(run *results.Run, reports []node.Report) {
 				row.LeastCost = w.leastCosts[i]
 			}
 			if flow.Kind == traffic.File {
-				row.File = &results.File{Intact: a.SHA256 == traffic.Hash(flow.Content), SHA256: a.SHA256, Took: a.Took}
+				row.File = &results.File{Intact: a.Intact, SHA256: a.SHA256, Took: a.Took}
 			}
 			delays.Merge(&a.Delays)
 			run.Flows = append(run.Flows, row)

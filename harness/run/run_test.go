@@ -1,6 +1,8 @@
 package run_test
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,7 +13,6 @@ import (
 
 	"meshemu/harness/run"
 	"meshemu/internal/testing/simtest"
-	"meshemu/node/traffic"
 	"meshemu/protocols"
 	"meshemu/results"
 )
@@ -122,7 +123,7 @@ func TestFileIsCheckedAgainstItsHash(t *testing.T) {
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if file := simtest.Run(t, chain, across, "flow.path="+path).Flows[0].File; !file.Intact || file.SHA256 != traffic.Hash(content) || file.Took == 0 {
+	if file := simtest.Run(t, chain, across, "flow.path="+path).Flows[0].File; !file.Intact || file.SHA256 != fmt.Sprintf("%x", sha256.Sum256(content)) || file.Took == 0 {
 		t.Errorf("over clean links: %+v", file)
 	}
 	if file := simtest.Run(t, chain, across, "flow.path="+path, "channel.loss=0.3", "radio.attempts=1").Flows[0].File; file.Intact {
