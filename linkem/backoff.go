@@ -3,7 +3,7 @@ package linkem
 import (
 	"time"
 
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/phy"
 )
 
 // Backoff follows IEEE 802.11-2016, 10.3.4.3. No event marks a slot: the count is worked out from

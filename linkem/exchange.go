@@ -3,8 +3,8 @@ package linkem
 import (
 	"time"
 
-	"meshemu/linkem/channel"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 
@@ -121,7 +121,7 @@ func (s *station) awaits(signal *Signal) bool {
 }
 
 // accept acts on a frame that a station has decoded.
-func (m *Medium) accept(s, sender *station, link *channel.Link) {
+func (m *Medium) accept(s, sender *station, link *air.Link) {
 	signal := &sender.signal
 	if signal.Kind == Data {
 		m.passUp(s, sender, signal, link)
@@ -146,7 +146,7 @@ func (m *Medium) accept(s, sender *station, link *channel.Link) {
 }
 
 // passUp gives a node the first copy of a frame that is meant for it, or that it wants to overhear.
-func (m *Medium) passUp(s, sender *station, signal *Signal, link *channel.Link) {
+func (m *Medium) passUp(s, sender *station, signal *Signal, link *air.Link) {
 	addressed := signal.Frame.To == s.node
 	if addressed {
 		sender.current.outcome.Arrived = true

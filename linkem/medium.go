@@ -13,12 +13,13 @@ import (
 	"meshemu/internal/calendar"
 	"meshemu/internal/rng"
 	"meshemu/linkem/channel"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
 
-// Config describes a medium. It is plain data, and its settings must be resolved.
+// Config describes a medium. It is plain data, and its settings must have been through [Resolve].
 type Config struct {
 	Seed     uint64
 	Topology *topologies.Topology
@@ -59,7 +60,7 @@ type Medium struct {
 
 // band is one channel and the radios that are tuned to it, by node.
 type band struct {
-	*channel.Air
+	*air.Air
 	stations []station
 }
 
@@ -70,7 +71,7 @@ type response struct {
 
 // New returns a silent medium at time zero.
 func New(config Config, nodes Nodes) *Medium {
-	standard, size := config.Radio.PHY(), len(config.Topology.Nodes)
+	standard, size := config.Radio.phy(), len(config.Topology.Nodes)
 	m := &Medium{
 		config: config, nodes: nodes, standard: standard, difs: standard.DIFS(),
 		bands: make([]band, len(config.Radio.Channels)), digest: xxhash.New(),
@@ -87,7 +88,7 @@ func New(config Config, nodes Nodes) *Medium {
 	slots := m.stationCount()
 	for radio := range m.bands {
 		b := &m.bands[radio]
-		b.Air = channel.New(config.Channel, standard, config.Topology, config.Seed, protocols.Radio(radio))
+		b.Air = air.New(config.Channel, standard, config.Topology, config.Seed, protocols.Radio(radio))
 		b.stations = make([]station, size)
 		for node := range b.stations {
 			b.stations[node] = station{

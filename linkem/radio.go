@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"meshemu/internal/input"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/channel"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 
@@ -30,12 +32,22 @@ func DefaultRadio() Radio {
 	return Radio{Standard: "802.11b", Attempts: 7, Queue: 100, Channels: []int{1}}
 }
 
-// PHY returns the standard's timing.
-func (r *Radio) PHY() *phy.Standard { return phy.Named(r.Standard) }
+// Rates returns the rates that the radio can send at, slowest first.
+func (r *Radio) Rates() []protocols.Rate { return slices.Clone(r.phy().Rates) }
 
-// Resolve checks the settings against each other, and fills in those that follow from the rest.
-func (r *Radio) Resolve() error {
-	standard := r.PHY()
+func (r *Radio) phy() *phy.Standard { return phy.Named(r.Standard) }
+
+// Resolve checks the settings of a radio and its channel against each other, and fills in those that
+// follow from the rest.
+func Resolve(r *Radio, c *channel.Settings) error {
+	if err := r.resolve(); err != nil {
+		return err
+	}
+	return air.Resolve(c, r.phy(), r.RatePerLink)
+}
+
+func (r *Radio) resolve() error {
+	standard := r.phy()
 	switch {
 	case r.Rate != 0:
 	case r.RatePerLink:
@@ -65,7 +77,7 @@ func (r *Radio) Resolve() error {
 
 func (r *Radio) checkRate(key string, rate protocols.Rate) error {
 	var names []string
-	for _, valid := range r.PHY().Rates {
+	for _, valid := range r.phy().Rates {
 		if valid == rate {
 			return nil
 		}

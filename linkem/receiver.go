@@ -1,14 +1,14 @@
 package linkem
 
 import (
-	"meshemu/linkem/channel"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 )
 
 // Each rule decides what a receiver does about a signal that begins now. The receiver's power does
 // not yet include that signal.
 
-func (m *Medium) lock(r *station, signal *Signal, path *channel.Path, spoilt bool) {
+func (m *Medium) lock(r *station, signal *Signal, path *air.Path, spoilt bool) {
 	r.locked, r.lockedPower, r.spoilt = signal, path.Power, spoilt
 	if r.rtsNAV != 0 {
 		if m.now+m.standard.Preamble <= r.nav {
@@ -27,11 +27,11 @@ func (m *Medium) spoil(r *station) {
 	}
 }
 
-func canLock(r *station, path *channel.Path) bool {
+func canLock(r *station, path *air.Path) bool {
 	return path.Link != nil && path.Link.Audible() && !r.transmitting()
 }
 
-func (m *Medium) arriveOverlap(r *station, signal *Signal, path *channel.Path) {
+func (m *Medium) arriveOverlap(r *station, signal *Signal, path *air.Path) {
 	switch {
 	case r.locked != nil && path.Power == 0:
 	case r.locked != nil && r.lockedPower == 0 && r.power == 0 && canLock(r, path):
@@ -47,7 +47,7 @@ func (m *Medium) arriveOverlap(r *station, signal *Signal, path *channel.Path) {
 // captureRatio is ns-2's CPThresh, 10 dB.
 const captureRatio = 10
 
-func (m *Medium) arriveNS2(r *station, signal *Signal, path *channel.Path) {
+func (m *Medium) arriveNS2(r *station, signal *Signal, path *air.Path) {
 	switch {
 	case r.locked == nil:
 		m.lock(r, signal, path, r.transmitting())
@@ -62,9 +62,9 @@ func (m *Medium) arriveNS2(r *station, signal *Signal, path *channel.Path) {
 	}
 }
 
-func (m *Medium) arriveAdditive(r *station, signal *Signal, path *channel.Path) {
+func (m *Medium) arriveAdditive(r *station, signal *Signal, path *air.Path) {
 	clears := func(power, others int64, rate phy.RateIndex) bool {
-		return float64(power) >= r.band.Needs[rate]*float64(channel.NoisePower+others)
+		return float64(power) >= r.band.Needs[rate]*float64(air.NoisePower+others)
 	}
 	if r.locked != nil {
 		others := r.power - r.lockedPower + path.Power

@@ -4,7 +4,8 @@ import (
 	"time"
 
 	"meshemu/linkem/channel"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 
@@ -39,7 +40,7 @@ type Signal struct {
 	rate    phy.RateIndex
 	ack     bool
 	counted bool
-	paths   []channel.Path
+	paths   []air.Path
 }
 
 // Size returns the frame's length on the air, in bytes.
@@ -74,7 +75,7 @@ func (m *Medium) transmit(s *station, next phase) {
 	signal.paths = b.Paths(s.node, m.now)
 	s.phase, s.sentUntil = next, signal.End
 	m.scheduleEnd(s.slot, signal.End)
-	if s.spoilt = true; b.Rule != channel.NS2 {
+	if s.spoilt = true; b.Rule != air.NS2 {
 		s.locked = nil
 	}
 	for _, path := range signal.paths { // See endSignal.
@@ -87,11 +88,11 @@ func (m *Medium) transmit(s *station, next phase) {
 			m.freeze(r)
 		}
 		switch b.Rule {
-		case channel.Overlap:
+		case air.Overlap:
 			m.arriveOverlap(r, signal, path)
-		case channel.NS2:
+		case air.NS2:
 			m.arriveNS2(r, signal, path)
-		case channel.Additive:
+		case air.Additive:
 			m.arriveAdditive(r, signal, path)
 		}
 		r.power += path.Power
@@ -131,7 +132,7 @@ func (m *Medium) endSignal(s *station) {
 		if fate == channel.Received {
 			r.eifsUntil = 0
 			m.accept(r, s, path.Link)
-		} else if wasLocked || b.Rule == channel.NS2 {
+		} else if wasLocked || b.Rule == air.NS2 {
 			r.eifsUntil = m.now + m.standard.EIFS
 		}
 		m.resume(r, b.SenseThreshold)
@@ -144,7 +145,7 @@ func (m *Medium) endSignal(s *station) {
 	m.conclude(s, signal)
 }
 
-func (m *Medium) fateAt(r *station, signal *Signal, link *channel.Link) channel.Fate {
+func (m *Medium) fateAt(r *station, signal *Signal, link *air.Link) channel.Fate {
 	switch {
 	case r.down:
 		return channel.LostDown
@@ -156,7 +157,7 @@ func (m *Medium) fateAt(r *station, signal *Signal, link *channel.Link) channel.
 	return channel.LostToCollision
 }
 
-func (m *Medium) record(signal *Signal, link *channel.Link, fate channel.Fate) {
+func (m *Medium) record(signal *Signal, link *air.Link, fate channel.Fate) {
 	if signal.counted && signal.Kind == Data {
 		link.Fates[fate]++
 	}

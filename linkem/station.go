@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"meshemu/internal/rng"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 

@@ -54,10 +54,7 @@ func newBench(t *testing.T, positions []float64, change func(*Config)) *bench {
 	if change != nil {
 		change(&config)
 	}
-	if err := config.Radio.Resolve(); err != nil {
-		t.Fatal(err)
-	}
-	if err := config.Channel.Resolve(config.Radio.PHY(), config.Radio.RatePerLink); err != nil {
+	if err := Resolve(&config.Radio, &config.Channel); err != nil {
 		t.Fatal(err)
 	}
 	b := &bench{t: t, received: map[protocols.NodeID]int{}, tokens: map[protocols.NodeID]uint32{}}

@@ -4,14 +4,15 @@ import (
 	"time"
 
 	"meshemu/linkem/channel"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 
 // wireRate is the speed of a cable or a tunnel. It is finite so that a saturating flow is too.
 const wireRate = 100 * protocols.Mbps
 
-func (s *station) wireTo(node protocols.NodeID) *channel.Link {
+func (s *station) wireTo(node protocols.NodeID) *air.Link {
 	for _, wire := range s.band.Wires(s.node) {
 		if wire.To == node {
 			return wire
@@ -59,7 +60,7 @@ func (m *Medium) endOnWire(s *station) {
 	}
 }
 
-func (m *Medium) crossWire(s *station, signal *Signal, wire *channel.Link) {
+func (m *Medium) crossWire(s *station, signal *Signal, wire *air.Link) {
 	r, fate := &s.band.stations[wire.To], channel.LostDown
 	if !r.down {
 		fate = s.band.Draw(wire, 0, signal.ack, m.now)

@@ -1,4 +1,6 @@
-package channel
+// Package air decides who hears, senses and disturbs whom, and which frames are lost when nothing
+// else is sending.
+package air
 
 import (
 	"cmp"
@@ -6,7 +8,8 @@ import (
 	"time"
 
 	"meshemu/internal/rng"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/channel"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
@@ -41,7 +44,7 @@ type Air struct {
 	// Needs holds each rate's SINR threshold as a ratio, under the Additive rule.
 	Needs [phy.MaxRates]float64
 
-	settings Settings
+	settings channel.Settings
 	standard *phy.Standard
 	topology *topologies.Topology
 	geometry *geometry
@@ -56,7 +59,7 @@ type Air struct {
 }
 
 // New returns the channel of the radios with that index. The settings must be resolved.
-func New(settings Settings, standard *phy.Standard, topology *topologies.Topology, seed uint64, radio protocols.Radio) *Air {
+func New(settings channel.Settings, standard *phy.Standard, topology *topologies.Topology, seed uint64, radio protocols.Radio) *Air {
 	nodes := len(topology.Nodes)
 	if int(radio) < len(settings.LossByRadio) {
 		settings.Loss += float64((1 - settings.Loss) * settings.LossByRadio[radio])

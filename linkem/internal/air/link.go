@@ -1,38 +1,17 @@
-package channel
+package air
 
 import (
 	"time"
 
 	"meshemu/internal/rng"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/channel"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
 
-// Fate is what became of a frame at one receiver.
-type Fate uint8
-
-// The fates. All but the first are causes of loss.
-const (
-	Received Fate = iota
-	// LostToChannel is the independent draw against the link's delivery.
-	LostToChannel
-	// LostToBurst is the Gilbert-Elliott model.
-	LostToBurst
-	LostToCollision
-	// LostToHalfDuplex means that the receiver was itself sending.
-	LostToHalfDuplex
-	// LostOutOfRange means that the frame's rate does not reach the receiver.
-	LostOutOfRange
-	// LostDown means that the link is cut or the receiver is stopped.
-	LostDown
-	// Fates is the number of fates.
-	Fates
-)
-
-var fateNames = [Fates]string{"received", "channel", "burst", "collision", "half_duplex", "out_of_range", "down"}
-
-func (f Fate) String() string { return fateNames[f] }
+// fates is the number of fates.
+const fates = channel.LostDown + 1
 
 // Link is one direction of a link on one channel.
 type Link struct {
@@ -46,7 +25,7 @@ type Link struct {
 	// LastSequence is the MAC's, for its filter of duplicates.
 	LastSequence uint32
 	// Fates counts the window's frames, and Carried the data among them that reached its addressee.
-	Fates   [Fates]int64
+	Fates   [fates]int64
 	Carried int64
 
 	From, To protocols.NodeID
@@ -81,7 +60,7 @@ func (a *Air) newLink(from, to protocols.NodeID) *Link {
 	}
 	if bursts := a.settings.Bursts; bursts != nil {
 		// The first flip is at time zero, into a state drawn from the long-run shares.
-		l.bad = l.states.Float64() >= bursts.shareBad()
+		l.bad = l.states.Float64() >= shareBad(bursts)
 	}
 	return l
 }
@@ -126,16 +105,17 @@ func (a *Air) refresh(l *Link, rates phy.RateIndex) {
 	for rates > 0 && l.known(rates-1) == 0 {
 		rates--
 	}
-	l.rates, l.delivery, l.byRate = rates, a.truly(l, 0), nil
+	l.rates, l.delivery, l.byRate = rates, a.actual(l, 0), nil
 	if l.rated != nil && l.degraded == nil {
 		l.byRate = new([phy.MaxRates]float64)
 		for rate := range rates {
-			l.byRate[rate] = a.truly(l, rate)
+			l.byRate[rate] = a.actual(l, rate)
 		}
 	}
 }
 
-func (a *Air) truly(l *Link, rate phy.RateIndex) float64 {
+// actual returns the delivery at a rate with hidden error and the channel's independent loss.
+func (a *Air) actual(l *Link, rate phy.RateIndex) float64 {
 	known := l.known(rate)
 	if known == 0 || l.Wired {
 		return known
@@ -144,14 +124,14 @@ func (a *Air) truly(l *Link, rate phy.RateIndex) float64 {
 }
 
 // Draw decides the fate of a frame that nothing disturbed. ack marks one that lossless_acks spares.
-func (a *Air) Draw(l *Link, rate phy.RateIndex, ack bool, now time.Duration) Fate {
+func (a *Air) Draw(l *Link, rate phy.RateIndex, ack bool, now time.Duration) channel.Fate {
 	switch {
 	case l.cut:
-		return LostDown
+		return channel.LostDown
 	case rate >= l.rates:
-		return LostOutOfRange
+		return channel.LostOutOfRange
 	case ack && a.settings.LosslessAcks:
-		return Received
+		return channel.Received
 	}
 	delivery := l.delivery
 	if l.byRate != nil {
@@ -162,17 +142,17 @@ func (a *Air) Draw(l *Link, rate phy.RateIndex, ack bool, now time.Duration) Fat
 		delivery *= drift.Delivery.Draw(&period)
 	}
 	if delivery < 1 && l.draws.Float64() >= delivery {
-		return LostToChannel
+		return channel.LostToChannel
 	}
 	if bursts := a.settings.Bursts; bursts != nil && !l.Wired && l.burstLoses(bursts, now) {
-		return LostToBurst
+		return channel.LostToBurst
 	}
-	return Received
+	return channel.Received
 }
 
 // burstLoses steps through every change of state since the last frame, so that a link's good and bad
 // times are the same whatever is sent on it.
-func (l *Link) burstLoses(b *Bursts, now time.Duration) bool {
+func (l *Link) burstLoses(b *channel.Bursts, now time.Duration) bool {
 	for l.stateUntil <= now {
 		l.bad = !l.bad
 		mean := b.MeanGood
@@ -197,7 +177,9 @@ func (a *Air) Estimate(l *Link, rate phy.RateIndex) float64 {
 }
 
 // Truth returns the link's long-run delivery, hidden error included.
-func (a *Air) Truth(l *Link, rate phy.RateIndex) float64 { return a.longRun(l, rate, a.truly(l, rate)) }
+func (a *Air) Truth(l *Link, rate phy.RateIndex) float64 {
+	return a.longRun(l, rate, a.actual(l, rate))
+}
 
 func (a *Air) longRun(l *Link, rate phy.RateIndex, delivery float64) float64 {
 	if !l.Reaches(rate) {
@@ -207,7 +189,7 @@ func (a *Air) longRun(l *Link, rate phy.RateIndex, delivery float64) float64 {
 		delivery *= (drift.Delivery.Low + drift.Delivery.High) / 2
 	}
 	if bursts := a.settings.Bursts; bursts != nil && !l.Wired {
-		delivery *= 1 - bursts.meanLoss()
+		delivery *= 1 - meanLoss(bursts)
 	}
 	return delivery
 }
@@ -221,4 +203,10 @@ func (a *Air) BestRate(l *Link) phy.RateIndex {
 		}
 	}
 	return best
+}
+
+func shareBad(b *channel.Bursts) float64 { return float64(b.MeanBad) / float64(b.MeanGood+b.MeanBad) }
+
+func meanLoss(b *channel.Bursts) float64 {
+	return b.LossGood + float64(shareBad(b)*(b.LossBad-b.LossGood))
 }

@@ -1,11 +1,11 @@
-package channel
+package air
 
 import (
 	"math"
 	"slices"
 	"time"
 
-	"meshemu/linkem/phy"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
@@ -148,7 +148,7 @@ func (a *Air) measure(l *Link, distance float64) {
 	distance *= tolerance
 	l.nominal = 1
 	if s.Model == "shadowing" {
-		l.nominal = Shadowing(distance, s.Range, s.Beta)
+		l.nominal = shadowing(distance, s.Range, s.Beta)
 	}
 	rates := len(a.standard.Rates)
 	for rates > 0 && len(s.RateRanges) > 0 && distance > s.RateRanges[rates-1] {

@@ -1,15 +1,16 @@
-package channel
+package air
 
 import (
 	"math"
 
-	"meshemu/linkem/phy"
+	"meshemu/linkem/channel"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols/parts/portable"
 )
 
-// Shadowing returns the delivery at a distance, by Equation 1 of Lee, Misra and Rubenstein, whose R
+// shadowing returns the delivery at a distance, by Equation 1 of Lee, Misra and Rubenstein, whose R
 // is half of reach.
-func Shadowing(distance, reach, beta float64) float64 {
+func shadowing(distance, reach, beta float64) float64 {
 	half := float64(reach / 2)
 	switch {
 	case distance <= half:
@@ -45,7 +46,7 @@ type pathLoss struct {
 	exponent  float64
 }
 
-func newPathLoss(s *SINR, standard *phy.Standard) pathLoss {
+func newPathLoss(s *channel.SINR, standard *phy.Standard) pathLoss {
 	const speedOfLight = 299792458
 	aperture := speedOfLight / standard.Frequency / (4 * math.Pi)
 	loss := pathLoss{atOneMetre: fromDecibels(s.Power) * aperture * aperture, exponent: s.Exponent}
@@ -75,7 +76,7 @@ func (p pathLoss) reach(level float64) float64 {
 
 // resolveSINR makes the noise floor, the thresholds and the rates' ranges agree: those that the
 // scenario left out follow from those that it gave.
-func (s *Settings) resolveSINR(standard *phy.Standard) {
+func resolveSINR(s *channel.Settings, standard *phy.Standard) {
 	loss := newPathLoss(&s.SINR, standard)
 	if s.SINR.Noise == nil {
 		threshold := float64(slowestThreshold)

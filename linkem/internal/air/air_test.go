@@ -1,4 +1,4 @@
-package channel
+package air
 
 import (
 	"math"
@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"meshemu/internal/units"
-	"meshemu/linkem/phy"
+	"meshemu/linkem/channel"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
@@ -20,11 +21,11 @@ func line(positions ...float64) *topologies.Topology {
 	return t
 }
 
-func newAir(t *testing.T, topology *topologies.Topology, change func(*Settings)) *Air {
+func newAir(t *testing.T, topology *topologies.Topology, change func(*channel.Settings)) *Air {
 	t.Helper()
-	settings, standard := Defaults(), phy.Named("802.11b")
+	settings, standard := channel.Defaults(), phy.Named("802.11b")
 	change(&settings)
-	if err := settings.Resolve(standard, false); err != nil {
+	if err := Resolve(&settings, standard, false); err != nil {
 		t.Fatal(err)
 	}
 	return New(settings, standard, topology, 1, 0)
@@ -35,7 +36,7 @@ func measure(a *Air, l *Link, ack bool) float64 {
 	const frames = 100_000
 	received := 0
 	for i := range frames {
-		if a.Draw(l, 0, ack, time.Duration(i)*time.Millisecond) == Received {
+		if a.Draw(l, 0, ack, time.Duration(i)*time.Millisecond) == channel.Received {
 			received++
 		}
 	}
@@ -53,20 +54,20 @@ func TestShadowingFollowsItsFormula(t *testing.T) {
 	for _, row := range []struct{ distance, beta, want float64 }{
 		{50, 0.5, 0.8}, {125, 0.5, 0.5}, {200, 0.5, 0.2}, {100, 2, 0.7952}, {150, 2, 0.2048}, {100, 0.75, 0.64223}, {250, 2, 0},
 	} {
-		a := newAir(t, line(0, row.distance), func(s *Settings) { s.Model, s.Beta = "shadowing", row.beta })
+		a := newAir(t, line(0, row.distance), func(s *channel.Settings) { s.Model, s.Beta = "shadowing", row.beta })
 		near(t, "the oracle's delivery", a.Estimate(a.Link(0, 1), 0), row.want, 1e-5)
 		near(t, "the measured delivery", measure(a, a.Link(0, 1), false), row.want, 0.005)
 	}
-	if a := newAir(t, line(0, 251), func(s *Settings) { s.Model = "shadowing" }); a.Link(0, 1) != nil {
+	if a := newAir(t, line(0, 251), func(s *channel.Settings) { s.Model = "shadowing" }); a.Link(0, 1) != nil {
 		t.Error("there is a link beyond the range")
 	}
 }
 
 func TestLossesMultiplyAndAcksCanBeSpared(t *testing.T) {
-	a := newAir(t, line(0, 50), func(s *Settings) {
+	a := newAir(t, line(0, 50), func(s *channel.Settings) {
 		s.Model, s.Loss, s.LossByRadio, s.LosslessAcks = "shadowing", 0.1, []float64{0.5}, true
-		s.Drift = &Drift{Every: 10 * time.Millisecond, Delivery: units.Span{Low: 0.6, High: 1}}
-		s.Bursts = &Bursts{MeanGood: 3 * time.Millisecond, MeanBad: time.Millisecond, LossGood: 0.1, LossBad: 0.5}
+		s.Drift = &channel.Drift{Every: 10 * time.Millisecond, Delivery: units.Span{Low: 0.6, High: 1}}
+		s.Bursts = &channel.Bursts{MeanGood: 3 * time.Millisecond, MeanBad: time.Millisecond, LossGood: 0.1, LossBad: 0.5}
 	})
 	const want = 0.8 * 0.9 * 0.5 * 0.8 * 0.8
 	near(t, "the oracle's delivery", a.Estimate(a.Link(0, 1), 0), want, 1e-9)
@@ -75,7 +76,7 @@ func TestLossesMultiplyAndAcksCanBeSpared(t *testing.T) {
 }
 
 func TestErrorIsHiddenFromTheOracle(t *testing.T) {
-	a := newAir(t, line(0, 50), func(s *Settings) { s.Model, s.Error = "shadowing", units.Span{Low: -0.3, High: -0.1} })
+	a := newAir(t, line(0, 50), func(s *channel.Settings) { s.Model, s.Error = "shadowing", units.Span{Low: -0.3, High: -0.1} })
 	forward, reverse := a.Truth(a.Link(0, 1), 0), a.Truth(a.Link(1, 0), 0)
 	near(t, "the oracle's delivery", a.Estimate(a.Link(0, 1), 0), 0.8, 1e-9)
 	near(t, "the true delivery", forward, 0.6, 0.1)
@@ -85,8 +86,8 @@ func TestErrorIsHiddenFromTheOracle(t *testing.T) {
 	}
 }
 
-func bursty(s *Settings) {
-	s.Bursts = &Bursts{}
+func bursty(s *channel.Settings) {
+	s.Bursts = &channel.Bursts{}
 	s.Bursts.SetDefaults()
 }
 
@@ -95,7 +96,7 @@ func TestBurstsHaveTheirMeanLossAndLength(t *testing.T) {
 	const frames = 4_000_000
 	lost, bursts, long, length := 0, 0, 0, 0
 	for i := range frames {
-		if a.Draw(a.Link(0, 1), 0, false, time.Duration(i)*time.Millisecond) == LostToBurst {
+		if a.Draw(a.Link(0, 1), 0, false, time.Duration(i)*time.Millisecond) == channel.LostToBurst {
 			lost, length = lost+1, length+1
 		} else if length > 0 {
 			if bursts++; length > 100 {
@@ -111,7 +112,7 @@ func TestBurstsHaveTheirMeanLossAndLength(t *testing.T) {
 }
 
 func TestBurstsRunInTimeAndForEachDirection(t *testing.T) {
-	sample := func(from, to protocols.NodeID, every time.Duration) (eachSecond []Fate) {
+	sample := func(from, to protocols.NodeID, every time.Duration) (eachSecond []channel.Fate) {
 		a := newAir(t, line(0, 50), bursty)
 		for now := time.Duration(0); now < 200*time.Second; now += every {
 			if fate := a.Draw(a.Link(from, to), 0, false, now); now%time.Second == 0 {
@@ -134,7 +135,7 @@ func TestSenseHopsDeferButDoNotDisturb(t *testing.T) {
 	for node := range protocols.NodeID(3) {
 		chain.Links = append(chain.Links, topologies.Link{A: node, B: node + 1, Delivery: 1})
 	}
-	a := newAir(t, chain, func(s *Settings) { s.SenseHops = 2 })
+	a := newAir(t, chain, func(s *channel.Settings) { s.SenseHops = 2 })
 	if got, want := a.Paths(0, 0), []Path{{1, 1, 1, a.Link(0, 1)}, {2, 1, 0, nil}}; !slices.Equal(got, want) {
 		t.Errorf("paths %v, want %v", got, want)
 	}
@@ -146,7 +147,7 @@ func TestSenseHopsDeferButDoNotDisturb(t *testing.T) {
 func TestLinksFollowMovement(t *testing.T) {
 	walk := line(0, 0)
 	walk.Tracks = []topologies.Track{{{}}, {{At: time.Second}, {At: 11 * time.Second, Point: topologies.Point{X: 500}}}}
-	a := newAir(t, walk, func(s *Settings) { s.Model = "shadowing" })
+	a := newAir(t, walk, func(s *channel.Settings) { s.Model = "shadowing" })
 	// Out of order, since a position depends on the time alone.
 	for _, row := range [][2]float64{{5, 0.2}, {0, 1}, {7, 0}, {2, 0.8}, {99, 0}} {
 		delivery := 0.0
