@@ -105,7 +105,7 @@ func newPlan(point *scenario.Point, seed uint64, window traffic.Period, end time
 			Overhear: definition.Overhears, CountFrom: window.Start, CountUntil: window.End,
 		},
 		Network: &protocols.Network{
-			Names: topology.Names(), Radios: len(radio.Channels), Rate: radio.Rate, Rates: radio.PHY().Rates,
+			Names: topology.Names(), Radios: len(radio.Channels), Rate: radio.Rate, Rates: radio.Rates(),
 			RatePerLink: radio.RatePerLink, Attempts: radio.Attempts, Queue: radio.Queue, Probe: point.Protocol.Probe,
 		},
 	}}

@@ -6,6 +6,7 @@ import (
 	"meshemu/harness/internal/bind"
 	"meshemu/harness/internal/document"
 	"meshemu/internal/input"
+	"meshemu/linkem"
 	"meshemu/protocols"
 )
 
@@ -73,10 +74,7 @@ func (p *Protocol) resolve(table document.Table, registry Registry) (map[string]
 
 // check holds the keys against each other, and fills in those that follow from the rest.
 func (s *Scenario) check() error {
-	if err := s.Radio.Resolve(); err != nil {
-		return err
-	}
-	if err := s.Channel.Resolve(s.Radio.PHY(), s.Radio.RatePerLink); err != nil {
+	if err := linkem.Resolve(&s.Radio, &s.Channel); err != nil {
 		return err
 	}
 	if given, radios := len(s.Channel.LossByRadio), len(s.Radio.Channels); given > radios {
