@@ -31,6 +31,8 @@ local types = {
 }
 
 local messages = {}
+-- Other plugins register here for the kinds of their own protocols.
+local custom_kinds = DissectorTable.new("meshemu.kind", "meshemu kind", ftypes.UINT8, base.HEX)
 local truncated = {}
 
 -- A reader walks one message.
@@ -138,6 +140,7 @@ end
 function mesh.dissector(tvb, pinfo, root)
   local message = tvb:len() > 0 and messages[tvb(0, 1):uint()]
   if not message then
+    if tvb:len() > 0 and custom_kinds:try(tvb(0, 1):uint(), tvb, pinfo, root) > 0 then return tvb:len() end
     root:add(mesh, tvb()):add_expert_info(PI_UNDECODED, PI_WARN, "Unknown kind of message")
     return tvb:len()
   end

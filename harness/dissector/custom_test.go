@@ -15,18 +15,22 @@ import (
 	"meshemu/protocols"
 )
 
-const firstTag = 0x1122334455667700
+// firstTag begins with a byte that is a custom kind of message.
+const firstTag uint64 = 0xF022334455667700
 
 // tagger broadcasts each packet once in the frames of examples/flood, with tags that a test can foretell.
 type tagger struct {
 	host    protocols.Host
+	ether   protocols.EtherType
 	waiting protocols.Packet
 	sent    uint64
 }
 
-type taggerSettings struct{}
+type taggerSettings struct{ ether protocols.EtherType }
 
-func (taggerSettings) New(host protocols.Host) protocols.Protocol { return &tagger{host: host} }
+func (s taggerSettings) New(host protocols.Host) protocols.Protocol {
+	return &tagger{host: host, ether: s.ether}
+}
 
 func (p *tagger) Wants(protocols.Address) bool             { return p.waiting == nil }
 func (p *tagger) Receive(protocols.Radio, protocols.Frame) {}
@@ -40,7 +44,7 @@ func (p *tagger) Send(packet protocols.Packet) {
 func (p *tagger) Pull(protocols.Radio) (protocols.Transmission, bool) {
 	payload := append(binary.BigEndian.AppendUint64(nil, firstTag+p.sent), p.waiting...)
 	return protocols.Transmission{
-		Frame:   protocols.Frame{To: protocols.Broadcast, Type: protocols.EtherCustom, Payload: payload},
+		Frame:   protocols.Frame{To: protocols.Broadcast, Type: p.ether, Payload: payload},
 		Started: func() { p.waiting, p.sent = nil, p.sent+1 },
 	}, p.waiting != nil
 }
@@ -63,6 +67,14 @@ func example(t *testing.T, heading, language string) string {
 
 func TestTheManualsPluginReadsCustomFrames(t *testing.T) {
 	testenv.Tool(t, "tshark")
+	plugin := example(t, "Your own frames", "lua")
+	t.Run("by EtherType", func(t *testing.T) { readCustomFrames(t, protocols.EtherCustom, plugin) })
+	t.Run("by kind", func(t *testing.T) {
+		readCustomFrames(t, protocols.EtherMesh, plugin+`DissectorTable.get("meshemu.kind"):add(0xF0, flood)`)
+	})
+}
+
+func readCustomFrames(t *testing.T, ether protocols.EtherType, plugin string) {
 	plan, _ := simtest.Plan(t, `
 		warmup = "0s"
 		duration = "3s"
@@ -70,11 +82,11 @@ func TestTheManualsPluginReadsCustomFrames(t *testing.T) {
 		protocol.name = "static"
 		flow = [{from = "n1", to = "n2", rate = "1pps"}]`)
 	plan.CaptureDir = t.TempDir()
-	definition := protocols.Definition{Name: "static", Defaults: func() protocols.Settings { return &taggerSettings{} }}
+	definition := protocols.Definition{Name: "static", Defaults: func() protocols.Settings { return &taggerSettings{ether} }}
 	if _, err := run.Simulate(t.Context(), plan, definition, nil); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.WriteFile(filepath.Join(plan.CaptureDir, "flood.lua"), []byte(example(t, "Your own frames", "lua")), 0o666); err != nil {
+	if err := os.WriteFile(filepath.Join(plan.CaptureDir, "flood.lua"), []byte(plugin), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	command := exec.CommandContext(t.Context(), "sh", "-c", example(t, "Your own frames", "sh"))
@@ -82,7 +94,7 @@ func TestTheManualsPluginReadsCustomFrames(t *testing.T) {
 	var complaints, want strings.Builder
 	command.Stderr = &complaints
 	got, err := command.Output()
-	for n := range 3 {
+	for n := range uint64(3) {
 		fmt.Fprintf(&want, "02:00:00:00:00:01\t%#x\t%d\n", firstTag+n, n)
 	}
 	if err != nil || string(got) != want.String() {

@@ -7,9 +7,6 @@ import (
 	"strings"
 )
 
-// FileName is what the plugin is called on disk.
-const FileName = "meshemu.lua"
-
 var (
 	//go:embed core.lua
 	core string
