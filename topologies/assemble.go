@@ -7,7 +7,6 @@ import (
 	"meshemu/internal/input"
 	"meshemu/protocols"
 	"meshemu/topologies/internal/geo"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/quality"
 	"meshemu/topologies/internal/survey"
 )
@@ -32,7 +31,7 @@ func assemble(stated, positions *survey.Survey, spec FileSpec) (*Document, error
 	if err != nil {
 		return nil, err
 	}
-	a.Rules, a.Asked, a.Doubts = reading.Rules, reading.Asked, reading.Doubts
+	a.Rules, a.Asked, a.doubts = reading.Rules, reading.Asked, reading.Doubts
 	a.declareNodes()
 	ends, err := a.findEnds()
 	if err != nil {
@@ -108,8 +107,8 @@ func (a *assembler) findEnds() ([][2]protocols.NodeID, error) {
 			case aliased:
 				id = owner
 				s.Notes.Count(link.Line, "link ends named by another address of their node")
-			case len(a.Nodes) == limits.Nodes:
-				return nil, s.Errorf(link.Line, "%s", limits.Past("nodes", limits.Nodes))
+			case len(a.Nodes) == survey.MaxNodes:
+				return nil, s.Errorf(link.Line, "%s", survey.Past("nodes", survey.MaxNodes))
 			default:
 				id = protocols.NodeID(len(a.Nodes))
 				a.ids[name], a.Nodes = id, append(a.Nodes, Node{Name: name})

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"meshemu/internal/units"
 	"meshemu/protocols"
 	"meshemu/topologies"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/summary"
+	"meshemu/topologies/internal/survey"
 )
 
 const (
@@ -54,7 +54,7 @@ func TestGridIsNamedRowByRow(t *testing.T) {
 }
 
 func TestLineDrawsEachGap(t *testing.T) {
-	d := describe(func(s *topologies.Spec) { s.Nodes, s.Spacing = new(200), &units.Span{Low: 25, High: 75} })
+	d := describe(func(s *topologies.Spec) { s.Nodes, s.Spacing = new(200), &topologies.Span{Low: 25, High: 75} })
 	mesh := mustBuild(t, d, 1, nil)
 	var gaps []float64
 	for i, node := range mesh.Nodes[1:] {
@@ -89,7 +89,7 @@ func TestRandomIsConnectedAndSpaced(t *testing.T) {
 		mesh := mustBuild(t, d, seed, nil)
 		pairs, length := pairsByLength(mesh)
 		within, _ := mesh.LinksWithin(radioRange)
-		if parts := topologies.Parts(100, pairs); len(parts) != 1 || length(pairs[0]) < 125 || len(within) != len(pairs) {
+		if parts := summary.Parts(100, pairs); len(parts) != 1 || length(pairs[0]) < 125 || len(within) != len(pairs) {
 			t.Errorf("seed %d: %d parts, nearest %g m, %d of %d links", seed, len(parts), length(pairs[0]), len(within), len(pairs))
 		}
 	}
@@ -97,7 +97,7 @@ func TestRandomIsConnectedAndSpaced(t *testing.T) {
 
 func TestMaxLinksTakesTheShortestFirst(t *testing.T) {
 	d := randomSquare(60, 500)
-	d.Topology.Connected, d.Topology.MaxLinks, d.Topology.Delivery = true, 4, &units.Span{Low: 0.9, High: 1}
+	d.Topology.Connected, d.Topology.MaxLinks, d.Topology.Delivery = true, 4, &topologies.Span{Low: 0.9, High: 1}
 	for seed := range uint64(10) {
 		mesh := mustBuild(t, d, seed, nil)
 		pairs, _ := pairsByLength(mesh)
@@ -113,7 +113,7 @@ func TestMaxLinksTakesTheShortestFirst(t *testing.T) {
 		same := slices.EqualFunc(mesh.Links, want, func(got, want topologies.Link) bool {
 			return got.A == want.A && got.B == want.B && got.Delivery >= 0.9 && got.Delivery < 1
 		})
-		if !same || !mesh.Explicit || len(topologies.Parts(60, mesh.Links)) != 1 {
+		if !same || !mesh.Explicit || len(summary.Parts(60, mesh.Links)) != 1 {
 			t.Errorf("seed %d: %s", seed, linksOf(mesh))
 		}
 	}
@@ -156,7 +156,7 @@ func TestBadDescriptionsNameTheirKey(t *testing.T) {
 		return d
 	}
 	moving := func(d topologies.Description) topologies.Description {
-		d.Mobility = topologies.MobilitySpec{Model: topologies.ModelWaypoint, Speed: units.Span{Low: 1000, High: 1000}}
+		d.Mobility = topologies.MobilitySpec{Model: topologies.ModelWaypoint, Speed: topologies.Span{Low: 1000, High: 1000}}
 		return d
 	}
 	none, line := describe(func(*spec) {}), describe(func(s *spec) { s.Nodes = new(3) })
@@ -167,7 +167,7 @@ func TestBadDescriptionsNameTheirKey(t *testing.T) {
 		"topology: the scenario has no topology":       none,
 		"topology.cols: a topology of kind":            describe(func(s *spec) { s.Rows = new(2) }),
 		"topology.path: a topology of kind":            describe(func(s *spec) { s.Kind = topologies.KindFile }),
-		"topology.nodes: past the limit on nodes":      randomSquare(limits.Nodes+1, 100),
+		"topology.nodes: past the limit on nodes":      randomSquare(survey.MaxNodes+1, 100),
 		"topology.rows: 300 rows of 300 are past":      describe(func(s *spec) { s.Rows, s.Cols = new(300), new(300) }),
 		"topology.min_spacing: found no room":          crowded,
 		"topology.connected: none of":                  sparse,

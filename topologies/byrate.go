@@ -6,7 +6,6 @@ import (
 
 	"meshemu/internal/units"
 	"meshemu/protocols"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -19,15 +18,6 @@ func parseRate(text string) (protocols.Rate, bool) {
 	return max(rate, 0), err == nil && rate > 0
 }
 
-// FormatByRate writes deliveries by rate as files hold them: "1Mbps 0.9 0.8; 11Mbps 0.5 0.4".
-func FormatByRate(deliveries []RatedDelivery) string {
-	entries := make([]string, len(deliveries))
-	for i, d := range deliveries {
-		entries[i] = fmt.Sprintf("%v %g %g", d.Rate, d.Delivery, d.Reverse)
-	}
-	return strings.Join(entries, "; ")
-}
-
 func parseByRate(text string) ([]RatedDelivery, error) {
 	var deliveries []RatedDelivery
 	for entry := range strings.SplitSeq(text, ";") {
@@ -37,8 +27,8 @@ func parseByRate(text string) ([]RatedDelivery, error) {
 			return nil, fmt.Errorf(`by_rate needs a rate and two deliveries from 0 to 1, as in "1Mbps 0.9 0.8; 11Mbps 0.5 0.4", not %s`, survey.Quote(entry))
 		case count > 0 && rated.Rate <= deliveries[count-1].Rate:
 			return nil, fmt.Errorf("by_rate must list each rate once, slowest first, but %v follows %v", rated.Rate, deliveries[count-1].Rate)
-		case count == limits.Rates:
-			return nil, fmt.Errorf("by_rate is %s", limits.Past("bit rates", limits.Rates))
+		case count == survey.MaxRates:
+			return nil, fmt.Errorf("by_rate is %s", survey.Past("bit rates", survey.MaxRates))
 		}
 		deliveries = append(deliveries, rated)
 	}

@@ -3,6 +3,8 @@ package topologies
 import (
 	"iter"
 	"math"
+
+	"meshemu/topologies/internal/partition"
 )
 
 // cells finds the points near a place without looking at the others.
@@ -45,15 +47,15 @@ func (c *cells) near(p Point) iter.Seq2[int, float64] {
 func connectedWithin(points []Point, reach float64) bool {
 	// Short hops join a crowded area cheaply, where a long reach would compare every pair.
 	for radius := min(reach, meanSpacing(points)); ; radius = min(reach, 2*radius) {
-		parts, index := newPartition(len(points)), newCells(points, radius)
+		parts, index := partition.New(len(points)), newCells(points, radius)
 		for i, p := range points {
 			for j := range index.near(p) {
-				parts.join(i, j)
+				parts.Join(i, j)
 			}
 			index.add(i)
 		}
-		if parts.parts == 1 || radius == reach {
-			return parts.parts == 1
+		if parts.Count() == 1 || radius == reach {
+			return parts.Count() == 1
 		}
 	}
 }

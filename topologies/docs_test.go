@@ -18,8 +18,8 @@ func TestTheManualsExamplesReadAsTheirFormats(t *testing.T) {
 	var formats []string
 	for _, example := range regexp.MustCompile("(?s)```(?:json|xml|csv|text|tcl)\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
 		d := mustParse(t, example[1], nil)
-		if formats = append(formats, d.Format); len(d.Doubts) > 0 {
-			t.Errorf("%s: %v", d.Format, d.Doubts)
+		if formats = append(formats, d.Format); len(doubtsOf(d)) > 0 {
+			t.Errorf("%s: %v", d.Format, doubtsOf(d))
 		}
 	}
 	want := []string{"NetJSON", "meshnet-lab", "meshviewer", "GraphML", "CSV", "CSV", "edge list", "Roofnet", "ns-2", "BonnMotion"}

@@ -17,11 +17,22 @@ import (
 // Document is a topology as a file gave it.
 type Document struct {
 	Topology
+	// File is what messages call the file, and Format the name of its kind.
 	File, Format string
-	// Rules says how the file's numbers became deliveries, where the user did not.
-	Rules []string
-	// Doubts holds what the user must settle before the deliveries can be used.
-	Doubts []survey.Doubt
+	// Rules says how the file's numbers became deliveries where the user did not, and Asked where the user did.
+	Rules, Asked []string
+
+	doubts []survey.Doubt
+}
+
+// Doubts words what the user must settle before the deliveries can be used. spell writes a key of
+// [FileSpec] and its value as the caller's users would give them.
+func (d *Document) Doubts(spell func(key, value string) string) []string {
+	var doubts []string
+	for _, doubt := range d.doubts {
+		doubts = append(doubts, doubt.Advise(spell))
+	}
+	return doubts
 }
 
 var (
@@ -29,16 +40,16 @@ var (
 	tomlKey   = lazy.Regexp(`^[\w."'-]+\s*=`)
 )
 
-// IsTopology reports whether a file is a topology or a movement trace, rather than a TOML scenario.
+// IsTopology reports whether a text is a topology or a movement trace, rather than a TOML scenario.
 // It looks at the first lines only, and takes a scenario with mistakes for a scenario. An empty
 // file counts as a topology, whose reader says that it is empty.
-func IsTopology(text textfile.Text) bool {
+func IsTopology(text string) bool {
 	const sampledLines = 50
 	if first := firstByte(text); first == '{' || first == '<' || first == 0 {
 		return true
 	}
 	lines, keys := 0, 0
-	for line := range strings.Lines(text.Body) {
+	for line := range strings.Lines(text) {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
@@ -60,8 +71,8 @@ func IsTopology(text textfile.Text) bool {
 	return 2*keys < lines
 }
 
-func firstByte(text textfile.Text) byte {
-	if rest := strings.TrimSpace(text.Body); rest != "" {
+func firstByte(text string) byte {
+	if rest := strings.TrimSpace(text); rest != "" {
 		return rest[0]
 	}
 	return 0
@@ -75,10 +86,10 @@ func surveyOf(text textfile.Text, spec FileSpec, positions bool) (*survey.Survey
 	for _, note := range text.Notes {
 		s.Notes.Addf("%s", note)
 	}
-	switch first := firstByte(text); {
+	switch first := firstByte(text.Body); {
 	case first == '<':
 		return s, graphfile.ReadGraphML(text, s)
-	case !IsTopology(text):
+	case !IsTopology(text.Body):
 		return nil, text.Errorf(1, "this looks like a scenario or a list of settings, not a topology")
 	case first == '{' || first == '[' && jsonArray().MatchString(text.Body[:min(len(text.Body), 1000)]):
 		return s, graphfile.ReadJSON(text, s)

@@ -62,7 +62,7 @@ func (f *Files) readTrace(path string) (*Document, error) {
 		if err != nil {
 			return nil, err
 		}
-		if first := firstByte(text); first == '{' || first == '<' || !IsTopology(text) {
+		if first := firstByte(text.Body); first == '{' || first == '<' || !IsTopology(text.Body) {
 			return nil, text.Errorf(1, "this is not a movement trace in the format of ns-2 or BonnMotion")
 		}
 		return parseTrace(text)

@@ -31,8 +31,8 @@ func (a *assembler) filter() error {
 	}
 	if a.spec.LargestPart {
 		parts := partitionBy(len(a.Nodes), a.Links)
-		largest := parts.largest()
-		a.keep(func(node int) bool { return parts.root(node) == largest }, "nodes outside the largest part, left out as asked")
+		largest := int(parts.Parts()[0][0])
+		a.keep(func(node int) bool { return parts.Root(node) == largest }, "nodes outside the largest part, left out as asked")
 	}
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"meshemu/internal/input"
-	"meshemu/topologies/internal/survey"
 )
 
 func (b *builder) fromFile() error {
@@ -15,16 +14,16 @@ func (b *builder) fromFile() error {
 	if err != nil {
 		return err
 	}
-	if len(document.Doubts) > 0 {
-		return input.AtLine(document.File, 0, "%s", document.Doubts[0].Advise(func(o survey.Option) string {
-			return "--set topology." + o.Key + "=" + o.Value
-		}))
+	if doubts := document.Doubts(asSetting); len(doubts) > 0 {
+		return input.AtLine(document.File, 0, "%s", doubts[0])
 	}
 	b.mesh = document.Topology
 	b.mesh.Notes = nil
 	b.noteDocument(document)
 	return b.placeNamed()
 }
+
+func asSetting(key, value string) string { return "--set topology." + key + "=" + value }
 
 func (b *builder) noteDocument(document *Document) {
 	for _, note := range slices.Concat(document.Rules, document.Notes) {

@@ -25,7 +25,9 @@ func fuzzReader(f *testing.F, seeds ...string) {
 			return
 		}
 		wantSound(t, &d.Topology)
-		wantRoundTrip(t, d.Snapshot(0))
+		still := d.Topology
+		still.Tracks = nil
+		wantRoundTrip(t, &still)
 	})
 }
 

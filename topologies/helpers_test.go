@@ -77,3 +77,7 @@ func wantText(t *testing.T, text string, parts ...string) {
 
 func wirelessOnly(spec *topologies.FileSpec) { spec.WirelessOnly = true }
 func asETX(spec *topologies.FileSpec)        { spec.Quality = "etx" }
+
+func doubtsOf(d *topologies.Document) []string {
+	return d.Doubts(func(key, value string) string { return key + "=" + value })
+}

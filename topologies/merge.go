@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/quality"
 	"meshemu/topologies/internal/survey"
 )
@@ -15,8 +14,8 @@ import (
 func (a *assembler) mergeLinks(ends [][2]protocols.NodeID, values []quality.Value) error {
 	pairs := groupByPair(a.reports(ends, values))
 	m := merger{notes: &a.stated.Notes, rates: findRates(pairs), directed: a.isDirected(pairs), forced: a.spec.Direction != auto}
-	if len(m.rates) > limits.Rates {
-		return a.stated.Errorf(0, "%s", limits.Past("bit rates", limits.Rates))
+	if len(m.rates) > survey.MaxRates {
+		return a.stated.Errorf(0, "%s", survey.Past("bit rates", survey.MaxRates))
 	}
 	if len(m.rates) > 0 {
 		a.Rules = append(a.Rules, fmt.Sprintf("there is a delivery for each of %v; any other rate takes that of %v", m.rates, m.rates[0]))

@@ -5,7 +5,7 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/survey"
 )
 
 func (b *builder) move() error {
@@ -57,16 +57,16 @@ func (b *builder) wander() ([]Track, error) {
 		last := Waypoint{Point: node.Position}
 		track := Track{last}
 		for last.At < b.Length && b.Mobility.Speed.High > 0 {
-			target, speed := field.draw(&stream), b.Mobility.Speed.Draw(&stream)
-			seconds := min(last.Distance(target)/max(speed, 1e-9), limits.Seconds)
+			target, speed := field.draw(&stream), b.Mobility.Speed.draw(&stream)
+			seconds := min(last.Distance(target)/max(speed, 1e-9), survey.MaxSeconds)
 			last = Waypoint{last.At + max(1, time.Duration(seconds*float64(time.Second))), target}
 			track = append(track, last)
 			if b.Mobility.Pause > 0 {
 				last.At += b.Mobility.Pause
 				track = append(track, last)
 			}
-			if total+len(track) > limits.Waypoints {
-				return nil, input.AtKey("mobility.speed", "%s; slow the nodes, enlarge the area or shorten the run", limits.Past("waypoints", limits.Waypoints))
+			if total+len(track) > survey.MaxWaypoints {
+				return nil, input.AtKey("mobility.speed", "%s; slow the nodes, enlarge the area or shorten the run", survey.Past("waypoints", survey.MaxWaypoints))
 			}
 		}
 		tracks[i], total = track, total+len(track)

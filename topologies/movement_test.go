@@ -5,7 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"meshemu/internal/units"
 	"meshemu/topologies"
 )
 
@@ -94,7 +93,7 @@ func TestTracesMoveAScenariosNodes(t *testing.T) {
 func TestRandomWaypoint(t *testing.T) {
 	d := randomSquare(20, 500)
 	d.Nodes = []topologies.NodeSpec{{Name: "base", At: new("centre"), Fixed: true}}
-	d.Mobility = topologies.MobilitySpec{Model: topologies.ModelWaypoint, Speed: units.Span{Low: 5, High: 20}, Pause: 2 * time.Second}
+	d.Mobility = topologies.MobilitySpec{Model: topologies.ModelWaypoint, Speed: topologies.Span{Low: 5, High: 20}, Pause: 2 * time.Second}
 	mesh := mustBuild(t, d, 1, nil)
 	if got := mesh.Tracks[0]; len(got) != 1 || got[0].Point != (topologies.Point{X: 250, Y: 250}) {
 		t.Errorf("the fixed node has %v", got)

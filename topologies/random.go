@@ -8,7 +8,7 @@ import (
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
 	"meshemu/protocols"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/survey"
 )
 
 const (
@@ -60,8 +60,8 @@ func (b *builder) random() error {
 		return b.missing("width")
 	case len(b.Nodes) > count:
 		return input.AtKey("topology.nodes", "%d nodes are fewer than the %d [[node]] tables, which count among them", count, len(b.Nodes))
-	case count*min(spec.MaxLinks, count-1)/2 > limits.Links:
-		return input.AtKey("topology.max_links", "%s", limits.Past("links", limits.Links))
+	case count*min(spec.MaxLinks, count-1)/2 > survey.MaxLinks:
+		return input.AtKey("topology.max_links", "%s", survey.Past("links", survey.MaxLinks))
 	}
 	nodes := b.pinned(count, field)
 	reach := valueOr(spec.LinkRange, b.Range)
@@ -81,7 +81,7 @@ func (b *builder) random() error {
 		}
 		if spec.MaxLinks > 0 {
 			b.mesh.Explicit, b.mesh.Links = true, b.nearestLinks(points, reach)
-			if spec.Connected && partitionBy(count, b.mesh.Links).parts > 1 {
+			if spec.Connected && partitionBy(count, b.mesh.Links).Count() > 1 {
 				s.budget -= count * spec.MaxLinks
 				continue
 			}

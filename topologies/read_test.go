@@ -7,9 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"meshemu/internal/textfile"
 	"meshemu/topologies"
-	"meshemu/topologies/internal/survey"
+	"meshemu/topologies/internal/export"
 )
 
 const (
@@ -54,8 +53,8 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := mustParse(t, content, nil)
-			if got := linksOf(&d.Topology); got != "a>b 0.9/0.9, b>c 0.25/0.25" || len(d.Nodes) != 3 || len(d.Doubts) > 0 {
-				t.Errorf("%d nodes, %s, doubts %v", len(d.Nodes), got, d.Doubts)
+			if got := linksOf(&d.Topology); got != "a>b 0.9/0.9, b>c 0.25/0.25" || len(d.Nodes) != 3 || len(doubtsOf(d)) > 0 {
+				t.Errorf("%d nodes, %s, doubts %v", len(d.Nodes), got, doubtsOf(d))
 			}
 		})
 	}
@@ -97,8 +96,8 @@ func TestReadings(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			d := mustParse(t, c.content, c.change)
-			if got := linksOf(&d.Topology); got != c.links || len(d.Doubts) > 0 {
-				t.Errorf("got %s with doubts %v, want %s", got, d.Doubts, c.links)
+			if got := linksOf(&d.Topology); got != c.links || len(doubtsOf(d)) > 0 {
+				t.Errorf("got %s with doubts %v, want %s", got, doubtsOf(d), c.links)
 			}
 			wantText(t, strings.Join(slices.Concat(d.Asked, d.Rules, d.Notes), "\n"), c.said)
 			wantRoundTrip(t, &d.Topology)
@@ -114,7 +113,7 @@ func TestDeliveryByRate(t *testing.T) {
 		"from,to,rate,delivery\n7,9,1 Mb/s,0.9\n9,7,1,0.8\n7,9,11Mbps,0.25\n",
 	} {
 		d := mustParse(t, content, nil)
-		if got := linksOf(&d.Topology) + "; " + topologies.FormatByRate(d.Links[0].ByRate); got != "7>9 0.9/0.8; 1Mbps 0.9 0.8; 11Mbps 0.25 0" {
+		if got := linksOf(&d.Topology) + "; " + export.ByRate(d.Links[0].ByRate); got != "7>9 0.9/0.8; 1Mbps 0.9 0.8; 11Mbps 0.25 0" {
 			t.Errorf("%q gave %s", content, got)
 		}
 		wantRoundTrip(t, &d.Topology)
@@ -136,10 +135,10 @@ func TestUnclearFilesAreDescribedButNotRun(t *testing.T) {
 		strings.Replace(netJSON, "ETX", "ff_dat", 1):                   "quality=etx",
 	} {
 		d := mustParse(t, content, nil)
-		if len(d.Doubts) != 1 || len(d.Links) < 2 {
-			t.Fatalf("%q: %d links, doubts %v", content, len(d.Links), d.Doubts)
+		if len(doubtsOf(d)) != 1 || len(d.Links) < 2 {
+			t.Fatalf("%q: %d links, doubts %v", content, len(d.Links), doubtsOf(d))
 		}
-		wantText(t, d.Doubts[0].Advise(func(o survey.Option) string { return o.Key + "=" + o.Value }), option)
+		wantText(t, doubtsOf(d)[0], option)
 		spec := topologies.DefaultSpec()
 		spec.Path = "f"
 		_, err := build(topologies.Description{Topology: spec}, 1, map[string]string{"f": content})
@@ -246,7 +245,7 @@ func TestScenariosAreToldFromTopologies(t *testing.T) {
 		"": true, "# empty\n": false, "[topology]\nkind = 'line'": false, "seed = 1\n": false,
 		"duration 30s\n[[link]] # first\n": false, "[topology\n": false, "topology.kind = 'line'\n": false,
 	} {
-		if got := topologies.IsTopology(textfile.Text{Body: content}); got != want {
+		if got := topologies.IsTopology(content); got != want {
 			t.Errorf("%q: got %v", content, got)
 		}
 	}
@@ -284,8 +283,9 @@ func TestARunNotesOnlyTheRulesThatWereGuessed(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if (len(mesh.Notes) > 0) != guessed || (len(mesh.Asked) > 0) == guessed {
-			t.Errorf("%s: the notes are %q, and the rules asked for %q", meaning, mesh.Notes, mesh.Asked)
+		document, _ := files.Read(d.Topology.FileSpec)
+		if (len(mesh.Notes) > 0) != guessed || (len(document.Asked) > 0) == guessed {
+			t.Errorf("%s: the notes are %q, and the rules asked for %q", meaning, mesh.Notes, document.Asked)
 		}
 	}
 }

@@ -5,11 +5,10 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
-	"meshemu/internal/units"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/survey"
 )
 
-var defaultSpacing = units.Span{Low: 50, High: 50}
+var defaultSpacing = Span{Low: 50, High: 50}
 
 func generatedName(index int) string { return "n" + strconv.Itoa(index+1) }
 
@@ -17,8 +16,8 @@ func (b *builder) nodeCount() (int, error) {
 	switch count := b.Topology.Nodes; {
 	case count == nil:
 		return 0, b.missing("nodes")
-	case *count > limits.Nodes:
-		return 0, input.AtKey("topology.nodes", "%s", limits.Past("nodes", limits.Nodes))
+	case *count > survey.MaxNodes:
+		return 0, input.AtKey("topology.nodes", "%s", survey.Past("nodes", survey.MaxNodes))
 	default:
 		return *count, nil
 	}
@@ -38,8 +37,8 @@ func (b *builder) grid() error {
 		return b.missing("rows")
 	case cols == nil:
 		return b.missing("cols")
-	case *rows > limits.Nodes / *cols:
-		return input.AtKey("topology.rows", "%d rows of %d are %s", *rows, *cols, limits.Past("nodes", limits.Nodes))
+	case *rows > survey.MaxNodes / *cols:
+		return input.AtKey("topology.rows", "%d rows of %d are %s", *rows, *cols, survey.Past("nodes", survey.MaxNodes))
 	default:
 		return b.lattice(*rows, *cols)
 	}
@@ -61,7 +60,7 @@ func (b *builder) offsets(count, axis int) []float64 {
 	spacing := valueOr(b.Topology.Spacing, defaultSpacing)
 	offsets := make([]float64, count)
 	for i := 1; i < count; i++ {
-		offsets[i] = offsets[i-1] + spacing.Draw(&stream)
+		offsets[i] = offsets[i-1] + spacing.draw(&stream)
 	}
 	return offsets
 }

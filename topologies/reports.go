@@ -38,7 +38,7 @@ func (r *report) worth() float64 {
 // reports returns the records that count, and notes the others.
 func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) []report {
 	s := a.stated
-	measured := len(a.Doubts) == 0 && slices.ContainsFunc(values, func(v quality.Value) bool { return v.Given })
+	measured := len(a.doubts) == 0 && slices.ContainsFunc(values, func(v quality.Value) bool { return v.Given })
 	reports := make([]report, 0, len(ends))
 	for i := range s.Links {
 		r := report{stated: &s.Links[i], from: ends[i][0], to: ends[i][1], Value: values[i]}
@@ -132,7 +132,7 @@ func (a *assembler) isDirected(pairs [][]report) bool {
 		a.Rules = append(a.Rules, "pairs are listed both ways, so each row holds for one direction")
 		return true
 	default:
-		a.Doubts = append(a.Doubts, survey.Doubt{
+		a.doubts = append(a.doubts, survey.Doubt{
 			Problem: fmt.Sprintf("only %d of %d pairs are listed both ways, so the others may work one way or both", mutual, open),
 			Ways:    [][]survey.Option{{{Key: "direction", Value: "undirected"}}, {{Key: "direction", Value: "directed"}}},
 		})

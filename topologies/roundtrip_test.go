@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"meshemu/topologies"
-	"meshemu/topologies/export"
+	"meshemu/topologies/internal/export"
 )
 
 func encode(mesh *topologies.Topology, name string) (string, error) {
@@ -50,7 +50,7 @@ func wantRoundTrip(t *testing.T, mesh *topologies.Topology) {
 		if err != nil {
 			t.Fatalf("%s: %v", format, err)
 		}
-		if diff := cmp.Diff(mesh, again, cmpopts.IgnoreFields(topologies.Topology{}, "Notes", "Asked"), cmpopts.EquateEmpty()); diff != "" {
+		if diff := cmp.Diff(mesh, again, cmpopts.IgnoreFields(topologies.Topology{}, "Notes"), cmpopts.EquateEmpty()); diff != "" {
 			t.Fatalf("%s reads back changed:\n%.2000s", format, diff)
 		}
 	}

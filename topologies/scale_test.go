@@ -13,8 +13,8 @@ import (
 	"meshemu/internal/rng"
 	"meshemu/protocols"
 	"meshemu/topologies"
-	"meshemu/topologies/export"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/export"
+	"meshemu/topologies/internal/survey"
 )
 
 func numbered(count int, format string) string {
@@ -30,25 +30,25 @@ var pastLimits = []struct {
 	limit, format string
 	content       func() string
 }{
-	{"nodes", "table", func() string { return numbered(limits.Nodes, "hub n%d\n") }},
-	{"nodes", "JSON", func() string { return `{"nodes": [` + numbered(limits.Nodes, `{"id": %d},`) + `{"id": "last"}]}` }},
-	{"nodes", "GraphML", func() string { return "<graphml><graph>" + numbered(limits.Nodes+1, `<node id="%d"/>`) }},
-	{"nodes", "ns-2", func() string { return numbered(limits.Nodes+1, "$node_(%d) set X_ 0\n") }},
-	{"nodes", "BonnMotion", func() string { return strings.Repeat("0.0 1 1\n", limits.Nodes+1) }},
-	{"links", "table", func() string { return strings.Repeat("1 2\n", limits.Links+1) }},
+	{"nodes", "table", func() string { return numbered(survey.MaxNodes, "hub n%d\n") }},
+	{"nodes", "JSON", func() string { return `{"nodes": [` + numbered(survey.MaxNodes, `{"id": %d},`) + `{"id": "last"}]}` }},
+	{"nodes", "GraphML", func() string { return "<graphml><graph>" + numbered(survey.MaxNodes+1, `<node id="%d"/>`) }},
+	{"nodes", "ns-2", func() string { return numbered(survey.MaxNodes+1, "$node_(%d) set X_ 0\n") }},
+	{"nodes", "BonnMotion", func() string { return strings.Repeat("0.0 1 1\n", survey.MaxNodes+1) }},
+	{"links", "table", func() string { return strings.Repeat("1 2\n", survey.MaxLinks+1) }},
 	{"links", "JSON", func() string {
-		return `{"links": [` + strings.Repeat(`{"source": 1, "target": 2, "source_tq": 0.5},`, limits.Links+1)
+		return `{"links": [` + strings.Repeat(`{"source": 1, "target": 2, "source_tq": 0.5},`, survey.MaxLinks+1)
 	}},
 	{"links", "GraphML", func() string {
-		return "<graphml><graph>" + strings.Repeat(`<edge source="1" target="2"/>`, limits.Links+1)
+		return "<graphml><graph>" + strings.Repeat(`<edge source="1" target="2"/>`, survey.MaxLinks+1)
 	}},
-	{"waypoints", "ns-2", func() string { return strings.Repeat("$ns_ at 1 \"$n(0) setdest 1 1 1\"\n", limits.Waypoints+1) }},
-	{"waypoints", "BonnMotion", func() string { return strings.Repeat("0 1 1 ", limits.Waypoints+1) }},
-	{"nesting", "JSON", func() string { return strings.Repeat(`{"a":`, limits.Nesting+1) }},
-	{"nesting", "GraphML", func() string { return "<graphml>" + strings.Repeat("<a>", limits.Nesting) }},
-	{"columns", "table", func() string { return "source,target" + strings.Repeat(",more", limits.Columns) }},
-	{"columns", "GraphML", func() string { return "<graphml" + numbered(limits.Columns+1, ` a%d=""`) + "/>" }},
-	{"bit rates", "table", func() string { return "from,to,rate,pdr\n" + numbered(limits.Rates+1, "a,b,1%d,1\n") }},
+	{"waypoints", "ns-2", func() string { return strings.Repeat("$ns_ at 1 \"$n(0) setdest 1 1 1\"\n", survey.MaxWaypoints+1) }},
+	{"waypoints", "BonnMotion", func() string { return strings.Repeat("0 1 1 ", survey.MaxWaypoints+1) }},
+	{"nesting", "JSON", func() string { return strings.Repeat(`{"a":`, survey.MaxNesting+1) }},
+	{"nesting", "GraphML", func() string { return "<graphml>" + strings.Repeat("<a>", survey.MaxNesting) }},
+	{"columns", "table", func() string { return "source,target" + strings.Repeat(",more", survey.MaxColumns) }},
+	{"columns", "GraphML", func() string { return "<graphml" + numbered(survey.MaxColumns+1, ` a%d=""`) + "/>" }},
+	{"bit rates", "table", func() string { return "from,to,rate,pdr\n" + numbered(survey.MaxRates+1, "a,b,1%d,1\n") }},
 }
 
 func TestInputPastALimitIsRefusedByName(t *testing.T) {

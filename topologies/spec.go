@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/internal/units"
+	"meshemu/internal/rng"
 )
 
 // Description is all that a scenario says about its nodes and links.
@@ -14,6 +14,11 @@ type Description struct {
 	Links    []LinkSpec
 	Mobility MobilitySpec
 }
+
+// Span is a number, or an interval to draw one from. A scenario writes 50 or [25, 75].
+type Span struct{ Low, High float64 }
+
+func (s Span) draw(stream *rng.Stream) float64 { return stream.Between(s.Low, s.High) }
 
 // The values of [Spec.Kind].
 const (
@@ -28,11 +33,11 @@ const (
 
 // Spec is a scenario's [topology] table. Lengths are in metres.
 type Spec struct {
-	Kind    string      `toml:"kind" oneof:"auto line grid random file links nodes"`
-	Nodes   *int        `toml:"nodes" min:"1"`
-	Spacing *units.Span `toml:"spacing" above:"0" max:"100000"`
-	Rows    *int        `toml:"rows" min:"1"`
-	Cols    *int        `toml:"cols" min:"1"`
+	Kind    string `toml:"kind" oneof:"auto line grid random file links nodes"`
+	Nodes   *int   `toml:"nodes" min:"1"`
+	Spacing *Span  `toml:"spacing" above:"0" max:"100000"`
+	Rows    *int   `toml:"rows" min:"1"`
+	Cols    *int   `toml:"cols" min:"1"`
 
 	Width *float64 `toml:"width" above:"0" max:"10000000"`
 	// Height is the same as Width unless it is given.
@@ -47,7 +52,7 @@ type Spec struct {
 	LinkRange *float64 `toml:"link_range" above:"0" max:"10000000"`
 
 	// Delivery is drawn for each link of MaxLinks, and each [[link]] that gives none.
-	Delivery *units.Span `toml:"delivery" min:"0" max:"1"`
+	Delivery *Span `toml:"delivery" min:"0" max:"1"`
 
 	FileSpec
 }
@@ -96,7 +101,7 @@ type LinkSpec struct {
 	B        string   `toml:"b" required:"true"`
 	Delivery *float64 `toml:"delivery" min:"0" max:"1"`
 	Reverse  *float64 `toml:"reverse" min:"0" max:"1"`
-	// ByRate is in the form of [FormatByRate].
+	// ByRate holds both deliveries at each rate, slowest first: "1Mbps 0.9 0.8; 11Mbps 0.5 0.4".
 	ByRate *string `toml:"by_rate"`
 	Wired  bool    `toml:"wired"`
 }
@@ -112,7 +117,7 @@ const (
 type MobilitySpec struct {
 	Model string `toml:"model" oneof:"none waypoint trace"`
 	// Speed is in metres a second.
-	Speed units.Span    `toml:"speed" min:"0" max:"10000"`
+	Speed Span          `toml:"speed" min:"0" max:"10000"`
 	Pause time.Duration `toml:"pause" min:"0s" max:"1000h"`
 	// Width and Height bound the waypoints. By default they are the topology's.
 	Width  *float64 `toml:"width" above:"0" max:"10000000"`
@@ -122,7 +127,7 @@ type MobilitySpec struct {
 
 // DefaultMobility returns the [mobility] table of a scenario in which nothing moves.
 func DefaultMobility() MobilitySpec {
-	return MobilitySpec{Model: ModelNone, Speed: units.Span{Low: 1, High: 20}}
+	return MobilitySpec{Model: ModelNone, Speed: Span{Low: 1, High: 20}}
 }
 
 // Kind returns the kind of topology, which a scenario need not give if its other keys show it.
@@ -147,11 +152,6 @@ func (d Description) Kind() string {
 		return KindNodes
 	}
 	return KindAuto
-}
-
-// IsOneFile reports whether a file gives the whole mesh, with nothing added or moved.
-func (d Description) IsOneFile() bool {
-	return d.Kind() == KindFile && d.Topology.Path != "" && len(d.Nodes) == 0 && len(d.Links) == 0 && d.Mobility.Model == ModelNone
 }
 
 func valueOr[T any](given *T, fallback T) T {

@@ -7,9 +7,8 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
-	"meshemu/internal/units"
 	"meshemu/protocols"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/survey"
 )
 
 func nodeKey(index int, key string) string { return fmt.Sprintf("node[%d].%s", index+1, key) }
@@ -17,11 +16,11 @@ func linkKey(index int, key string) string { return fmt.Sprintf("link[%d].%s", i
 
 // checkTables finds the faults of [[node]] and [[link]] tables that do not depend on the nodes.
 func (b *builder) checkTables() error {
-	if len(b.Nodes) > limits.Nodes {
-		return input.AtKey("node", "%s", limits.Past("nodes", limits.Nodes))
+	if len(b.Nodes) > survey.MaxNodes {
+		return input.AtKey("node", "%s", survey.Past("nodes", survey.MaxNodes))
 	}
-	if len(b.Links) > limits.Links {
-		return input.AtKey("link", "%s", limits.Past("links", limits.Links))
+	if len(b.Links) > survey.MaxLinks {
+		return input.AtKey("link", "%s", survey.Past("links", survey.MaxLinks))
 	}
 	seen := make(map[string]int, len(b.Nodes))
 	for i, node := range b.Nodes {
@@ -80,8 +79,8 @@ func (b *builder) fromLinks() error {
 				continue
 			case strings.TrimSpace(name) == "":
 				return input.AtKey(linkKey(i, endKeys[end]), "a node needs a name")
-			case len(known) == limits.Nodes:
-				return input.AtKey(linkKey(i, endKeys[end]), "%s", limits.Past("nodes", limits.Nodes))
+			case len(known) == survey.MaxNodes:
+				return input.AtKey(linkKey(i, endKeys[end]), "%s", survey.Past("nodes", survey.MaxNodes))
 			}
 			known[name] = true
 			b.mesh.Nodes = append(b.mesh.Nodes, Node{Name: name})
@@ -159,5 +158,5 @@ func (b *builder) addLinks() error {
 
 func (b *builder) drawDelivery(ends pair) float64 {
 	stream := rng.New(b.Seed, "link delivery", int(ends.low), int(ends.high))
-	return valueOr(b.Topology.Delivery, units.Span{Low: 1, High: 1}).Draw(&stream)
+	return valueOr(b.Topology.Delivery, Span{Low: 1, High: 1}).draw(&stream)
 }

@@ -54,8 +54,6 @@ type Topology struct {
 	Tracks []Track
 	// Notes tells the user what was skipped, merged or assumed.
 	Notes []string
-	// Asked holds the rules for reading a file that the user named, of which a run need not tell.
-	Asked []string
 }
 
 // Waypoint is where a node is at an instant of the run.

@@ -12,7 +12,6 @@ import (
 	"meshemu/internal/input"
 	"meshemu/internal/units"
 	"meshemu/topologies"
-	"meshemu/topologies/export"
 	"meshemu/topologies/inspect"
 )
 
@@ -50,7 +49,7 @@ func (a *app) topologyCommands() []*cli.Command {
 			&cli.StringFlag{Name: "range", Usage: "where positions decide, link nodes within so many `METRES`", DefaultText: "250, or the scenario's"},
 			&cli.StringFlag{Name: "svg", Usage: "draw the mesh in this `FILE`"},
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "convert to this `FILE`, ending in .json, .graphml, .csv or .toml"},
-			&cli.StringFlag{Name: "to", Usage: "convert to this `FORMAT`, on standard output without --out: " + strings.Join(export.Names(), ", ")},
+			&cli.StringFlag{Name: "to", Usage: "convert to this `FORMAT`, on standard output without --out: " + strings.Join(inspect.Conversions(), ", ")},
 			toggle("overwrite", "let --svg and --out replace a file"),
 			setFlag(),
 		}, readingFlags()...),
@@ -130,7 +129,7 @@ func topologySettings(c *cli.Context) ([]string, error) {
 func meshOf(sweep *scenario.Sweep, name string, until time.Duration) (*topologies.Document, error) {
 	point := sweep.Points[0]
 	mesh := point.Mesh()
-	if mesh.IsOneFile() {
+	if isOneFile(mesh) {
 		return point.Files.Topologies.Read(mesh.Topology.FileSpec)
 	}
 	built, err := topologies.Build(mesh, topologies.Setting{
@@ -144,4 +143,9 @@ func meshOf(sweep *scenario.Sweep, name string, until time.Duration) (*topologie
 		document.Notes = append(document.Notes, "this is the mesh of the scenario's first run")
 	}
 	return document, nil
+}
+
+// isOneFile reports whether a file gives the whole mesh, with nothing added or moved.
+func isOneFile(d topologies.Description) bool {
+	return d.Kind() == topologies.KindFile && d.Topology.Path != "" && len(d.Nodes) == 0 && len(d.Links) == 0 && d.Mobility.Model == topologies.ModelNone
 }

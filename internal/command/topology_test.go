@@ -9,7 +9,6 @@ import (
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
 	"meshemu/protocols/builtin"
-	"meshemu/topologies/summary"
 )
 
 // inTopologyFolder moves the test into a folder with some files.
@@ -36,7 +35,13 @@ func runTopology(args string) (stdout, stderr string, err error) {
 	return out.String(), warnings.String(), err
 }
 
-func summarise(t *testing.T, args string) (described summary.Summary) {
+type meshSummary struct {
+	Nodes, Links, Wired, Components, Diameter int
+	Delivery                                  *struct{ Least, Median, Mean, Most float64 }
+	Positions                                 map[string][2]float64
+}
+
+func summarise(t *testing.T, args string) (described meshSummary) {
 	t.Helper()
 	stdout, _, err := runTopology(args + " --json")
 	if err == nil {

@@ -15,10 +15,9 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/topologies"
-	"meshemu/topologies/export"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/export"
+	"meshemu/topologies/internal/summary"
 	"meshemu/topologies/internal/survey"
-	"meshemu/topologies/summary"
 )
 
 // Request says what to do with a topology.
@@ -27,7 +26,8 @@ type Request struct {
 	At *time.Duration
 	// Range is how far a link reaches, in metres, where positions decide the links.
 	Range float64
-	JSON  bool
+	// JSON asks for the summary as JSON.
+	JSON bool
 	// SVG is the path of a drawing to make, and Out that of a conversion.
 	SVG, Out string
 	// To is the conversion's format. Without Out, the conversion takes the summary's place.
@@ -36,19 +36,22 @@ type Request struct {
 	Overwrite bool
 }
 
+// Conversions lists the values of [Request.To].
+func Conversions() []string { return export.Names() }
+
 // Run carries out the request. It writes no file unless all of the request is sound.
 func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) error {
 	var at time.Duration
 	if r.At != nil {
 		at = *r.At
 	}
-	still := *document
-	still.Topology = *document.Snapshot(at)
+	still, doubts := snapshot(document, at), document.Doubts(asFlag)
 	links, ok := still.LinksWithin(r.Range)
 	if !ok {
-		return input.AtLine(document.File, 0, "at a range of %g m the nodes are %s; give a shorter --range", r.Range, limits.Past("links", limits.Links))
+		return input.AtLine(document.File, 0, "at a range of %g m the nodes are %s; give a shorter --range", r.Range, survey.Past("links", survey.MaxLinks))
 	}
-	converted, err := r.convert(&still)
+	rated := document.Explicit && len(doubts) == 0
+	converted, err := r.convert(still, doubts)
 	if err != nil {
 		return err
 	}
@@ -56,7 +59,7 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 		return err
 	}
 	if r.SVG != "" {
-		if err := save(r.SVG, export.Draw(&still, links)); err != nil {
+		if err := save(r.SVG, export.Draw(still, links, rated)); err != nil {
 			return err
 		}
 	}
@@ -74,22 +77,30 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 		_, err := stdout.Write(converted)
 		return err
 	}
-	described := summary.Of(document, links)
+	described := summary.Of(document, links, rated)
 	if !document.Explicit {
 		described.Range = r.Range
 	}
 	if r.At != nil {
 		described.ShowPositions(still.Nodes)
 	}
-	for _, doubt := range document.Doubts {
-		described.Warnings = append(described.Warnings, doubt.Advise(asFlag))
-		fmt.Fprintf(stderr, "warning: %s: %s\n", document.File, doubt.Advise(asFlag))
+	for _, doubt := range doubts {
+		described.Warnings = append(described.Warnings, doubt)
+		fmt.Fprintf(stderr, "warning: %s: %s\n", document.File, doubt)
 	}
 	return r.print(described, stdout)
 }
 
-func asFlag(o survey.Option) string {
-	return "--" + strings.ReplaceAll(o.Key, "_", "-") + " " + o.Value
+func asFlag(key, value string) string { return "--" + strings.ReplaceAll(key, "_", "-") + " " + value }
+
+// snapshot returns the document as it stands at an instant, without its movement.
+func snapshot(document *topologies.Document, at time.Duration) *topologies.Document {
+	still := *document
+	still.Nodes, still.Tracks = slices.Clone(document.Nodes), nil
+	for i, track := range document.Tracks {
+		still.Nodes[i].Position = track.At(at)
+	}
+	return &still
 }
 
 func (r Request) print(described *summary.Summary, stdout io.Writer) error {
@@ -103,7 +114,7 @@ func (r Request) print(described *summary.Summary, stdout io.Writer) error {
 }
 
 // convert returns nil if no conversion was asked for.
-func (r Request) convert(document *topologies.Document) ([]byte, error) {
+func (r Request) convert(document *topologies.Document, doubts []string) ([]byte, error) {
 	format, known := export.Find(r.To, r.Out)
 	switch {
 	case r.To == "" && r.Out == "":
@@ -114,8 +125,8 @@ func (r Request) convert(document *topologies.Document) ([]byte, error) {
 		return nil, input.AtLine("--out", 0, "end the name in .json, .graphml, .csv or .toml, or give --to; a drawing is made by --svg")
 	case r.JSON && r.Out == "":
 		return nil, input.AtLine("--json", 0, "the summary and the conversion cannot both be printed; give --out")
-	case len(document.Doubts) > 0:
-		return nil, input.AtLine(document.File, 0, "%s", document.Doubts[0].Advise(asFlag))
+	case len(doubts) > 0:
+		return nil, input.AtLine(document.File, 0, "%s", doubts[0])
 	}
 	return format.Encode(&document.Topology)
 }

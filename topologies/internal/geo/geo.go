@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"meshemu/protocols/parts/portable"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -28,7 +27,7 @@ func Locate(s *survey.Survey, unit string) []Spot {
 		x, _, hasX := survey.Number(node.X)
 		y, _, hasY := survey.Number(node.Y)
 		spots[i] = Spot{x, y, true}
-		if !hasX || !hasY || max(math.Abs(x), math.Abs(y)) > limits.Metres || inDegrees && !node.Degrees {
+		if !hasX || !hasY || max(math.Abs(x), math.Abs(y)) > survey.MaxMetres || inDegrees && !node.Degrees {
 			drop(s, spots, i)
 		}
 	}
@@ -122,7 +121,7 @@ func project(s *survey.Survey, spots []Spot) {
 		return
 	}
 	slices.Sort(distances)
-	farthest := min(max(strayMetres, strayFactor*distances[(len(distances)-1)*3/4]), limits.Metres)
+	farthest := min(max(strayMetres, strayFactor*distances[(len(distances)-1)*3/4]), survey.MaxMetres)
 	for i, spot := range spots {
 		if spot.Known && portable.Hypot(spot.X, spot.Y) > farthest {
 			drop(s, spots, i)

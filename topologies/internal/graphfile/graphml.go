@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"meshemu/internal/textfile"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -40,11 +39,11 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 	into.Format, into.Direction = "GraphML", survey.Undirected
 	// Parsing XML is slow, so count first.
 	edges := strings.Count(text.Body, "<edge ")
-	if edges > limits.Links {
-		return text.Errorf(0, "%s", limits.Past("links", limits.Links))
+	if edges > survey.MaxLinks {
+		return text.Errorf(0, "%s", survey.Past("links", survey.MaxLinks))
 	}
 	if at := crowdedTag(text.Body); at >= 0 {
-		return text.Errorf(text.Line(at), "%s", limits.Past("columns or attributes", limits.Columns))
+		return text.Errorf(text.Line(at), "%s", survey.Past("columns or attributes", survey.MaxColumns))
 	}
 	into.Expect(edges)
 	r := &graphMLReader{text: text, into: into, attributes: map[string]attribute{}}
@@ -90,7 +89,7 @@ func ReadGraphML(text textfile.Text, into *survey.Survey) error {
 func crowdedTag(body string) int {
 	at := 0
 	for piece := range strings.SplitSeq(body, "<") {
-		if len(piece) > 4*limits.Columns && piece[0] != '!' && min(strings.Count(piece, "="), strings.Count(piece, `"`)+strings.Count(piece, "'")) > limits.Columns {
+		if len(piece) > 4*survey.MaxColumns && piece[0] != '!' && min(strings.Count(piece, "="), strings.Count(piece, `"`)+strings.Count(piece, "'")) > survey.MaxColumns {
 			return at
 		}
 		at += len(piece) + 1
@@ -117,8 +116,8 @@ func (r *graphMLReader) start(line int, tag xml.StartElement) error {
 	switch {
 	case len(r.open) == 0 && opened.name != "graphml":
 		return r.text.Errorf(line, "this is XML, but not GraphML: it starts with the element %s", survey.Quote(opened.name))
-	case len(r.open) == limits.Nesting:
-		return r.text.Errorf(line, "%s", limits.Past("nesting", limits.Nesting))
+	case len(r.open) == survey.MaxNesting:
+		return r.text.Errorf(line, "%s", survey.Past("nesting", survey.MaxNesting))
 	}
 	value := func(name string) string {
 		if at := slices.IndexFunc(tag.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); at >= 0 {
@@ -128,8 +127,8 @@ func (r *graphMLReader) start(line int, tag xml.StartElement) error {
 	}
 	switch opened.name {
 	case "key":
-		if len(r.attributes) == limits.Columns {
-			return r.text.Errorf(line, "%s", limits.Past("columns or attributes", limits.Columns))
+		if len(r.attributes) == survey.MaxColumns {
+			return r.text.Errorf(line, "%s", survey.Past("columns or attributes", survey.MaxColumns))
 		}
 		opened.key = value("id")
 		r.attributes[opened.key] = attribute{name: cmp.Or(value("attr.name"), opened.key), domain: cmp.Or(value("for"), "all")}
@@ -165,7 +164,7 @@ func (r *graphMLReader) end(line int, tag xml.EndElement) error {
 	defer func() { r.content = r.content[:0] }()
 	switch closed.name {
 	case "default":
-		if declared, ok := r.attributes[parent.key]; ok && len(r.defaults) < limits.Columns {
+		if declared, ok := r.attributes[parent.key]; ok && len(r.defaults) < survey.MaxColumns {
 			declared.fallback = string(r.content)
 			r.defaults = append(r.defaults, declared)
 		}
@@ -174,8 +173,8 @@ func (r *graphMLReader) end(line int, tag xml.EndElement) error {
 		if parent.name == "graph" && strings.EqualFold(field.Name, "metric") {
 			r.into.Metric = field.Value
 		}
-		if len(parent.fields) > limits.Columns {
-			return r.text.Errorf(closed.line, "%s", limits.Past("columns or attributes", limits.Columns))
+		if len(parent.fields) > survey.MaxColumns {
+			return r.text.Errorf(closed.line, "%s", survey.Past("columns or attributes", survey.MaxColumns))
 		}
 		parent.fields = append(parent.fields, field)
 	case "node":

@@ -8,7 +8,6 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"meshemu/internal/textfile"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/quality"
 	"meshemu/topologies/internal/survey"
 )
@@ -130,8 +129,8 @@ func (r *jsonReader) list(add func(int, []survey.Field) error, places []string) 
 			r.fields = append(r.fields, survey.Field{Name: "id", Value: id})
 		}
 		keep := func(field survey.Field) error {
-			if len(r.fields) == limits.Nodes {
-				return r.text.Errorf(line, "%s", limits.Past("values in one record", limits.Nodes))
+			if len(r.fields) == survey.MaxNodes {
+				return r.text.Errorf(line, "%s", survey.Past("values in one record", survey.MaxNodes))
 			}
 			r.hasNodeIDs = r.hasNodeIDs || field.Name == "node_id"
 			r.fields = append(r.fields, field)

@@ -9,7 +9,6 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"meshemu/internal/input"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -91,8 +90,8 @@ func (r *jsonReader) members(each func(name string) error) error {
 	switch {
 	case kind != '{' && kind != '[':
 		return r.text.Errorf(line, "expected a list or an object, found %s", survey.Quote(open.String()))
-	case r.decoder.StackDepth() > limits.Nesting:
-		return r.text.Errorf(line, "%s", limits.Past("nesting", limits.Nesting))
+	case r.decoder.StackDepth() > survey.MaxNesting:
+		return r.text.Errorf(line, "%s", survey.Past("nesting", survey.MaxNesting))
 	}
 	for {
 		if next := r.decoder.PeekKind(); next == '}' || next == ']' || next == 0 {

@@ -4,8 +4,6 @@ import (
 	"strings"
 	"sync"
 	"unicode"
-
-	"meshemu/topologies/internal/limits"
 )
 
 // role is what a field says about its record.
@@ -170,7 +168,7 @@ func (s *Survey) key(name string) *Key {
 	if wanted := s.wanted.QualityKey; wanted != "" {
 		key.wanted = sameName(name, wanted) || sameName(name, wanted[strings.LastIndexByte(wanted, '.')+1:])
 	}
-	if len(s.keys) < limits.Columns || key.wanted || key.role == roleQuality {
+	if len(s.keys) < MaxColumns || key.wanted || key.role == roleQuality {
 		s.keys[name] = &key
 	}
 	return &key

@@ -89,12 +89,12 @@ type Doubt struct {
 type Option struct{ Key, Value string }
 
 // Advise words the doubt, spelling each option as the caller's users would give it.
-func (d Doubt) Advise(spell func(Option) string) string {
+func (d Doubt) Advise(spell func(key, value string) string) string {
 	var ways []string
 	for _, way := range d.Ways {
 		var options []string
 		for _, option := range way {
-			options = append(options, spell(option))
+			options = append(options, spell(option.Key, option.Value))
 		}
 		ways = append(ways, strings.Join(options, " "))
 	}

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"meshemu/internal/lazy"
-	"meshemu/topologies/internal/limits"
 )
 
 // record holds the best field for each role.
@@ -21,7 +20,7 @@ func (r *record) offer(role role, key *Key, field Field) {
 	rank := key.rank
 	switch {
 	case field.Value == "":
-		rank += perDepth * limits.Nesting
+		rank += perDepth * MaxNesting
 	case key.wanted:
 		rank = -1
 	case key.Hint != HintDelivery && key.Hint != HintTQ:
@@ -72,8 +71,8 @@ func (s *Survey) AddNode(line int, fields []Field) error {
 		node.ID = fmt.Sprint(len(s.Listed))
 		s.Notes.Count(line, "nodes without an id, named by their place in the list")
 	}
-	if len(s.Listed) == limits.Links {
-		return s.Errorf(line, "%s", limits.Past("node records", limits.Links))
+	if len(s.Listed) == MaxLinks {
+		return s.Errorf(line, "%s", Past("node records", MaxLinks))
 	}
 	s.Listed = append(s.Listed, node.ID)
 	r.place(&node, roleX)
@@ -89,8 +88,8 @@ func (s *Survey) AddNode(line int, fields []Field) error {
 func (s *Survey) declare(node Node) error {
 	at, repeated := s.byID[node.ID]
 	if !repeated {
-		if len(s.Nodes) == limits.Nodes {
-			return s.Errorf(node.Line, "%s", limits.Past("nodes", limits.Nodes))
+		if len(s.Nodes) == MaxNodes {
+			return s.Errorf(node.Line, "%s", Past("nodes", MaxNodes))
 		}
 		s.byID[node.ID] = len(s.Nodes)
 		if len(s.Nodes) == cap(s.Nodes) {
@@ -145,8 +144,8 @@ func (s *Survey) AddLink(line int, fields []Field) error {
 		return s.Errorf(line, "link %d has no source", len(s.Links)+1)
 	case link.To == "":
 		return s.Errorf(line, "the link from %s has no target", Quote(link.From))
-	case len(s.Links) == limits.Links:
-		return s.Errorf(line, "%s", limits.Past("links", limits.Links))
+	case len(s.Links) == MaxLinks:
+		return s.Errorf(line, "%s", Past("links", MaxLinks))
 	}
 	s.takeQuality(&link, &r)
 	link.Rate, link.ByRate = r[roleRate].value, r[roleByRate].value

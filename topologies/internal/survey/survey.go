@@ -1,12 +1,12 @@
-// Package survey holds what a topology file states, before its numbers are given a meaning. Every
-// reader hands its records over as named fields, so each format understands the same names.
+// Package survey holds what a user's file of nodes, links and measurements states, before its numbers
+// are given a meaning. Every reader hands its records over as named fields, so each format
+// understands the same names.
 package survey
 
 import (
 	"slices"
 
 	"meshemu/internal/input"
-	"meshemu/topologies/internal/limits"
 )
 
 // Field is one attribute or cell of a record.
@@ -93,7 +93,7 @@ func New(file string, wanted Wanted) *Survey {
 }
 
 // Expect makes room for about so many links, which spares copying them as they come.
-func (s *Survey) Expect(links int) { s.Links = slices.Grow(s.Links, min(links, limits.Links)) }
+func (s *Survey) Expect(links int) { s.Links = slices.Grow(s.Links, min(links, MaxLinks)) }
 
 // Errorf reports a fault at a line of the file.
 func (s *Survey) Errorf(line int, format string, args ...any) error {

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"meshemu/internal/textfile"
-	"meshemu/topologies/internal/limits"
+	"meshemu/topologies/internal/survey"
 )
 
 // blanks is the separator of a table whose cells stand between any spaces and tabs.
@@ -65,12 +65,12 @@ func (r *rows) split() {
 	}
 	for {
 		r.skipPadding()
-		if r.separator == blanks && (strings.HasPrefix(r.rest, "# ") || r.comment && len(r.cells) == limits.Columns-1) {
+		if r.separator == blanks && (strings.HasPrefix(r.rest, "# ") || r.comment && len(r.cells) == survey.MaxColumns-1) {
 			r.take(strings.IndexByte(r.rest, '\n'))
 		}
 		r.cells = append(r.cells, strings.TrimSpace(r.cell()))
-		if len(r.cells) > limits.Columns {
-			r.err = r.text.Errorf(r.line, "%s", limits.Past("columns", limits.Columns))
+		if len(r.cells) > survey.MaxColumns {
+			r.err = r.text.Errorf(r.line, "%s", survey.Past("columns", survey.MaxColumns))
 		}
 		if r.unended = r.rest == ""; r.unended || r.err != nil {
 			break

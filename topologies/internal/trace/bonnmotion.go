@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"meshemu/internal/textfile"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -55,12 +54,12 @@ func readFixes(text textfile.Text, stride int) (*Trace, error) {
 	if stride > 3 {
 		trace.Notes.Addf("the trace has three dimensions, and its heights were left out")
 	}
-	if countWords(text.Body) > stride*limits.Waypoints {
-		return nil, text.Errorf(0, "%s", limits.Past("waypoints", limits.Waypoints))
+	if countWords(text.Body) > stride*survey.MaxWaypoints {
+		return nil, text.Errorf(0, "%s", survey.Past("waypoints", survey.MaxWaypoints))
 	}
 	for number, line := range statements(text) {
-		if len(trace.Paths) == limits.Nodes {
-			return nil, text.Errorf(number, "%s", limits.Past("nodes", limits.Nodes))
+		if len(trace.Paths) == survey.MaxNodes {
+			return nil, text.Errorf(number, "%s", survey.Past("nodes", survey.MaxNodes))
 		}
 		path := Path{Name: strconv.Itoa(len(trace.Paths))}
 		var values [4]float64

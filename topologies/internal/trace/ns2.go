@@ -9,7 +9,6 @@ import (
 
 	"meshemu/internal/textfile"
 	"meshemu/protocols/parts/portable"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -50,8 +49,8 @@ func readNS2(text textfile.Text) (*Trace, error) {
 		if !strings.HasPrefix(line, "$ns") || strings.Contains(line, "$god_") {
 			continue
 		}
-		if orders++; orders > limits.Waypoints {
-			return nil, text.Errorf(number, "%s", limits.Past("waypoints", limits.Waypoints))
+		if orders++; orders > survey.MaxWaypoints {
+			return nil, text.Errorf(number, "%s", survey.Past("waypoints", survey.MaxWaypoints))
 		}
 	}
 	r := &ns2Reader{text: text, trace: &Trace{Format: "ns-2"}, movers: map[int]*mover{}}
@@ -127,8 +126,8 @@ func (r *ns2Reader) mover(word string) (*mover, error) {
 		return nil, r.text.Errorf(r.line, "expected a node such as $node_(0), found %s", survey.Quote(word))
 	}
 	if r.movers[id] == nil {
-		if len(r.movers) == limits.Nodes {
-			return nil, r.text.Errorf(r.line, "%s", limits.Past("nodes", limits.Nodes))
+		if len(r.movers) == survey.MaxNodes {
+			return nil, r.text.Errorf(r.line, "%s", survey.Past("nodes", survey.MaxNodes))
 		}
 		r.movers[id] = &mover{firstLine: r.line}
 	}
@@ -218,8 +217,8 @@ func (m *mover) follow() []Fix {
 		case o.speed == 0:
 			continue
 		default:
-			if next.At += portable.Hypot(next.X-here.X, next.Y-here.Y) / o.speed; next.At > limits.Seconds {
-				next = between(here, next, limits.Seconds)
+			if next.At += portable.Hypot(next.X-here.X, next.Y-here.Y) / o.speed; next.At > survey.MaxSeconds {
+				next = between(here, next, survey.MaxSeconds)
 			}
 		}
 		if next != here {

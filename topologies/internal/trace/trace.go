@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"meshemu/internal/textfile"
-	"meshemu/topologies/internal/limits"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -64,8 +63,8 @@ type quantity struct {
 }
 
 var (
-	instant    = quantity{"a time", 0, limits.Seconds}
-	coordinate = quantity{"a coordinate", -limits.Metres, limits.Metres}
+	instant    = quantity{"a time", 0, survey.MaxSeconds}
+	coordinate = quantity{"a coordinate", -survey.MaxMetres, survey.MaxMetres}
 	speed      = quantity{"a speed", 0, math.MaxFloat32}
 )
 

@@ -58,8 +58,9 @@ func (f Format) Encode(t *topologies.Topology) ([]byte, error) {
 }
 
 // Draw returns an SVG file of the nodes and of the links that they have, or that their positions make.
-func Draw(document *topologies.Document, links []topologies.Link) []byte {
-	m := mapview.Map{Title: filepath.Base(document.File), Nodes: document.Nodes, Unrated: !document.Explicit || len(document.Doubts) > 0}
+// rated says whether the links' deliveries are known.
+func Draw(document *topologies.Document, links []topologies.Link, rated bool) []byte {
+	m := mapview.Map{Title: filepath.Base(document.File), Nodes: document.Nodes, Unrated: !rated}
 	for _, link := range links {
 		tip := m.Nodes[link.A].Name + " – " + m.Nodes[link.B].Name
 		if !m.Unrated {
@@ -91,4 +92,13 @@ func checkNames(t *topologies.Topology, format string, cannotHold func(rune) boo
 		}
 	}
 	return nil
+}
+
+// ByRate writes deliveries by rate as files hold them: "1Mbps 0.9 0.8; 11Mbps 0.5 0.4".
+func ByRate(deliveries []topologies.RatedDelivery) string {
+	entries := make([]string, len(deliveries))
+	for i, d := range deliveries {
+		entries[i] = fmt.Sprintf("%v %g %g", d.Rate, d.Delivery, d.Reverse)
+	}
+	return strings.Join(entries, "; ")
 }

@@ -27,7 +27,7 @@ func writeCSV(out *bytes.Buffer, t *topologies.Topology) error {
 	}
 	for _, link := range t.Links {
 		row(cell(t.Nodes[link.A].Name), cell(t.Nodes[link.B].Name), number(link.Delivery), number(link.Reverse),
-			medium(link), cell(topologies.FormatByRate(link.ByRate)), "", "")
+			medium(link), cell(ByRate(link.ByRate)), "", "")
 	}
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"meshemu/internal/rng"
 	"meshemu/protocols"
 	"meshemu/topologies"
-	"meshemu/topologies/summary"
+	"meshemu/topologies/internal/summary"
 )
 
 // plainDiameter searches from every node in turn.
@@ -39,7 +39,7 @@ func TestDiameterMatchesAPlainSearch(t *testing.T) {
 				links = append(links, topologies.Link{A: protocols.NodeID(a), B: protocols.NodeID(b)})
 			}
 		}
-		got := summary.Of(&topologies.Document{Topology: topologies.Topology{Nodes: make([]topologies.Node, nodes)}}, links)
+		got := summary.Of(&topologies.Document{Topology: topologies.Topology{Nodes: make([]topologies.Node, nodes)}}, links, false)
 		if want := plainDiameter(nodes, links); got.Diameter != want || got.DiameterIsBound {
 			t.Fatalf("seed %d: got %d, want %d", seed, got.Diameter, want)
 		}
@@ -51,7 +51,7 @@ func TestText(t *testing.T) {
 		{A: 0, B: 1, Delivery: 0.9, Reverse: 0.5}, {A: 1, B: 2, Delivery: 0.1}, {A: 2, B: 3}, {A: 0, B: 2, Delivery: 1, Reverse: 1, Wired: true},
 	}}
 	mesh.Nodes[0] = topologies.Node{Name: "\x1b[2Jroof", Placed: true}
-	described := summary.Of(&topologies.Document{Topology: mesh}, mesh.Links)
+	described := summary.Of(&topologies.Document{Topology: mesh}, mesh.Links, true)
 	described.ShowPositions(mesh.Nodes)
 	for _, want := range []string{"4, 1 wired, 1 one-way, 1 dead", "2, the largest with 4 nodes", "median 0.50, mean 0.50, from 0.1 to 0.9, over 3", `"\x1b[2Jroof"`} {
 		if !strings.Contains(described.Text(), want) {

@@ -8,6 +8,7 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/topologies"
+	"meshemu/topologies/internal/partition"
 )
 
 // Summary is the output of `meshemu topology`. Its JSON keys are an interface.
@@ -56,9 +57,10 @@ type Rated struct {
 	Spread
 }
 
-// Of describes a document, given the links that it has or that its positions make.
-func Of(document *topologies.Document, links []topologies.Link) *Summary {
-	parts := topologies.Parts(len(document.Nodes), links)
+// Of describes a document, given the links that it has or that its positions make. rated says
+// whether their deliveries are known.
+func Of(document *topologies.Document, links []topologies.Link, rated bool) *Summary {
+	parts := Parts(len(document.Nodes), links)
 	s := &Summary{
 		File: document.File, Format: document.Format,
 		Nodes: len(document.Nodes), Links: len(links), Components: len(parts), LargestPart: len(parts[0]),
@@ -75,10 +77,19 @@ func Of(document *topologies.Document, links []topologies.Link) *Summary {
 		s.Movement = max(s.Movement, track[len(track)-1].At.Seconds())
 	}
 	s.countLinks(links)
-	if document.Explicit && len(document.Doubts) == 0 {
+	if rated {
 		s.measureLinks(links)
 	}
 	return s
+}
+
+// Parts returns the nodes of each connected part that the links make, the largest first.
+func Parts(nodes int, links []topologies.Link) [][]protocols.NodeID {
+	p := partition.New(nodes)
+	for _, link := range links {
+		p.Join(int(link.A), int(link.B))
+	}
+	return p.Parts()
 }
 
 // ShowPositions adds the positions of the nodes that have one.

@@ -57,7 +57,7 @@ func writeScenario(out *bytes.Buffer, t *topologies.Topology) error {
 	}
 	for _, link := range t.Links {
 		file.Links = append(file.Links, scenarioLink{
-			t.Nodes[link.A].Name, t.Nodes[link.B].Name, link.Delivery, link.Reverse, topologies.FormatByRate(link.ByRate), link.Wired,
+			t.Nodes[link.A].Name, t.Nodes[link.B].Name, link.Delivery, link.Reverse, ByRate(link.ByRate), link.Wired,
 		})
 	}
 	encoder := toml.NewEncoder(out)

@@ -62,7 +62,7 @@ func writeGraphML(out *bytes.Buffer, t *topologies.Topology) error {
 	for _, link := range t.Links {
 		data := []graphMLData{{"delivery", number(link.Delivery)}, {"reverse", number(link.Reverse)}, {"etx", number(etx(link))}, {"type", medium(link)}}
 		if len(link.ByRate) > 0 {
-			data = append(data, graphMLData{"by_rate", topologies.FormatByRate(link.ByRate)})
+			data = append(data, graphMLData{"by_rate", ByRate(link.ByRate)})
 		}
 		graph.Edges = append(graph.Edges, graphMLElement{Source: t.Nodes[link.A].Name, Target: t.Nodes[link.B].Name, Data: data})
 	}

@@ -47,7 +47,7 @@ func writeNetJSON(out *bytes.Buffer, t *topologies.Topology) error {
 	for _, link := range t.Links {
 		graph.Links = append(graph.Links, netJSONLink{
 			t.Nodes[link.A].Name, t.Nodes[link.B].Name, etx(link),
-			netJSONProperties{medium(link), link.Delivery, link.Reverse, topologies.FormatByRate(link.ByRate)},
+			netJSONProperties{medium(link), link.Delivery, link.Reverse, ByRate(link.ByRate)},
 		})
 	}
 	encoder := json.NewEncoder(out)
