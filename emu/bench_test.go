@@ -116,14 +116,16 @@ func BenchmarkRealTime(b *testing.B) {
 	b.Run("nce-odmrp on 100 moving nodes", func(b *testing.B) {
 		raceTheClock(b, emutest.NewBench(b), experiment(b, "nce-odmrp/speed.toml"), warmup, 3*duration, "protocol.name=nce-odmrp", "mobility.speed=[1, 50]", "channel.loss=0.1")
 	})
-	b.Run("etx on Roofnet", func(b *testing.B) {
-		desk := emutest.NewBench(b)
-		scenario := desk.Write("roofnet.toml", fmt.Sprintf("topology = {kind = 'file', path = %q}\nflow = [{from = 'random', to = 'random', count = 3, min_hops = 3, rate = '200kbps'}]",
-			testenv.Shared(b, "samples/roofnet/roofnet-sigcomm04-links.csv")))
-		run := raceTheClock(b, desk, scenario, duration, duration, "protocol.probe.interval=250ms")
-		b.ReportMetric(simtest.Metric(b, run, "delivery_ratio"), "delivery")
-		b.ReportMetric(linkError(run), "link-error-sigmas")
-	})
+	for name, table := range testenv.Surveys(b) {
+		b.Run("etx on "+name, func(b *testing.B) {
+			desk := emutest.NewBench(b)
+			scenario := desk.Write("roofnet.toml", fmt.Sprintf("topology = {kind = 'file', path = %q}\nflow = [{from = 'random', to = 'random', count = 3, min_hops = 3, rate = '200kbps'}]",
+				table))
+			run := raceTheClock(b, desk, scenario, duration, duration, "protocol.probe.interval=250ms")
+			b.ReportMetric(simtest.Metric(b, run, "delivery_ratio"), "delivery")
+			b.ReportMetric(linkError(run), "link-error-sigmas")
+		})
+	}
 }
 
 // linkError returns how far the links' deliveries, collisions aside, lie from the topology's: the root

@@ -64,7 +64,7 @@ func (l Loader) Parse(name string, raw []byte, files *Files, sets ...string) (*S
 	stem := strings.TrimSuffix(filepath.Base(name), ".gz")
 	s := &Sweep{Name: strings.TrimSuffix(stem, filepath.Ext(stem)), Files: files, registry: l.Protocols}
 	switch {
-	case topologies.IsTopology(text):
+	case topologies.IsTopology(text.Body):
 		files.put(filepath.Base(name), name, raw)
 		s.base, err = around(name)
 	case len(text.Body) > maxFileSize:

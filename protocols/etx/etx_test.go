@@ -50,12 +50,18 @@ func TestRoutes(t *testing.T) {
 	}
 }
 
-func TestRoofnetIsLearntOverTheAir(t *testing.T) {
+func TestMeasuredLinksAreLearntOverTheAir(t *testing.T) {
+	for name, path := range testenv.Surveys(t) {
+		t.Run(name, func(t *testing.T) { wantLearnt(t, path) })
+	}
+}
+
+func wantLearnt(t *testing.T, path string) {
 	scenario := fmt.Sprintf(`
 topology = {kind = "file", path = %q}
 radio.rate = "1Mbps"
 flow = [{from = "random", to = "random", count = 8, min_hops = 2, rate = "1pps"}]
-`, testenv.Shared(t, "samples/roofnet/roofnet-sigcomm04-links.csv"))
+`, path)
 	learnt, known := simtest.Run(t, scenario), simtest.Run(t, scenario, "protocol.linkstate=oracle")
 	for metric, bounds := range map[string][2]float64{"delivery_ratio": {0.93, 1.1}, "data_transmissions_per_packet": {0.9, 1.4}} {
 		if ratio := simtest.Metric(t, learnt, metric) / simtest.Metric(t, known, metric); ratio < bounds[0] || ratio > bounds[1] {

@@ -61,7 +61,7 @@ func decodeValue(entry document.Entry, v reflect.Value, tag reflect.StructTag, p
 		return decodeValue(entry, v.Elem(), tag, path)
 	case t.Kind() == reflect.Slice:
 		return decodeList(entry, v, tag, path)
-	case t.Kind() == reflect.Struct && t != spanType && t != loadType:
+	case t.Kind() == reflect.Struct && !t.ConvertibleTo(spanType) && t != loadType:
 		table, ok := entry.Value.(*document.Table)
 		if !ok {
 			return input.AtKey(path, "must be a table, written [%s], with keys from %s", path, strings.Join(keysOf(t), ", "))
@@ -98,9 +98,9 @@ func decodeList(entry document.Entry, v reflect.Value, tag reflect.StructTag, pa
 }
 
 func decodeScalar(entry document.Entry, v reflect.Value, tag reflect.StructTag) error {
-	if v.Type() == spanType {
+	if v.Type().ConvertibleTo(spanType) {
 		span, err := decodeSpan(entry.Value, tag)
-		v.Set(reflect.ValueOf(span))
+		v.Set(reflect.ValueOf(span).Convert(v.Type()))
 		return err
 	}
 	switch entry.Value.(type) {

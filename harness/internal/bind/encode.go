@@ -38,8 +38,9 @@ func encodeValue(v reflect.Value) document.Value {
 		return protocols.Rate(v.Int()).String()
 	case loadType:
 		return v.Interface().(units.Load).String()
-	case spanType:
-		span := v.Interface().(units.Span)
+	}
+	if v.Type().ConvertibleTo(spanType) {
+		span := v.Convert(spanType).Interface().(units.Span)
 		if span.Low == span.High {
 			return span.Low
 		}

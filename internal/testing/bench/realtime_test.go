@@ -39,10 +39,11 @@ func BenchmarkPapersInRealTime(b *testing.B) {
 	b.Run("cancar in Scenario II", func(b *testing.B) {
 		compare(b, "cancar/scenario-2", "warmup=100s", "duration=60s", "seeds=1")
 	})
-	b.Run("opencoding on Roofnet", func(b *testing.B) {
-		table := testenv.Shared(b, "samples/roofnet/roofnet-sigcomm04-links.csv")
-		compare(b, "opencoding/roofnet", "scheme=opencoding", "topology={path="+strconv.Quote(table)+"}", "duration=100s", "seeds=1")
-	})
+	for name, table := range testenv.Surveys(b) {
+		b.Run("opencoding on "+name, func(b *testing.B) {
+			compare(b, "opencoding/roofnet", "scheme=opencoding", "topology={path="+strconv.Quote(table)+"}", "duration=100s", "seeds=1")
+		})
+	}
 }
 
 func numbers(cells []string) []float64 {
