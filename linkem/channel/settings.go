@@ -5,23 +5,23 @@ package channel
 import (
 	"time"
 
-	"meshemu/internal/units"
+	"meshemu/topologies"
 )
 
 // Settings is a scenario's [channel] table. A zero range or an empty list takes its value from the others.
 type Settings struct {
-	Model             string     `toml:"model" oneof:"disc shadowing sinr"`
-	Range             float64    `toml:"range" above:"0" max:"1e6"`
-	SenseRange        float64    `toml:"sense_range" above:"0" max:"1e7"`
-	InterferenceRange float64    `toml:"interference_range" above:"0" max:"1e7"`
-	RateRanges        []float64  `toml:"rate_ranges" above:"0" max:"1e6"`
-	SenseHops         int        `toml:"sense_hops" min:"1" max:"100"`
-	Beta              float64    `toml:"beta" above:"0" max:"100"`
-	Capture           string     `toml:"capture" oneof:"none ns2"`
-	Loss              float64    `toml:"loss" min:"0" max:"1"`
-	LossByRadio       []float64  `toml:"loss_by_radio" min:"0" max:"1"`
-	LosslessAcks      bool       `toml:"lossless_acks"`
-	Error             units.Span `toml:"error" min:"-1" max:"1"`
+	Model             string          `toml:"model" oneof:"disc shadowing sinr"`
+	Range             float64         `toml:"range" above:"0" max:"1e6"`
+	SenseRange        float64         `toml:"sense_range" above:"0" max:"1e7"`
+	InterferenceRange float64         `toml:"interference_range" above:"0" max:"1e7"`
+	RateRanges        []float64       `toml:"rate_ranges" above:"0" max:"1e6"`
+	SenseHops         int             `toml:"sense_hops" min:"1" max:"100"`
+	Beta              float64         `toml:"beta" above:"0" max:"100"`
+	Capture           string          `toml:"capture" oneof:"none ns2"`
+	Loss              float64         `toml:"loss" min:"0" max:"1"`
+	LossByRadio       []float64       `toml:"loss_by_radio" min:"0" max:"1"`
+	LosslessAcks      bool            `toml:"lossless_acks"`
+	Error             topologies.Span `toml:"error" min:"-1" max:"1"`
 
 	Bursts *Bursts `toml:"gilbert_elliott"`
 	Drift  *Drift  `toml:"drift"`
@@ -51,13 +51,13 @@ func (b *Bursts) SetDefaults() {
 
 // Drift scales each link's delivery by a factor that is drawn anew for every period.
 type Drift struct {
-	Every    time.Duration `toml:"every" min:"1ms"`
-	Delivery units.Span    `toml:"delivery" min:"0" max:"1"`
+	Every    time.Duration   `toml:"every" min:"1ms"`
+	Delivery topologies.Span `toml:"delivery" min:"0" max:"1"`
 }
 
 // SetDefaults fills a table that the scenario has begun.
 func (d *Drift) SetDefaults() {
-	*d = Drift{Every: 10 * time.Second, Delivery: units.Span{Low: 0.9, High: 1}}
+	*d = Drift{Every: 10 * time.Second, Delivery: topologies.Span{Low: 0.9, High: 1}}
 }
 
 // SINR is the [channel.sinr] table.

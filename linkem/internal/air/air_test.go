@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"meshemu/internal/units"
 	"meshemu/linkem/channel"
 	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
@@ -66,7 +65,7 @@ func TestShadowingFollowsItsFormula(t *testing.T) {
 func TestLossesMultiplyAndAcksCanBeSpared(t *testing.T) {
 	a := newAir(t, line(0, 50), func(s *channel.Settings) {
 		s.Model, s.Loss, s.LossByRadio, s.LosslessAcks = "shadowing", 0.1, []float64{0.5}, true
-		s.Drift = &channel.Drift{Every: 10 * time.Millisecond, Delivery: units.Span{Low: 0.6, High: 1}}
+		s.Drift = &channel.Drift{Every: 10 * time.Millisecond, Delivery: topologies.Span{Low: 0.6, High: 1}}
 		s.Bursts = &channel.Bursts{MeanGood: 3 * time.Millisecond, MeanBad: time.Millisecond, LossGood: 0.1, LossBad: 0.5}
 	})
 	const want = 0.8 * 0.9 * 0.5 * 0.8 * 0.8
@@ -76,7 +75,7 @@ func TestLossesMultiplyAndAcksCanBeSpared(t *testing.T) {
 }
 
 func TestErrorIsHiddenFromTheOracle(t *testing.T) {
-	a := newAir(t, line(0, 50), func(s *channel.Settings) { s.Model, s.Error = "shadowing", units.Span{Low: -0.3, High: -0.1} })
+	a := newAir(t, line(0, 50), func(s *channel.Settings) { s.Model, s.Error = "shadowing", topologies.Span{Low: -0.3, High: -0.1} })
 	forward, reverse := a.Truth(a.Link(0, 1), 0), a.Truth(a.Link(1, 0), 0)
 	near(t, "the oracle's delivery", a.Estimate(a.Link(0, 1), 0), 0.8, 1e-9)
 	near(t, "the true delivery", forward, 0.6, 0.1)

@@ -55,7 +55,7 @@ func (a *Air) newLink(from, to protocols.NodeID) *Link {
 	pair := []int{int(from), int(to)}
 	errors := a.errorSeed.Fork(pair...)
 	l := &Link{
-		From: from, To: to, hidden: a.settings.Error.Draw(&errors),
+		From: from, To: to, hidden: errors.Between(a.settings.Error.Low, a.settings.Error.High),
 		draws: a.drawSeed.Fork(pair...), states: a.burstSeed.Fork(pair...), drift: a.driftSeed.Fork(pair...),
 	}
 	if bursts := a.settings.Bursts; bursts != nil {
@@ -139,7 +139,7 @@ func (a *Air) Draw(l *Link, rate phy.RateIndex, ack bool, now time.Duration) cha
 	}
 	if drift := a.settings.Drift; drift != nil && !l.Wired {
 		period := l.drift.Fork(int(now / drift.Every))
-		delivery *= drift.Delivery.Draw(&period)
+		delivery *= period.Between(drift.Delivery.Low, drift.Delivery.High)
 	}
 	if delivery < 1 && l.draws.Float64() >= delivery {
 		return channel.LostToChannel
