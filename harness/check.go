@@ -19,17 +19,17 @@ import (
 // Check plans the first run of every point, so that bad input is found before anything is set up. It
 // returns what the user should know about how the input was read.
 func Check(sweep *scenario.Sweep, mode results.Mode) ([]string, error) {
-	return Way{Mode: mode}.check(sweep)
+	return Backend{Mode: mode}.check(sweep)
 }
 
-func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
+func (b Backend) check(sweep *scenario.Sweep) ([]string, error) {
 	// Planning is a good part of a short run's cost, so the cores share it.
 	found, faults := make([][]string, len(sweep.Points)), make([]error, len(sweep.Points))
 	planners, faultless := errgroup.WithContext(context.Background())
-	planners.SetLimit(way.jobs())
+	planners.SetLimit(b.jobs())
 	for i := 0; i < len(sweep.Points) && faultless.Err() == nil; i++ {
 		planners.Go(func() error {
-			found[i], faults[i] = way.checkPoint(sweep.Points[i])
+			found[i], faults[i] = b.checkPoint(sweep.Points[i])
 			return faults[i]
 		})
 	}
@@ -45,13 +45,13 @@ func (way Way) check(sweep *scenario.Sweep) ([]string, error) {
 	return notes, nil
 }
 
-func (way Way) checkPoint(point *scenario.Point) ([]string, error) {
-	if err := checkWay(point, way.Mode); err != nil {
+func (b Backend) checkPoint(point *scenario.Point) ([]string, error) {
+	if err := checkMode(point, b.Mode); err != nil {
 		return nil, point.Blame(err)
 	}
 	plan, err := run.NewPlan(point, point.Seed)
-	if err == nil && way.Check != nil {
-		err = point.Blame(way.Check(plan))
+	if err == nil && b.Check != nil {
+		err = point.Blame(b.Check(plan))
 	}
 	if err != nil {
 		return nil, err
@@ -59,9 +59,9 @@ func (way Way) checkPoint(point *scenario.Point) ([]string, error) {
 	return slices.Concat(plan.Medium.Topology.Notes, remarks(plan)), nil
 }
 
-func (way Way) jobs() int { return cmp.Or(way.Jobs, runtime.GOMAXPROCS(0)) }
+func (b Backend) jobs() int { return cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)) }
 
-func checkWay(point *scenario.Point, mode results.Mode) error {
+func checkMode(point *scenario.Point, mode results.Mode) error {
 	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"
 	switch {
 	case mode == results.Emulate:

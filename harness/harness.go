@@ -1,4 +1,8 @@
 // Package harness carries out the runs of a sweep, and stores what they measure.
+//
+// A [Backend] carries out one run at a time: [Simulation] in this process, and those of meshemu/emu in
+// namespaces. [Execute] takes a whole sweep through one. To run a scenario from a program,
+// meshemu.Simulate is shorter.
 package harness
 
 import (
@@ -12,22 +16,26 @@ import (
 	"meshemu/results"
 )
 
-// Job is one run, as a Runner gets it.
+// Job is one run, as a [Backend] gets it.
 type Job struct {
-	Plan       *run.Plan
+	Plan *run.Plan
+	// Definition is the protocol that the plan names.
 	Definition protocols.Definition
-	Progress   run.Progress
+	// Progress is to be told how far the run has come.
+	Progress run.Progress
 	// Dir makes and returns a folder among the results, for the run's own files.
 	Dir func() (string, error)
 }
 
-// Runner carries out one run. An error fails that run alone, unless it is wrapped by [Fatal].
-type Runner func(context.Context, Job) (*results.Run, error)
+// Way is the old name of Backend.
+type Way = Backend
 
-// Way is one of the ways of running.
-type Way struct {
+// Backend is what carries out runs: a simulation, or an emulation on one of its clocks.
+type Backend struct {
+	// Mode is stored with the results.
 	Mode results.Mode
-	Run  Runner
+	// Run carries out one run. An error fails that run alone, unless it is wrapped by [Fatal].
+	Run func(context.Context, Job) (*results.Run, error)
 	// Lab marks results that their scenario cannot repeat.
 	Lab bool
 	// Jobs is how many runs go at once. Zero means one for each core.
@@ -36,10 +44,10 @@ type Way struct {
 	Check func(*run.Plan) error
 }
 
-// Simulation returns the way of running that needs no namespaces.
-func Simulation(jobs int) Way {
+// Simulation returns the backend that needs no namespaces, making so many runs at once.
+func Simulation(jobs int) Backend {
 	weighHeap()
-	return Way{Mode: results.Simulate, Jobs: jobs, Run: func(ctx context.Context, job Job) (*results.Run, error) {
+	return Backend{Mode: results.Simulate, Jobs: jobs, Run: func(ctx context.Context, job Job) (*results.Run, error) {
 		return run.Simulate(ctx, job.Plan, job.Definition, job.Progress)
 	}}
 }
@@ -50,6 +58,7 @@ var weighHeap = sync.OnceValue(func() []byte { return make([]byte, 16<<20) })
 
 // Options says where results go, and what is recorded.
 type Options struct {
+	// Dir is the folder of results, and Existing says what becomes of those that it holds.
 	Dir      string
 	Existing results.Existing
 	// Shard is the part of the sweep that the folder is for.
@@ -62,8 +71,8 @@ type Options struct {
 
 // Execute checks a sweep, carries out its runs and writes their tables. If it is interrupted, it
 // returns the summary of the runs that finished along with the cause.
-func Execute(ctx context.Context, sweep *scenario.Sweep, way Way, options Options) (*results.Summary, error) {
-	session, err := Begin(sweep, way, options)
+func Execute(ctx context.Context, sweep *scenario.Sweep, backend Backend, options Options) (*results.Summary, error) {
+	session, err := Begin(sweep, backend, options)
 	if err != nil {
 		return nil, err
 	}

@@ -20,19 +20,19 @@ type Session struct {
 	*results.Folder
 
 	sweep   *scenario.Sweep
-	way     Way
+	backend Backend
 	options Options
 }
 
 // Begin checks a sweep and readies its folder. In one that is resumed, failed runs count as missing
 // again: the fault may have been the host's, and one that was not will only come back.
-func Begin(sweep *scenario.Sweep, way Way, options Options) (*Session, error) {
-	notes, err := way.check(sweep)
+func Begin(sweep *scenario.Sweep, backend Backend, options Options) (*Session, error) {
+	notes, err := backend.check(sweep)
 	if err != nil {
 		return nil, err
 	}
 	Warn(options.Warnings, notes)
-	folder, err := results.Create(options.Dir, manifestOf(sweep, way, options.Shard), options.Existing)
+	folder, err := results.Create(options.Dir, manifestOf(sweep, backend, options.Shard), options.Existing)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func Begin(sweep *scenario.Sweep, way Way, options Options) (*Session, error) {
 	if len(damaged) > 0 {
 		Warn(options.Warnings, []string{fmt.Sprintf("%s: making again what was damaged or altered: %s", folder.Dir, results.Numbered("run", damaged))})
 	}
-	return &Session{folder, sweep, way, options}, nil
+	return &Session{folder, sweep, backend, options}, nil
 }
 
 // Complete carries out the missing runs, and writes the tables. If it is stopped, it returns the summary
@@ -60,7 +60,7 @@ func (s *Session) Complete(ctx context.Context) (*results.Summary, error) {
 	if planned := s.Manifest.Planned(); len(missing) < planned && s.options.Progress != nil {
 		fmt.Fprintf(s.options.Progress, "%q: %d of %s are stored already\n", s.sweep.Name, planned-len(missing), results.Count(planned, "run"))
 	}
-	stopped := s.Carry(ctx, missing)
+	stopped := s.Run(ctx, missing)
 	summary, err := s.Finish()
 	return summary, cmp.Or(stopped, err)
 }
@@ -87,8 +87,8 @@ func pick(sweep *scenario.Sweep, numbers []int) []sweepRun {
 	return runs
 }
 
-// Carry carries out and stores the runs of these numbers, which are in order.
-func (s *Session) Carry(ctx context.Context, numbers []int) error {
+// Run carries out and stores the runs of these numbers, which are in order.
+func (s *Session) Run(ctx context.Context, numbers []int) error {
 	runs := pick(s.sweep, numbers)
 	bar := newBar(s.options.Progress, s.sweep.Name, runs)
 	defer bar.finish()
@@ -96,8 +96,8 @@ func (s *Session) Carry(ctx context.Context, numbers []int) error {
 	defer stop(nil)
 	group, running := errgroup.WithContext(ctx)
 	// A run gives up its core before it is stored, since storing mostly waits for the disk.
-	cores := make(chan struct{}, s.way.jobs())
-	group.SetLimit(2 * s.way.jobs())
+	cores := make(chan struct{}, s.backend.jobs())
+	group.SetLimit(2 * s.backend.jobs())
 	for i := 0; i < len(runs) && running.Err() == nil; i++ {
 		cores <- struct{}{}
 		group.Go(func() error {
@@ -149,5 +149,5 @@ func (s *Session) attempt(ctx context.Context, r sweepRun, progress run.Progress
 	if err := job.Record(s.options); err != nil {
 		return nil, Fatal(err)
 	}
-	return s.way.Run(ctx, job)
+	return s.backend.Run(ctx, job)
 }

@@ -14,14 +14,10 @@ import (
 )
 
 // manifestOf describes a sweep that has been checked, and so has read all its files.
-func manifestOf(sweep *scenario.Sweep, way Way, shard results.Shard) results.Manifest {
-	files := map[string][]byte{}
-	for path, file := range sweep.Files.Inputs() {
-		files[path] = file.Raw
-	}
+func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) results.Manifest {
 	manifest := results.Manifest{
-		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Mode: way.Mode, Lab: way.Lab,
-		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: results.NewInputs(files), Scenario: sweep.Resolved(),
+		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Mode: backend.Mode, Lab: backend.Lab,
+		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: results.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
 	}
 	if slices.ContainsFunc(sweep.Points, func(p *scenario.Point) bool { return len(p.Commands) > 0 || p.Protocol.Name == scenario.External }) {
 		manifest.ProgramDir = sweep.Files.Dir
@@ -61,12 +57,9 @@ func Recall(loader scenario.Loader, folder *results.Folder) (*scenario.Sweep, er
 	return sweep, nil
 }
 
-// Ways finds the way of running that a folder's manifest names.
-type Ways func(results.Mode) (Way, error)
-
 // Contribute adds the missing runs of options.Shard to options.Dir, a folder that another process began
 // and shares. The scenario and its files are the folder's own, so later changes to theirs do no harm.
-func Contribute(ctx context.Context, loader scenario.Loader, ways Ways, options Options) error {
+func Contribute(ctx context.Context, loader scenario.Loader, backendFor func(results.Mode) (Backend, error), options Options) error {
 	folder, err := results.Join(options.Dir)
 	if err != nil {
 		return err
@@ -79,7 +72,7 @@ func Contribute(ctx context.Context, loader scenario.Loader, ways Ways, options 
 	if err != nil {
 		return err
 	}
-	way, err := ways(folder.Manifest.Mode)
+	backend, err := backendFor(folder.Manifest.Mode)
 	if err != nil {
 		return err
 	}
@@ -87,6 +80,6 @@ func Contribute(ctx context.Context, loader scenario.Loader, ways Ways, options 
 	if err != nil {
 		return err
 	}
-	session := &Session{folder, sweep, way, options}
-	return session.Carry(ctx, slices.DeleteFunc(missing, func(number int) bool { return !options.Shard.Has(number) }))
+	session := &Session{folder, sweep, backend, options}
+	return session.Run(ctx, slices.DeleteFunc(missing, func(number int) bool { return !options.Shard.Has(number) }))
 }

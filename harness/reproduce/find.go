@@ -45,11 +45,11 @@ func Find(name string, builtIn fs.FS) (*Paper, error) {
 	return load(files, name)
 }
 
-// List has a row for each paper, with its experiments.
-func List(papers []*Paper) results.Grid {
+// List is a table of papers, with their experiments.
+func List(papers []*Paper) string {
 	grid := results.Grid{Header: []string{"paper", "title", "experiments"}, Names: 3}
 	for _, p := range papers {
-		grid.Rows = append(grid.Rows, []string{p.Name, p.Title, strings.Join(p.experimentNames(), ", ")})
+		grid.Rows = append(grid.Rows, []string{p.Name, p.spec.Title, strings.Join(p.experimentNames(), ", ")})
 	}
-	return grid
+	return grid.String()
 }

@@ -11,34 +11,34 @@ import (
 	"meshemu/results"
 )
 
-// Judgement is a claim with what the runs say of it.
-type Judgement struct {
+// judgement is a claim with what the runs say of it.
+type judgement struct {
 	Says    string  `json:"says"`
 	Paper   string  `json:"paper"`
 	Ours    string  `json:"ours"`
-	Verdict Verdict `json:"verdict"`
+	Verdict verdict `json:"verdict"`
 	// Open is true if more runs could change the verdict.
 	Open bool `json:"open"`
 	// Expression is the claim's value or condition.
 	Expression  string   `json:"expression"`
 	Experiments []string `json:"experiments"`
 	// Points has the value, or the difference across each comparison, wherever the claim was judged.
-	Points []Reading `json:"points"`
+	Points []reading `json:"points"`
 	Notes  []string  `json:"notes"`
 	Cause  string    `json:"cause,omitempty"`
 }
 
-// Reading is an estimate at one point of a sweep.
-type Reading struct {
+// reading is an estimate at one point of a sweep.
+type reading struct {
 	At      string         `json:"at"`
 	Value   results.Number `json:"value"`
 	Low     results.Number `json:"low"`
 	High    results.Number `json:"high"`
-	Verdict Verdict        `json:"verdict"`
+	Verdict verdict        `json:"verdict"`
 }
 
-func (j *Judgement) read(at []expr.Place, e expr.Estimate, verdict Verdict) {
-	j.Points = append(j.Points, Reading{placeName(at), results.Number(e.Value), results.Number(e.Low), results.Number(e.High), verdict})
+func (j *judgement) read(at []expr.Place, e expr.Estimate, verdict verdict) {
+	j.Points = append(j.Points, reading{placeName(at), results.Number(e.Value), results.Number(e.Low), results.Number(e.High), verdict})
 }
 
 func placeName(at []expr.Place) string {
@@ -58,8 +58,8 @@ func where(at []expr.Place) string {
 }
 
 // judge returns a judgement that names the claim, even with an error.
-func (c *claim) judge(study *expr.Study) (Judgement, error) {
-	j := Judgement{Says: c.Says, Paper: c.paperText(), Verdict: NotJudged, Expression: c.Value + c.Holds}
+func (c *claim) judge(study *expr.Study) (judgement, error) {
+	j := judgement{Says: c.Says, Paper: c.paperText(), Verdict: notJudged, Expression: c.Value + c.Holds}
 	if c.Note != "" {
 		j.Notes = []string{c.Note}
 	}
@@ -75,19 +75,19 @@ func (c *claim) judge(study *expr.Study) (Judgement, error) {
 		return j, err
 	}
 	j.Verdict, j.Open = r.verdict, r.open()
-	if j.Verdict != Reproduced {
+	if j.Verdict != reproduced {
 		j.Cause = c.Cause
 	}
 	return j, nil
 }
 
-func (c *claim) judgeValue(study *expr.Study, j *Judgement, direction ruling) (ruling, error) {
+func (c *claim) judgeValue(study *expr.Study, j *judgement, direction ruling) (ruling, error) {
 	answer, err := study.Estimates(expr.Question{Expression: c.value, Experiment: c.Experiment})
 	if err != nil {
 		return refuted, fmt.Errorf("value: %w", err)
 	}
 	j.Experiments, j.Notes, j.Points = answer.Experiments, append(j.Notes, answer.Doubts...), nil
-	whole := ruling{Measured, Measured, Measured}
+	whole := ruling{measured, measured, measured}
 	for _, point := range answer.Points {
 		r := whole
 		if c.Paper.numeric {
@@ -118,8 +118,8 @@ func (c *claim) judgeValue(study *expr.Study, j *Judgement, direction ruling) (r
 	return whole, nil
 }
 
-func (j *Judgement) noteMixedVerdicts() {
-	var counts [NotJudged]int
+func (j *judgement) noteMixedVerdicts() {
+	var counts [notJudged]int
 	for _, point := range j.Points {
 		counts[point.Verdict]++
 	}
@@ -131,7 +131,7 @@ func (j *Judgement) noteMixedVerdicts() {
 // tally words how many there are of each verdict.
 func tally(counts []int) string {
 	var parts []string
-	for _, verdict := range []Verdict{Reproduced, SameDirection, NotReproduced, Measured, NotJudged} {
+	for _, verdict := range []verdict{reproduced, sameDirection, notReproduced, measured, notJudged} {
 		if int(verdict) < len(counts) && counts[verdict] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[verdict], verdict))
 		}
@@ -139,7 +139,7 @@ func tally(counts []int) string {
 	return strings.Join(parts, ", ")
 }
 
-func (c *claim) judgeCondition(study *expr.Study, j *Judgement) (ruling, error) {
+func (c *claim) judgeCondition(study *expr.Study, j *judgement) (ruling, error) {
 	answer, err := study.Comparisons(expr.Question{Expression: c.condition, Experiment: c.Experiment})
 	if err != nil {
 		return refuted, fmt.Errorf("%s: %w", map[bool]string{true: "holds", false: "direction"}[c.Holds != ""], err)

@@ -17,24 +17,24 @@ func markdown(text string) string {
 // cell escapes text for a table, where a leading sign starts no list.
 func cell(text string) string { return markdown(" " + text)[1:] }
 
-// Markdown is the outcome for a page of documentation.
-func (o *Outcome) Markdown() string {
+// markdown is the outcome for a page of documentation.
+func (o *Outcome) markdown() string {
 	var text strings.Builder
 	score, legend := o.score()
-	for _, paragraph := range append([]string{o.heading() + ". " + score}, o.Warnings...) {
+	for _, paragraph := range append([]string{o.heading() + ". " + score}, o.warnings...) {
 		fmt.Fprintf(&text, "%s\n\n", markdown(paragraph))
 	}
-	for _, standings := range o.Rankings {
+	for _, standings := range o.rankings {
 		text.WriteString(standings.markdown())
 	}
 	if !o.onlyRanks() {
 		text.WriteString("| | Claim | Paper | Ours (95% interval) | Verdict |\n|---|---|---|---|---|\n")
 	}
-	for i, j := range o.Claims {
+	for i, j := range o.claims {
 		fmt.Fprintf(&text, "| %d | %s | %s | %s | %s |\n", i+1, cell(j.Says), cell(j.Paper), cell(j.Ours), j.verdictText())
 	}
 	text.WriteString("\n")
-	for i, j := range o.Claims {
+	for i, j := range o.claims {
 		if remarks := j.remarks(); len(remarks) > 0 {
 			legend = append(legend, fmt.Sprintf("Claim %d. %s", i+1, strings.Join(remarks, " ")))
 		}
@@ -42,7 +42,7 @@ func (o *Outcome) Markdown() string {
 	for _, paragraph := range legend {
 		fmt.Fprintf(&text, "%s\n\n", markdown(paragraph))
 	}
-	for _, e := range o.Experiments {
+	for _, e := range o.experiments {
 		fmt.Fprintf(&text, "- %s\n", markdown(e.String()))
 	}
 	if commands := o.commands(); len(commands) > 0 {

@@ -14,7 +14,7 @@ import (
 )
 
 func (p *Paper) unknownKey(key toml.Key) error {
-	table := reflect.TypeFor[Contents]()
+	table := reflect.TypeFor[contents]()
 	for _, name := range key {
 		fields := map[string]reflect.Type{}
 		for field := range table.Fields() {

@@ -19,21 +19,19 @@ import (
 
 // Outcome is what a folder's runs say of a paper.
 type Outcome struct {
-	Paper    string `json:"paper"`
-	Title    string `json:"title"`
-	Citation string `json:"citation"`
-	// Warnings must be read before any verdict is quoted.
-	Warnings    []string     `json:"warnings"`
-	Experiments []Evidence   `json:"experiments"`
-	Claims      []Judgement  `json:"claims"`
-	Rankings    []*Standings `json:"rankings,omitempty"`
+	paper, title, citation string
+	// warnings must be read before any verdict is quoted.
+	warnings    []string
+	experiments []evidence
+	claims      []judgement
+	rankings    []*standings
 
 	dir     string
 	figures []page.Figure
 }
 
-// Evidence is the stored runs of one experiment.
-type Evidence struct {
+// evidence is the stored runs of one experiment.
+type evidence struct {
 	Name string `json:"name"`
 	Request
 	// Version is that of the program that made the runs.
@@ -51,11 +49,11 @@ type Evidence struct {
 
 // Judge reads the experiments that a folder holds, and judges the paper's claims by them.
 func (p *Paper) Judge(dir string) (*Outcome, error) {
-	o := &Outcome{Paper: p.Name, Title: p.Title, Citation: p.Citation, Warnings: []string{}, dir: dir}
-	o.warn(p.Note)
+	o := &Outcome{paper: p.Name, title: p.spec.Title, citation: p.spec.Citation, warnings: []string{}, dir: dir}
+	o.warn(p.spec.Note)
 	o.warn(p.assumed...)
 	study := p.newStudy()
-	for _, x := range p.Experiments {
+	for _, x := range p.spec.Experiments {
 		folder := filepath.Join(dir, x.Name)
 		if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
 			continue
@@ -64,31 +62,31 @@ func (p *Paper) Judge(dir string) (*Outcome, error) {
 		if err != nil {
 			return nil, err
 		}
-		if o.Experiments = append(o.Experiments, evidence); evidence.Failed < evidence.Runs {
+		if o.experiments = append(o.experiments, evidence); evidence.Failed < evidence.Runs {
 			study.Experiments[x.Name] = runs
 		}
 		o.warn(evidence.warnings()...)
 	}
-	if len(o.Experiments) == 0 {
+	if len(o.experiments) == 0 {
 		return nil, input.AtLine(dir, 0, "holds none of the experiments of %s (%s)", p.Name, strings.Join(p.experimentNames(), ", "))
 	}
-	for i := range p.Claims {
-		judgement, err := p.Claims[i].judge(study)
+	for i := range p.spec.Claims {
+		judgement, err := p.spec.Claims[i].judge(study)
 		if err != nil {
 			judgement.Notes = append(judgement.Notes, sentence(err))
 		} else if o.standIn(judgement.Experiments) != "" {
 			judgement.Ours += ", on the stand-in network"
 		}
-		o.Claims = append(o.Claims, judgement)
+		o.claims = append(o.claims, judgement)
 	}
-	for i := range p.Figures {
-		o.addFigure(&p.Figures[i], study)
+	for i := range p.spec.Figures {
+		o.addFigure(&p.spec.Figures[i], study)
 	}
-	for i := range p.Rankings {
-		if standings, err := p.Rankings[i].rank(study); err != nil {
-			o.warn(p.Rankings[i].Title + " cannot be ranked. " + sentence(err))
+	for i := range p.spec.Rankings {
+		if standings, err := p.spec.Rankings[i].rank(study); err != nil {
+			o.warn(p.spec.Rankings[i].Title + " cannot be ranked. " + sentence(err))
 		} else if standings != nil {
-			o.Rankings = append(o.Rankings, standings)
+			o.rankings = append(o.rankings, standings)
 		}
 	}
 	return o, nil
@@ -108,18 +106,18 @@ func sentence(err error) string {
 
 func (o *Outcome) warn(warnings ...string) {
 	for _, warning := range warnings {
-		if warning != "" && !slices.Contains(o.Warnings, warning) {
-			o.Warnings = append(o.Warnings, warning)
+		if warning != "" && !slices.Contains(o.warnings, warning) {
+			o.warnings = append(o.warnings, warning)
 		}
 	}
 }
 
-func readEvidence(x experiment, dir string) (Evidence, *expr.Experiment, error) {
+func readEvidence(x experiment, dir string) (evidence, *expr.Experiment, error) {
 	folder, err := results.Open(dir)
 	if err != nil {
-		return Evidence{}, nil, err
+		return evidence{}, nil, err
 	}
-	e := Evidence{Name: x.Name, Version: folder.Manifest.Version, Planned: folder.Manifest.Runs, Note: x.Note}
+	e := evidence{Name: x.Name, Version: folder.Manifest.Version, Planned: folder.Manifest.Runs, Note: x.Note}
 	// Runs that `meshemu simulate` made have no request, and may be judged all the same.
 	if text, err := os.ReadFile(filepath.Join(dir, requestFile)); err == nil {
 		if err := json.Unmarshal(text, &e.Request); err != nil {
@@ -149,7 +147,7 @@ func readEvidence(x experiment, dir string) (Evidence, *expr.Experiment, error) 
 	return e, runs, nil
 }
 
-func (e Evidence) warnings() []string {
+func (e evidence) warnings() []string {
 	warnings := []string{e.StandIn}
 	if e.Effort == Quick {
 		warnings = append(warnings, "Made with --quick: too few runs to settle a verdict.")
@@ -169,7 +167,7 @@ func (e Evidence) warnings() []string {
 
 // standIn returns the note of the first of the experiments that used one.
 func (o *Outcome) standIn(experiments []string) string {
-	for _, e := range o.Experiments {
+	for _, e := range o.experiments {
 		if e.StandIn != "" && slices.Contains(experiments, e.Name) {
 			return e.StandIn
 		}
@@ -195,7 +193,7 @@ func (o *Outcome) addFigure(f *figure, study *expr.Study) {
 // Failed counts the runs that failed.
 func (o *Outcome) Failed() int {
 	failed := 0
-	for _, e := range o.Experiments {
+	for _, e := range o.experiments {
 		failed += e.Failed
 	}
 	return failed

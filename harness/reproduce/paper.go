@@ -25,7 +25,7 @@ const claimsFile = "claims.toml"
 // Effort says how many runs are made.
 type Effort string
 
-// The values of Effort.
+// A first look, the usual number of runs, and at least as many as the paper made.
 const (
 	Quick   Effort = "quick"
 	Default Effort = "default"
@@ -34,19 +34,22 @@ const (
 
 // Paper is a folder of scenarios with the claims that they test.
 type Paper struct {
-	// Name is the folder's own, and dir is how messages refer to the folder.
-	Name, dir   string
+	// Name is the folder's own.
+	Name string
+
+	// dir is how messages refer to the folder.
+	dir         string
 	files       fs.FS
 	onDisk      bool
 	source      string
 	definitions map[string]*expr.Expression
 	// assumed says how the text of the claims was decoded, where that was a guess.
 	assumed []string
-	Contents
+	spec    contents
 }
 
-// Contents is what claims.toml holds.
-type Contents struct {
+// contents is what claims.toml holds.
+type contents struct {
 	Title       string            `toml:"title"`
 	Citation    string            `toml:"citation"`
 	Note        string            `toml:"note"`
@@ -83,7 +86,7 @@ type experiment struct {
 // load reads a paper from its folder, which messages call dir.
 func load(files fs.FS, dir string) (*Paper, error) {
 	p := &Paper{Name: path.Base(dir), dir: dir, files: files, definitions: map[string]*expr.Expression{}}
-	p.Title, p.Runs = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}
+	p.spec.Title, p.spec.Runs = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}
 	raw, err := fs.ReadFile(files, claimsFile)
 	if err != nil {
 		return nil, input.AtLine(dir, 0, "not a paper's folder: %v", err)
@@ -93,7 +96,7 @@ func load(files fs.FS, dir string) (*Paper, error) {
 		return nil, err
 	}
 	p.source = text.Body
-	decoded, err := toml.Decode(p.source, &p.Contents)
+	decoded, err := toml.Decode(p.source, &p.spec)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		return nil, input.AtLine(p.file(), syntax.Position.Line, "%s", syntax.Message)
 	} else if err != nil {
@@ -111,11 +114,11 @@ func load(files fs.FS, dir string) (*Paper, error) {
 func (p *Paper) file() string { return path.Join(p.dir, claimsFile) }
 
 func (p *Paper) prepare() error {
-	if len(p.Experiments) == 0 {
+	if len(p.spec.Experiments) == 0 {
 		return input.AtLine(p.file(), 0, "there is no [[experiment]]")
 	}
-	for _, name := range slices.Sorted(maps.Keys(p.Define)) {
-		definition, err := expr.Parse(p.Define[name])
+	for _, name := range slices.Sorted(maps.Keys(p.spec.Define)) {
+		definition, err := expr.Parse(p.spec.Define[name])
 		if slices.Contains(expr.Builtins(), name) {
 			err = errors.New("a metric has this name already")
 		}
@@ -124,23 +127,23 @@ func (p *Paper) prepare() error {
 		}
 		p.definitions[name] = definition
 	}
-	for i := range p.Experiments {
+	for i := range p.spec.Experiments {
 		if err := p.prepareExperiment(i); err != nil {
 			return p.mistake("experiment", i, err)
 		}
 	}
-	for i := range p.Claims {
-		if err := errors.Join(p.Claims[i].prepare(), p.resolve(&p.Claims[i].Experiment)); err != nil {
+	for i := range p.spec.Claims {
+		if err := errors.Join(p.spec.Claims[i].prepare(), p.resolve(&p.spec.Claims[i].Experiment)); err != nil {
 			return p.mistake("claim", i, err)
 		}
 	}
-	for i := range p.Figures {
-		if err := errors.Join(p.Figures[i].prepare(), p.resolve(&p.Figures[i].Experiment)); err != nil {
+	for i := range p.spec.Figures {
+		if err := errors.Join(p.spec.Figures[i].prepare(), p.resolve(&p.spec.Figures[i].Experiment)); err != nil {
 			return p.mistake("figure", i, err)
 		}
 	}
-	for i := range p.Rankings {
-		if err := p.Rankings[i].prepare(p); err != nil {
+	for i := range p.spec.Rankings {
+		if err := p.spec.Rankings[i].prepare(p); err != nil {
 			return p.mistake("ranking", i, err)
 		}
 	}
@@ -150,13 +153,13 @@ func (p *Paper) prepare() error {
 var folderName = lazy.Regexp(`^[A-Za-z0-9][A-Za-z0-9_-]*$`)
 
 func (p *Paper) prepareExperiment(index int) error {
-	x := &p.Experiments[index]
+	x := &p.spec.Experiments[index]
 	switch {
 	case !folderName().MatchString(x.Name) || x.Name == "figures":
 		return fmt.Errorf("%q cannot name its folder of results: use letters, digits, - and _", x.Name)
 	case slices.Index(p.experimentNames(), x.Name) < index:
 		return fmt.Errorf("another experiment is named %q", x.Name)
-	case min(p.Runs.Quick, p.Runs.Default, p.Runs.Full) < 1 || min(x.Runs.Quick, x.Runs.Default, x.Runs.Full) < 0:
+	case min(p.spec.Runs.Quick, p.spec.Runs.Default, p.spec.Runs.Full) < 1 || min(x.Runs.Quick, x.Runs.Default, x.Runs.Full) < 0:
 		return errors.New("runs must be at least 1")
 	}
 	if x.Scenario == "" {
@@ -168,7 +171,7 @@ func (p *Paper) prepareExperiment(index int) error {
 
 func (p *Paper) experimentNames() []string {
 	var names []string
-	for _, x := range p.Experiments {
+	for _, x := range p.spec.Experiments {
 		names = append(names, x.Name)
 	}
 	return names
@@ -176,8 +179,8 @@ func (p *Paper) experimentNames() []string {
 
 // resolve checks an experiment's name, which may be left out if there is only one.
 func (p *Paper) resolve(name *string) error {
-	if *name == "" && len(p.Experiments) == 1 {
-		*name = p.Experiments[0].Name
+	if *name == "" && len(p.spec.Experiments) == 1 {
+		*name = p.spec.Experiments[0].Name
 	}
 	if !slices.Contains(p.experimentNames(), *name) {
 		return errors.New(input.Unknown("experiment", *name, p.experimentNames()))

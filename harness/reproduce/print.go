@@ -9,14 +9,14 @@ import (
 	"meshemu/results"
 )
 
-func (j Judgement) verdictText() string {
+func (j judgement) verdictText() string {
 	if j.Open {
 		return j.Verdict.String() + " (open)"
 	}
 	return j.Verdict.String()
 }
 
-func (j Judgement) remarks() []string {
+func (j judgement) remarks() []string {
 	if j.Cause != "" {
 		return append(slices.Clip(j.Notes), "Cause: "+j.Cause)
 	}
@@ -24,36 +24,36 @@ func (j Judgement) remarks() []string {
 }
 
 func (o *Outcome) heading() string {
-	if o.Citation == "" {
-		return o.Title
+	if o.citation == "" {
+		return o.title
 	}
-	return o.Title + " (" + o.Citation + ")"
+	return o.title + " (" + o.citation + ")"
 }
 
-func (o *Outcome) onlyRanks() bool { return len(o.Claims) == 0 && len(o.Rankings) > 0 }
+func (o *Outcome) onlyRanks() bool { return len(o.claims) == 0 && len(o.rankings) > 0 }
 
 // score counts the verdicts in a sentence, and explains "open" if it must.
 func (o *Outcome) score() (score string, legend []string) {
-	counts := make([]int, NotJudged+1)
+	counts := make([]int, notJudged+1)
 	open := 0
-	for _, j := range o.Claims {
+	for _, j := range o.claims {
 		if counts[j.Verdict]++; j.Open {
 			open++
 		}
 	}
 	if open > 0 {
-		legend = []string{fmt.Sprintf("Open marks a verdict that more runs could change, as its interval crosses a border: %d of the %d.", open, len(o.Claims))}
+		legend = []string{fmt.Sprintf("Open marks a verdict that more runs could change, as its interval crosses a border: %d of the %d.", open, len(o.claims))}
 	}
 	if o.onlyRanks() {
-		return o.Rankings[0].finding(), nil
+		return o.rankings[0].finding(), nil
 	}
-	if len(o.Claims) == 0 {
+	if len(o.claims) == 0 {
 		return "There are no claims to judge.", nil
 	}
-	return fmt.Sprintf("%s: %s.", results.Count(len(o.Claims), "claim"), tally(counts)), legend
+	return fmt.Sprintf("%s: %s.", results.Count(len(o.claims), "claim"), tally(counts)), legend
 }
 
-func (e Evidence) String() string {
+func (e evidence) String() string {
 	text := fmt.Sprintf("%s: %s at %s", e.Name, results.Count(e.Runs, "run"), results.Count(e.Points, "point"))
 	if e.Runs == e.Planned && e.Points > 0 && e.Runs%e.Points == 0 {
 		text = fmt.Sprintf("%s: %s a point, at %s", e.Name, results.Count(e.Runs/e.Points, "run"), results.Count(e.Points, "point"))
@@ -67,8 +67,8 @@ func (e Evidence) String() string {
 // commands lists what made the runs.
 func (o *Outcome) commands() []string {
 	var commands []string
-	for _, e := range o.Experiments {
-		command := "meshemu reproduce " + o.Paper
+	for _, e := range o.experiments {
+		command := "meshemu reproduce " + o.paper
 		if e.Effort == Quick || e.Effort == Full {
 			command += " --" + string(e.Effort)
 		}
@@ -97,10 +97,10 @@ func (o *Outcome) Text() string {
 		}
 	}
 	write("", 0, o.heading())
-	for _, e := range o.Experiments {
+	for _, e := range o.experiments {
 		write("", 2, e.String())
 	}
-	for _, j := range o.Claims {
+	for _, j := range o.claims {
 		text.WriteString("\n")
 		write(j.verdictText(), verdictWidth, j.Says)
 		indent := strings.Repeat(" ", verdictWidth)
@@ -110,7 +110,7 @@ func (o *Outcome) Text() string {
 			write("", verdictWidth, remark)
 		}
 	}
-	for _, standings := range o.Rankings {
+	for _, standings := range o.rankings {
 		text.WriteString("\n" + standings.text())
 	}
 	var closing []string
@@ -118,7 +118,7 @@ func (o *Outcome) Text() string {
 		closing = append([]string{score + " Brackets hold 95% intervals."}, legend...)
 	}
 	text.WriteString("\n")
-	for _, line := range append(closing, o.Warnings...) {
+	for _, line := range append(closing, o.warnings...) {
 		write("", 0, line)
 	}
 	return text.String()

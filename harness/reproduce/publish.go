@@ -19,17 +19,25 @@ func (o *Outcome) JSON() ([]byte, error) {
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	err := encoder.Encode(o)
+	err := encoder.Encode(struct {
+		Paper       string       `json:"paper"`
+		Title       string       `json:"title"`
+		Citation    string       `json:"citation"`
+		Warnings    []string     `json:"warnings"`
+		Experiments []evidence   `json:"experiments"`
+		Claims      []judgement  `json:"claims"`
+		Rankings    []*standings `json:"rankings,omitempty"`
+	}{o.paper, o.title, o.citation, o.warnings, o.experiments, o.claims, o.rankings})
 	return text.Bytes(), err
 }
 
-var verdictClasses = map[Verdict]string{Reproduced: "good", SameDirection: "fair", NotReproduced: "bad"}
+var verdictClasses = map[verdict]string{reproduced: "good", sameDirection: "fair", notReproduced: "bad"}
 
 func (o *Outcome) page() *page.Page {
-	p := &page.Page{Title: o.Title, Subtitle: o.Citation, Warnings: o.Warnings}
+	p := &page.Page{Title: o.title, Subtitle: o.citation, Warnings: o.warnings}
 	p.Finding, p.Details = o.score()
 	verdicts := page.Section{}
-	for _, j := range o.Claims {
+	for _, j := range o.claims {
 		verdicts.Claims = append(verdicts.Claims, page.Claim{
 			Says: j.Says, Paper: j.Paper, Ours: strings.ReplaceAll(j.Ours, "; ", "\n"), Verdict: j.verdictText(), Class: cmp.Or(verdictClasses[j.Verdict], "none"), Notes: j.remarks(),
 		})
@@ -37,24 +45,24 @@ func (o *Outcome) page() *page.Page {
 	if !o.onlyRanks() {
 		p.Sections = []page.Section{verdicts}
 	}
-	for _, standings := range o.Rankings {
+	for _, standings := range o.rankings {
 		p.Sections = append(p.Sections, page.Section{Heading: standings.Title, Text: []string{standings.finding()}, Tables: standings.overview()})
 	}
 	if len(o.figures) > 0 {
 		p.Sections = append(p.Sections, page.Section{Heading: "Figures", Text: []string{"From our runs, with 95% intervals."}, Figures: slices.Clone(o.figures)})
 	}
-	for _, standings := range o.Rankings {
+	for _, standings := range o.rankings {
 		p.Sections = append(p.Sections, standings.details())
 	}
 	method := page.Section{Heading: "How this was made"}
 	var versions, expressions []string
-	for _, e := range o.Experiments {
+	for _, e := range o.experiments {
 		method.Text = append(method.Text, e.String())
 		method.Links = append(method.Links, page.Link{Text: "Report of " + e.Name, Path: e.Name + "/" + results.ReportFile})
 		indexOf(&versions, e.Version)
 	}
 	method.Text = append(method.Text, strings.Join(append(o.commands(), "meshemu version "+strings.Join(versions, ", ")), "; ")+".")
-	for _, j := range o.Claims {
+	for _, j := range o.claims {
 		expressions = append(expressions, j.Says+"\n    "+j.Expression)
 	}
 	if len(expressions) > 0 {
@@ -78,7 +86,7 @@ func (o *Outcome) Publish() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	files["verdicts.md"] = []byte(o.Markdown())
+	files["verdicts.md"] = []byte(o.markdown())
 	if files[verdictsFile], err = o.JSON(); err != nil {
 		return "", err
 	}

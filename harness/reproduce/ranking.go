@@ -47,17 +47,17 @@ func (r *ranking) prepare(p *Paper) error {
 	return nil
 }
 
-// Standings is a ranking's outcome.
-type Standings struct {
+// standings is a ranking's outcome.
+type standings struct {
 	Title    string   `json:"title"`
 	Measures []string `json:"measures"`
 	// Overall is in order of the mean rank by the first measure.
-	Overall  []Standing `json:"overall"`
-	Settings []Setting  `json:"settings"`
+	Overall  []standing     `json:"overall"`
+	Settings []settingTable `json:"settings"`
 }
 
-// Standing is how a protocol did over all settings.
-type Standing struct {
+// standing is how a protocol did over all settings.
+type standing struct {
 	Protocol string `json:"protocol"`
 	// MeanRanks has one for each measure.
 	MeanRanks []float64 `json:"mean_ranks"`
@@ -69,20 +69,20 @@ type Standing struct {
 
 const breakdownFactor = 4
 
-// Setting is the table of one setting, best first.
-type Setting struct {
+// settingTable is the table of one setting, best first.
+type settingTable struct {
 	Name    string  `json:"name"`
-	Entries []Entry `json:"entries"`
+	Entries []entry `json:"entries"`
 }
 
-// Entry is one protocol's scores in a setting, one for each measure.
-type Entry struct {
+// entry is one protocol's scores in a setting, one for each measure.
+type entry struct {
 	Protocol string  `json:"protocol"`
-	Scores   []Score `json:"scores"`
+	Scores   []score `json:"scores"`
 }
 
-// Score is an estimate with its rank, counted from 1. Equal values share a rank, and one that is not defined comes last.
-type Score struct {
+// score is an estimate with its rank, counted from 1. Equal values share a rank, and one that is not defined comes last.
+type score struct {
 	Value results.Number `json:"value"`
 	Low   results.Number `json:"low"`
 	High  results.Number `json:"high"`
@@ -90,8 +90,8 @@ type Score struct {
 }
 
 // rank returns nil if none of the ranking's experiments was run.
-func (r *ranking) rank(study *expr.Study) (*Standings, error) {
-	s := &Standings{Title: r.Title}
+func (r *ranking) rank(study *expr.Study) (*standings, error) {
+	s := &standings{Title: r.Title}
 	for i, m := range r.Measures {
 		s.Measures = append(s.Measures, m.Label)
 		for _, experiment := range r.Experiments {
@@ -101,7 +101,7 @@ func (r *ranking) rank(study *expr.Study) (*Standings, error) {
 			}
 			for _, point := range answer.Points {
 				e := point.Value
-				s.entry(point.At, len(r.Measures)).Scores[i] = Score{Value: results.Number(e.Value), Low: results.Number(e.Low), High: results.Number(e.High)}
+				s.entry(point.At, len(r.Measures)).Scores[i] = score{Value: results.Number(e.Value), Low: results.Number(e.Low), High: results.Number(e.High)}
 			}
 		}
 	}
@@ -112,14 +112,14 @@ func (r *ranking) rank(study *expr.Study) (*Standings, error) {
 		for i, m := range r.Measures {
 			m.rank(setting.Entries, i)
 		}
-		slices.SortStableFunc(setting.Entries, func(a, b Entry) int { return cmp.Compare(a.Scores[0].Rank, b.Scores[0].Rank) })
+		slices.SortStableFunc(setting.Entries, func(a, b entry) int { return cmp.Compare(a.Scores[0].Rank, b.Scores[0].Rank) })
 	}
 	s.sumUp(r.Measures[0])
 	return s, nil
 }
 
 // entry finds the entry at a place, and makes it first if need be.
-func (s *Standings) entry(at []expr.Place, measures int) *Entry {
+func (s *standings) entry(at []expr.Place, measures int) *entry {
 	var protocol string
 	var names []string
 	for _, place := range at {
@@ -130,21 +130,21 @@ func (s *Standings) entry(at []expr.Place, measures int) *Entry {
 		}
 	}
 	name := strings.Join(names, ", ")
-	i := slices.IndexFunc(s.Settings, func(known Setting) bool { return known.Name == name })
+	i := slices.IndexFunc(s.Settings, func(known settingTable) bool { return known.Name == name })
 	if i < 0 {
-		i, s.Settings = len(s.Settings), append(s.Settings, Setting{Name: name})
+		i, s.Settings = len(s.Settings), append(s.Settings, settingTable{Name: name})
 	}
 	entries := &s.Settings[i].Entries
-	j := slices.IndexFunc(*entries, func(known Entry) bool { return known.Protocol == protocol })
+	j := slices.IndexFunc(*entries, func(known entry) bool { return known.Protocol == protocol })
 	if j < 0 {
 		undefined := results.Number(math.NaN())
-		j, *entries = len(*entries), append(*entries, Entry{protocol, slices.Repeat([]Score{{undefined, undefined, undefined, 0}}, measures)})
+		j, *entries = len(*entries), append(*entries, entry{protocol, slices.Repeat([]score{{undefined, undefined, undefined, 0}}, measures)})
 	}
 	return &(*entries)[j]
 }
 
 // merit grows as a score gets better.
-func (m measure) merit(score Score) float64 {
+func (m measure) merit(score score) float64 {
 	switch value := float64(score.Value); {
 	case math.IsNaN(value):
 		return math.Inf(-1)
@@ -155,7 +155,7 @@ func (m measure) merit(score Score) float64 {
 	}
 }
 
-func (m measure) rank(entries []Entry, index int) {
+func (m measure) rank(entries []entry, index int) {
 	for _, entry := range entries {
 		score := &entry.Scores[index]
 		score.Rank = 1
@@ -167,21 +167,21 @@ func (m measure) rank(entries []Entry, index int) {
 	}
 }
 
-func (m measure) breaksDown(score, best Score) bool {
+func (m measure) breaksDown(score, best score) bool {
 	if m.LowerIsBest {
 		return !(score.Value <= best.Value*breakdownFactor)
 	}
 	return !(score.Value >= best.Value/breakdownFactor)
 }
 
-func (s *Standings) sumUp(first measure) {
+func (s *standings) sumUp(first measure) {
 	var protocols []string
 	played := map[string]float64{}
 	for _, setting := range s.Settings {
 		for _, entry := range setting.Entries {
 			i := indexOf(&protocols, entry.Protocol)
 			if i == len(s.Overall) {
-				s.Overall = append(s.Overall, Standing{entry.Protocol, make([]float64, len(s.Measures)), []string{}, []string{}})
+				s.Overall = append(s.Overall, standing{entry.Protocol, make([]float64, len(s.Measures)), []string{}, []string{}})
 			}
 			standing := &s.Overall[i]
 			played[entry.Protocol]++
@@ -200,7 +200,7 @@ func (s *Standings) sumUp(first measure) {
 			standing.MeanRanks[j] /= played[standing.Protocol]
 		}
 	}
-	slices.SortStableFunc(s.Overall, func(a, b Standing) int { return cmp.Compare(a.MeanRanks[0], b.MeanRanks[0]) })
+	slices.SortStableFunc(s.Overall, func(a, b standing) int { return cmp.Compare(a.MeanRanks[0], b.MeanRanks[0]) })
 }
 
 // settingWord leaves out the key, unless the value alone would be a bare number.

@@ -33,7 +33,7 @@ measure = [{value = "goodput_mbps"}, {label = "Delay", value = "delay_mean_ms", 
 			Flows: []results.Flow{{Flow: 1, Sent: 10, Delivered: row.mbps, Bytes: row.mbps * 125_000, Delay: delay}},
 		})
 	}
-	standings, err := paper.Rankings[0].rank(&expr.Study{Experiments: map[string]*expr.Experiment{"x": runs}})
+	standings, err := paper.spec.Rankings[0].rank(&expr.Study{Experiments: map[string]*expr.Experiment{"x": runs}})
 	must(t, err)
 	// c delivers nothing on the grid, so its delay there is undefined, and ranks last.
 	if got, want := fmt.Sprint(standings.Overall), "[{b [1 2] [line grid] []} {a [2 1] [grid] [line]} {c [2.5 2.5] [] [grid]}]"; got != want {

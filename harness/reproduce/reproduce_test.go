@@ -49,10 +49,10 @@ func reproduce(t *testing.T, dir string, request Request) *Outcome {
 	return outcome
 }
 
-func wantVerdicts(t *testing.T, o *Outcome, want ...Verdict) {
+func wantVerdicts(t *testing.T, o *Outcome, want ...verdict) {
 	t.Helper()
-	var got []Verdict
-	for _, j := range o.Claims {
+	var got []verdict
+	for _, j := range o.claims {
 		got = append(got, j.Verdict)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -85,7 +85,7 @@ const standIn = "A grid stands in for a real mesh."
 
 func TestAPaperFromRunsToVerdicts(t *testing.T) {
 	o := reproduce(t, t.TempDir(), Request{Effort: Default})
-	wantVerdicts(t, o, Reproduced, SameDirection, NotReproduced, Reproduced, Measured)
+	wantVerdicts(t, o, reproduced, sameDirection, notReproduced, reproduced, measured)
 	wantEverywhere(t, o, standIn, true)
 	wantEverywhere(t, o, "Every hop takes its turn", true)
 	for name, words := range map[string]string{
@@ -105,7 +105,7 @@ func TestAPaperFromRunsToVerdicts(t *testing.T) {
 func TestExperimentsOneAtATime(t *testing.T) {
 	dir := t.TempDir()
 	o := reproduce(t, dir, Request{Effort: Quick, Only: []string{"line"}})
-	if o.Experiments[0].Runs != 8 || o.Claims[1].Verdict != NotJudged || o.Claims[3].Verdict != NotJudged {
+	if o.experiments[0].Runs != 8 || o.claims[1].Verdict != notJudged || o.claims[3].Verdict != notJudged {
 		t.Errorf("--quick has 2 seeds at 4 points, and no line of 5:\n%s", o.Text())
 	}
 	wantEverywhere(t, o, "Made with --quick", true)
@@ -113,7 +113,7 @@ func TestExperimentsOneAtATime(t *testing.T) {
 	topology := filepath.Join(t.TempDir(), `my "mesh".csv`)
 	must(t, os.WriteFile(topology, []byte("from,to,delivery\na,b,1\nb,a,1\n"), 0o666))
 	o = reproduce(t, dir, Request{Effort: Default, Only: []string{"pairs"}, Topology: topology, Sets: []string{"channel.loss=0.95"}})
-	if len(o.Experiments) != 2 || o.Claims[3].Verdict != NotReproduced {
+	if len(o.experiments) != 2 || o.claims[3].Verdict != notReproduced {
 		t.Error(o.Text())
 	}
 	wantEverywhere(t, o, standIn, false)
@@ -133,7 +133,7 @@ func TestFailedRunsAreToldAndLeftOut(t *testing.T) {
 	_, err = o.Publish()
 	must(t, err)
 	wantEverywhere(t, o, "1 of the 3 runs of pairs failed", true)
-	if o.Failed() != 1 || !strings.HasPrefix(o.Claims[3].Ours, "80.0% (80.0 to 80.0)") {
+	if o.Failed() != 1 || !strings.HasPrefix(o.claims[3].Ours, "80.0% (80.0 to 80.0)") {
 		t.Error(o.Text())
 	}
 }
@@ -179,8 +179,8 @@ func TestClaimsAsEditorsSaveThem(t *testing.T) {
 	for raw, guesses := range map[string]int{utf16: 0, strings.ReplaceAll(text, "\n", "\r"): 0, strings.ReplaceAll(text, "é", "\xe9"): 1} {
 		paper, err := load(fstest.MapFS{claimsFile: {Data: []byte(raw)}, "line.toml": {}}, "mine")
 		must(t, err)
-		if paper.Title != "Café" || len(paper.assumed) != guesses {
-			t.Errorf("%q has the title %q, assuming %q", raw, paper.Title, paper.assumed)
+		if paper.spec.Title != "Café" || len(paper.assumed) != guesses {
+			t.Errorf("%q has the title %q, assuming %q", raw, paper.spec.Title, paper.assumed)
 		}
 	}
 }

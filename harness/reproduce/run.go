@@ -61,7 +61,7 @@ func (p *Paper) Plan(loader scenario.Loader, request Request) (*Plan, error) {
 			continue
 		}
 		if _, err := harness.Check(sweep, results.Simulate); err != nil {
-			return nil, fmt.Errorf("experiment %s: %w", p.Experiments[i].Name, err)
+			return nil, fmt.Errorf("experiment %s: %w", p.spec.Experiments[i].Name, err)
 		}
 	}
 	return plan, nil
@@ -69,12 +69,12 @@ func (p *Paper) Plan(loader scenario.Loader, request Request) (*Plan, error) {
 
 // TakesTopology reports whether any experiment has a stand-in for a real network.
 func (p *Paper) TakesTopology() bool {
-	return slices.ContainsFunc(p.Experiments, func(x experiment) bool { return x.StandIn != "" })
+	return slices.ContainsFunc(p.spec.Experiments, func(x experiment) bool { return x.StandIn != "" })
 }
 
 func (p *Paper) loadSweeps(loader scenario.Loader, request Request) (*Plan, error) {
-	plan := &Plan{p, request, make([]*scenario.Sweep, len(p.Experiments))}
-	for i, x := range p.Experiments {
+	plan := &Plan{p, request, make([]*scenario.Sweep, len(p.spec.Experiments))}
+	for i, x := range p.spec.Experiments {
 		if len(request.Only) > 0 && !slices.Contains(request.Only, x.Name) {
 			continue
 		}
@@ -99,7 +99,7 @@ func (p *Paper) loadScenario(loader scenario.Loader, file string, sets []string)
 }
 
 func (p *Paper) sets(x experiment, request Request) ([]string, error) {
-	seeds := cmp.Or(x.Runs.at(request.Effort), p.Runs.at(request.Effort))
+	seeds := cmp.Or(x.Runs.at(request.Effort), p.spec.Runs.at(request.Effort))
 	sets := slices.Concat([]string{"seeds=" + strconv.Itoa(seeds)}, x.Set, map[Effort][]string{Quick: x.Quick, Default: x.Default, Full: x.Full}[request.Effort])
 	if request.Topology != "" && x.StandIn != "" {
 		file, err := filepath.Abs(request.Topology)
@@ -120,16 +120,16 @@ func (plan *Plan) checkExpressions() error {
 			for _, point := range sweep.Points {
 				x.AddPoint(point.Swept)
 			}
-			study.Experiments[p.Experiments[i].Name] = x
+			study.Experiments[p.spec.Experiments[i].Name] = x
 		}
 	}
-	for i := range p.Claims {
-		if _, err := p.Claims[i].judge(study); err != nil && !lacksRuns(err) {
+	for i := range p.spec.Claims {
+		if _, err := p.spec.Claims[i].judge(study); err != nil && !lacksRuns(err) {
 			return p.mistake("claim", i, err)
 		}
 	}
-	for i := range p.Figures {
-		if _, err := p.Figures[i].draw(study); err != nil && !lacksRuns(err) {
+	for i := range p.spec.Figures {
+		if _, err := p.spec.Figures[i].draw(study); err != nil && !lacksRuns(err) {
 			return p.mistake("figure", i, err)
 		}
 	}
@@ -139,14 +139,14 @@ func (plan *Plan) checkExpressions() error {
 // newStudy knows the paper's experiments, all as not run.
 func (p *Paper) newStudy() *expr.Study {
 	study := &expr.Study{Experiments: map[string]*expr.Experiment{}, Definitions: p.definitions}
-	for _, x := range p.Experiments {
+	for _, x := range p.spec.Experiments {
 		study.Experiments[x.Name] = nil
 	}
 	return study
 }
 
-// Size has a row for each experiment, with its runs and the time that they cover.
-func (plan *Plan) Size() results.Grid {
+// Size is a table of the experiments, with their runs and the time that they cover.
+func (plan *Plan) Size() string {
 	grid := results.Grid{Header: []string{"experiment", "points", "runs", "simulated s"}, Names: 1}
 	for _, sweep := range plan.sweeps {
 		if sweep == nil {
@@ -158,14 +158,14 @@ func (plan *Plan) Size() results.Grid {
 		}
 		grid.Rows = append(grid.Rows, []string{sweep.Name, strconv.Itoa(len(sweep.Points)), strconv.Itoa(sweep.Runs()), results.Fixed(seconds, 0)})
 	}
-	return grid
+	return grid.String()
 }
 
 // RequireRoom refuses a folder in which the plan would meet earlier results, before any time is spent.
 func (plan *Plan) RequireRoom(dir string) error {
 	for i, sweep := range plan.sweeps {
 		if sweep != nil {
-			if err := results.RequireEmpty(filepath.Join(dir, plan.paper.Experiments[i].Name)); err != nil {
+			if err := results.RequireEmpty(filepath.Join(dir, plan.paper.spec.Experiments[i].Name)); err != nil {
 				return err
 			}
 		}

@@ -9,12 +9,12 @@ import (
 	"meshemu/results/report/page"
 )
 
-func (s *Standings) finding() string {
+func (s *standings) finding() string {
 	top := s.Overall[0]
 	return fmt.Sprintf("%s: %s ranks best, and wins %d of %s.", s.Title, top.Protocol, len(top.Wins), results.Count(len(s.Settings), "setting"))
 }
 
-func (s Score) String() string {
+func (s score) String() string {
 	value := float64(s.Value)
 	if !results.Defined(value) {
 		return "none"
@@ -26,7 +26,7 @@ func (s Score) String() string {
 	return text
 }
 
-func (s *Standings) meanRanks() page.Table {
+func (s *standings) meanRanks() page.Table {
 	grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
 	for _, standing := range s.Overall {
 		row := []string{standing.Protocol}
@@ -39,7 +39,7 @@ func (s *Standings) meanRanks() page.Table {
 }
 
 // leaders has a row for each setting, with its best two and those that break down in it.
-func (s *Standings) leaders() page.Table {
+func (s *standings) leaders() page.Table {
 	grid := results.Grid{Header: []string{"setting", "best", "next", "breaks down"}, Names: 4}
 	for _, setting := range s.Settings {
 		row := []string{setting.Name, "", "", ""}
@@ -59,9 +59,9 @@ func (s *Standings) leaders() page.Table {
 		"%s, with 95%% intervals. A protocol breaks down where it is over %d times worse than the best.", s.Measures[0], breakdownFactor)}
 }
 
-func (s *Standings) overview() []page.Table { return []page.Table{s.meanRanks(), s.leaders()} }
+func (s *standings) overview() []page.Table { return []page.Table{s.meanRanks(), s.leaders()} }
 
-func (s *Standings) text() string {
+func (s *standings) text() string {
 	text := s.finding() + "\n"
 	for _, table := range s.overview() {
 		text += "\n" + table.Caption + "\n" + table.String()
@@ -69,7 +69,7 @@ func (s *Standings) text() string {
 	return text
 }
 
-func (s *Standings) markdown() string {
+func (s *standings) markdown() string {
 	var text strings.Builder
 	row := func(cells []string) {
 		for _, words := range cells {
@@ -91,7 +91,7 @@ func (s *Standings) markdown() string {
 }
 
 // details has every setting's whole table.
-func (s *Standings) details() page.Section {
+func (s *standings) details() page.Section {
 	section := page.Section{Heading: s.Title + ", setting by setting", Text: []string{"Each value has its 95% interval, and its rank in brackets."}}
 	for _, setting := range s.Settings {
 		grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}

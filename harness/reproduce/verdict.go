@@ -7,29 +7,29 @@ import (
 	"meshemu/harness/internal/expr"
 )
 
-// Verdict is what the runs say of a claim. The first three are in order, worst first.
-type Verdict int
+// verdict is what the runs say of a claim. The first three are in order, worst first.
+type verdict int
 
 // The values of Verdict.
 const (
-	NotReproduced Verdict = iota
-	SameDirection
-	Reproduced
-	// Measured is for a value with nothing to compare it to.
-	Measured
-	// NotJudged is for a claim whose runs are missing.
-	NotJudged
+	notReproduced verdict = iota
+	sameDirection
+	reproduced
+	// measured is for a value with nothing to compare it to.
+	measured
+	// notJudged is for a claim whose runs are missing.
+	notJudged
 )
 
-func (v Verdict) String() string {
+func (v verdict) String() string {
 	return [...]string{"not reproduced", "same direction", "reproduced", "measured", "not judged"}[v]
 }
 
 // MarshalText implements encoding.TextMarshaler.
-func (v Verdict) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+func (v verdict) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
 // ruling is a verdict, with the worst and the best that more runs could plausibly give.
-type ruling struct{ verdict, worst, best Verdict }
+type ruling struct{ verdict, worst, best verdict }
 
 func (r ruling) open() bool { return r.worst != r.best }
 
@@ -39,8 +39,8 @@ func (r ruling) and(other ruling) ruling {
 }
 
 var (
-	settled = ruling{Reproduced, Reproduced, Reproduced}
-	refuted = ruling{NotReproduced, NotReproduced, NotReproduced}
+	settled = ruling{reproduced, reproduced, reproduced}
+	refuted = ruling{notReproduced, notReproduced, notReproduced}
 )
 
 // band returns the values that reproduce the paper's.
@@ -67,26 +67,26 @@ func (c *claim) ruleOnValue(e expr.Estimate, direction ruling) ruling {
 	low, high := c.band()
 	sided := c.kind.isGain && (c.Paper.low > c.kind.neutral || c.Paper.high < c.kind.neutral)
 	papersSide := func(x float64) bool { return sided && (x-c.kind.neutral)*(c.Paper.low-c.kind.neutral) > 0 }
-	at := func(x float64, direction Verdict) Verdict {
+	at := func(x float64, direction verdict) verdict {
 		switch {
 		case low <= x && x <= high && (papersSide(x) || !sided):
-			return Reproduced
-		case papersSide(x) || direction == Reproduced:
-			return SameDirection
+			return reproduced
+		case papersSide(x) || direction == reproduced:
+			return sameDirection
 		}
-		return NotReproduced
+		return notReproduced
 	}
-	r := ruling{at(e.Value, direction.verdict), NotReproduced, Reproduced}
+	r := ruling{at(e.Value, direction.verdict), notReproduced, reproduced}
 	if !e.HasInterval() {
 		return r
 	}
 	if sided && (!papersSide(e.Low) || !papersSide(e.High)) {
-		r.verdict = NotReproduced
+		r.verdict = notReproduced
 	}
 	r.worst = min(at(e.Low, direction.worst), at(e.High, direction.worst))
 	r.best = max(at(e.Low, direction.best), at(e.High, direction.best))
 	if e.Low <= high && low <= e.High {
-		r.best = Reproduced
+		r.best = reproduced
 	}
 	return r
 }
@@ -101,9 +101,9 @@ func ruleOnComparison(c expr.Comparison) ruling {
 	case !slices.Contains(atEnds, false):
 		return settled
 	case holds(d.Value):
-		return ruling{SameDirection, NotReproduced, Reproduced}
+		return ruling{sameDirection, notReproduced, reproduced}
 	case slices.Contains(atEnds, true) || !d.HasInterval() && !math.IsNaN(d.Value):
-		return ruling{NotReproduced, NotReproduced, Reproduced}
+		return ruling{notReproduced, notReproduced, reproduced}
 	}
 	return refuted
 }

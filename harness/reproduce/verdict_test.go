@@ -42,11 +42,11 @@ func TestVerdictsOnValues(t *testing.T) {
 		"an interval that spans the lot": {claimOf("amount", 1, 1), [3]float64{2, 0, 4}, "not reproduced (open)"},
 	} {
 		r := c.claim.ruleOnValue(expr.Estimate{Value: c.ours[0], Low: c.ours[1], High: c.ours[2]}, refuted)
-		if got := (Judgement{Verdict: r.verdict, Open: r.open()}).verdictText(); got != c.want {
+		if got := (judgement{Verdict: r.verdict, Open: r.open()}).verdictText(); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}
 	}
-	if r := claimOf("amount", 0.6, 0.6).ruleOnValue(expr.Estimate{Value: 2, Low: 1.9, High: 2.1}, settled); r.verdict != SameDirection || r.open() {
+	if r := claimOf("amount", 0.6, 0.6).ruleOnValue(expr.Estimate{Value: 2, Low: 1.9, High: 2.1}, settled); r.verdict != sameDirection || r.open() {
 		t.Errorf("an amount whose direction holds: %+v", r)
 	}
 }
@@ -70,7 +70,7 @@ func TestVerdictsOnComparisons(t *testing.T) {
 		{"<=", [3]float64{nan, nan, nan}, "not reproduced"},
 	} {
 		r := ruleOnComparison(expr.Comparison{Relation: c.relation, Difference: expr.Estimate{Value: c.difference[0], Low: c.difference[1], High: c.difference[2]}})
-		if got := (Judgement{Verdict: r.verdict, Open: r.open()}).verdictText(); got != c.want {
+		if got := (judgement{Verdict: r.verdict, Open: r.open()}).verdictText(); got != c.want {
 			t.Errorf("%v %s 0: %s, want %s", c.difference, c.relation, got, c.want)
 		}
 	}

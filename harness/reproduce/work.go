@@ -15,7 +15,7 @@ import (
 )
 
 // OwnFiles lists what an experiment's folder holds besides the results of any sweep.
-var OwnFiles = []string{requestFile}
+func OwnFiles() []string { return []string{requestFile} }
 
 // keptRequest is what requestFile holds.
 type keptRequest struct {
@@ -39,13 +39,13 @@ func PaperOf(dir string, builtIn fs.FS) (*Paper, error) {
 
 // Work is a plan with the folders of its experiments, which it holds until it is closed.
 type Work struct {
-	Sessions []*harness.Session
+	sessions []*harness.Session
 	progress io.Writer
 }
 
 // Begin readies a folder for each experiment within options.Dir. All exist from then on, so a shard that
 // was cut short cannot pass for a whole one.
-func (plan *Plan) Begin(way harness.Way, options harness.Options) (Work, error) {
+func (plan *Plan) Begin(backend harness.Backend, options harness.Options) (Work, error) {
 	kept := keptRequest{plan.request, plan.paper.Name}
 	if absolute, err := filepath.Abs(plan.paper.dir); err == nil && plan.paper.onDisk {
 		kept.Paper = absolute
@@ -59,10 +59,10 @@ func (plan *Plan) Begin(way harness.Way, options harness.Options) (Work, error) 
 		if sweep == nil {
 			continue
 		}
-		options.Dir = filepath.Join(root, plan.paper.Experiments[i].Name)
-		session, err := harness.Begin(sweep, way, options)
+		options.Dir = filepath.Join(root, plan.paper.spec.Experiments[i].Name)
+		session, err := harness.Begin(sweep, backend, options)
 		if err == nil {
-			work.Sessions = append(work.Sessions, session)
+			work.sessions = append(work.sessions, session)
 			err = session.Keep(requestFile, append(request, '\n'))
 		}
 		if err != nil {
@@ -73,9 +73,18 @@ func (plan *Plan) Begin(way harness.Way, options harness.Options) (Work, error) 
 	return work, nil
 }
 
+// Folders lists the experiments' folders, for others to add runs to.
+func (w Work) Folders() []*results.Folder {
+	var folders []*results.Folder
+	for _, session := range w.sessions {
+		folders = append(folders, session.Folder)
+	}
+	return folders
+}
+
 // Complete makes the missing runs of each experiment and writes its report. It counts the runs that failed.
 func (w Work) Complete(ctx context.Context) (failed int, err error) {
-	for _, session := range w.Sessions {
+	for _, session := range w.sessions {
 		if manifest := session.Manifest; w.progress != nil {
 			fmt.Fprintf(w.progress, "%s: %s\n", results.Printable(manifest.Name), results.Count(manifest.Planned(), "run"))
 		}
@@ -94,7 +103,7 @@ func (w Work) Complete(ctx context.Context) (failed int, err error) {
 
 // Close lets other writers into the folders.
 func (w Work) Close() {
-	for _, session := range w.Sessions {
+	for _, session := range w.sessions {
 		session.Close()
 	}
 }

@@ -91,7 +91,7 @@ func (in *intervals) add(was, now *results.Run) {
 	}
 }
 
-func (in *intervals) judge(f *Finding) {
+func (in *intervals) judge(f *finding) {
 	for _, p := range in.points {
 		for i, name := range compared {
 			if !agree(p.was[i], p.now[i]) {

@@ -24,7 +24,7 @@ func TestRealTimeRunsAgreeWithinTheirIntervals(t *testing.T) {
 		for i := range c.was {
 			points.add(resultstest.Run("etx", uint64(i), c.was[i]), resultstest.Run("etx", uint64(i), c.now[i]))
 		}
-		var finding Finding
+		var finding finding
 		points.judge(&finding)
 		if differences := strings.Join(finding.Differences, "\n"); c.agree && differences != "" || !c.agree && !strings.Contains(differences, "goodput_mbps") {
 			t.Errorf("%s: found %q", c.name, differences)

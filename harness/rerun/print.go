@@ -1,33 +1,36 @@
 package rerun
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"meshemu/results"
 )
 
 // Outcome is what repeating some folders showed.
-type Outcome struct {
-	Confirmed bool       `json:"confirmed"`
-	Folders   []*Finding `json:"folders"`
+type Outcome struct{ findings []*finding }
+
+// Confirmed reports whether nothing differs.
+func (o *Outcome) Confirmed() bool {
+	return !slices.ContainsFunc(o.findings, func(f *finding) bool { return len(f.Differences) > 0 })
 }
 
-// Conclude sums findings up.
-func Conclude(findings []*Finding) Outcome {
-	outcome := Outcome{Confirmed: true, Folders: findings}
-	for _, f := range findings {
-		outcome.Confirmed = outcome.Confirmed && len(f.Differences) == 0
-	}
-	return outcome
+// MarshalJSON gives what `meshemu rerun --json` prints.
+func (o *Outcome) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Confirmed bool       `json:"confirmed"`
+		Folders   []*finding `json:"folders"`
+	}{o.Confirmed(), o.findings})
 }
 
 // WriteText writes a verdict for each folder, with the first of its differences.
-func (o Outcome) WriteText(w io.Writer) error {
+func (o *Outcome) WriteText(w io.Writer) error {
 	const most = 20
 	var text strings.Builder
-	for _, f := range o.Folders {
+	for _, f := range o.findings {
 		verdict := "confirmed: " + results.Count(f.Runs, "run") + " repeated, with the same digests and measurements"
 		switch {
 		case len(f.Differences) > 0:

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"meshemu/harness"
@@ -14,8 +15,8 @@ import (
 	"meshemu/results"
 )
 
-// Finding is what repeating one folder showed.
-type Finding struct {
+// finding is what repeating one folder showed.
+type finding struct {
 	Folder string `json:"folder"`
 	// Repeat is the folder of the new runs.
 	Repeat string `json:"repeat"`
@@ -27,24 +28,54 @@ type Finding struct {
 	Notes       []string `json:"notes"`
 }
 
-func (f *Finding) differ(format string, args ...any) {
+func (f *finding) differ(format string, args ...any) {
 	f.Differences = append(f.Differences, results.Printable(fmt.Sprintf(format, args...)))
 }
 
-func (f *Finding) note(format string, args ...any) {
+func (f *finding) note(format string, args ...any) {
 	f.Notes = append(f.Notes, results.Printable(fmt.Sprintf(format, args...)))
 }
 
-// Repeater repeats folders of results.
-type Repeater struct {
-	Loader scenario.Loader
-	Ways   harness.Ways
+// Request says what to repeat, and with what.
+type Request struct {
+	// Dir holds a sweep, or papers' experiments. It is left as it is.
+	Dir string
 	// Only holds the numbers of the runs to repeat, or is empty for all that are stored.
 	Only []int
+	// Loader knows the protocols that the results name.
+	Loader scenario.Loader
+	// BackendFor finds the backend that made them.
+	BackendFor func(results.Mode) (harness.Backend, error)
 }
 
-// Repeat makes the runs that dir holds again, into options.Dir. It leaves dir as it is.
-func (r Repeater) Repeat(ctx context.Context, dir string, options harness.Options) (*Finding, error) {
+// Repeat makes stored runs again, into options.Dir, which must be empty, and compares the two.
+func Repeat(ctx context.Context, r Request, options harness.Options) (*Outcome, error) {
+	places, err := results.Find(r.Dir)
+	if err != nil {
+		return nil, err
+	}
+	if len(places) > 1 && len(r.Only) > 0 {
+		return nil, input.AtLine("--run", 0, "needs the folder of one experiment, such as %s", filepath.Join(r.Dir, places[0]))
+	}
+	root, outcome := options.Dir, &Outcome{}
+	if results.RequireEmpty(root) != nil {
+		return nil, input.AtLine(root, 0, "is not an empty folder; name another with --out")
+	}
+	for _, place := range places {
+		options.Dir = filepath.Join(root, place)
+		found, err := r.repeat(ctx, filepath.Join(r.Dir, place), options)
+		if err != nil {
+			return nil, err
+		}
+		outcome.findings = append(outcome.findings, found)
+	}
+	if outcome.Confirmed() && !slices.ContainsFunc(outcome.findings, func(f *finding) bool { return f.Runs > 0 }) {
+		return nil, input.AtLine(r.Dir, 0, "holds no runs to repeat")
+	}
+	return outcome, nil
+}
+
+func (r Request) repeat(ctx context.Context, dir string, options harness.Options) (*finding, error) {
 	stored, err := results.Open(dir)
 	if err != nil {
 		return nil, err
@@ -57,24 +88,24 @@ func (r Repeater) Repeat(ctx context.Context, dir string, options harness.Option
 	if err != nil {
 		return nil, err
 	}
-	way, err := r.Ways(stored.Manifest.Mode)
+	backend, err := r.BackendFor(stored.Manifest.Mode)
 	if err != nil {
 		return nil, err
 	}
 	options.Shard = stored.Manifest.Shard
-	session, err := harness.Begin(sweep, way, options)
+	session, err := harness.Begin(sweep, backend, options)
 	if err != nil {
 		return nil, err
 	}
 	defer session.Close()
-	stopped := session.Carry(ctx, numbers)
+	stopped := session.Run(ctx, numbers)
 	if _, err := session.Finish(); stopped != nil || err != nil {
 		return nil, cmp.Or(stopped, err)
 	}
 	return compare(stored, session.Folder, numbers)
 }
 
-func (r Repeater) choose(stored *results.Folder) ([]int, error) {
+func (r Request) choose(stored *results.Folder) ([]int, error) {
 	numbers, err := stored.Numbers()
 	if err != nil || len(r.Only) == 0 {
 		return numbers, err
@@ -87,8 +118,8 @@ func (r Repeater) choose(stored *results.Folder) ([]int, error) {
 	return slices.Compact(slices.Sorted(slices.Values(r.Only))), nil
 }
 
-func compare(stored, fresh *results.Folder, numbers []int) (*Finding, error) {
-	f := &Finding{
+func compare(stored, fresh *results.Folder, numbers []int) (*finding, error) {
+	f := &finding{
 		Folder: stored.Dir, Repeat: fresh.Dir, Runs: len(numbers), Exact: stored.Manifest.Mode != results.Emulate,
 		Differences: []string{}, Notes: []string{},
 	}

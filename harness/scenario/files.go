@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"maps"
 	"path/filepath"
 	"sync"
 
@@ -19,19 +18,19 @@ type Files struct {
 
 	open topologies.Opener
 	mu   sync.Mutex
-	read map[string]Input
+	read map[string]file
 }
 
-// Input is a file that was read.
-type Input struct {
-	// Name is what messages call it.
-	Name string
-	Raw  []byte
+// file is one that was read.
+type file struct {
+	// name is what messages call it.
+	name string
+	raw  []byte
 }
 
-// NewFiles reads files through open.
+// NewFiles reads files through open, with dir as [Files.Dir].
 func NewFiles(dir string, open topologies.Opener) *Files {
-	f := &Files{Dir: dir, open: open, read: map[string]Input{}}
+	f := &Files{Dir: dir, open: open, read: map[string]file{}}
 	f.Topologies = topologies.NewFiles(f.Read)
 	return f
 }
@@ -56,11 +55,11 @@ func (f *Files) Read(path string) (string, []byte, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if known, ok := f.read[path]; ok {
-		return known.Name, known.Raw, nil
+		return known.name, known.raw, nil
 	}
 	name, raw, err := f.open(path)
 	if err == nil {
-		f.read[path] = Input{name, raw}
+		f.read[path] = file{name, raw}
 	}
 	return name, raw, err
 }
@@ -68,12 +67,16 @@ func (f *Files) Read(path string) (string, []byte, error) {
 func (f *Files) put(path, name string, raw []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.read[path] = Input{name, raw}
+	f.read[path] = file{name, raw}
 }
 
 // Inputs returns the files read so far, by the paths that the scenario gives.
-func (f *Files) Inputs() map[string]Input {
+func (f *Files) Inputs() map[string][]byte {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return maps.Clone(f.read)
+	inputs := map[string][]byte{}
+	for path, known := range f.read {
+		inputs[path] = known.raw
+	}
+	return inputs
 }

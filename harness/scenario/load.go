@@ -16,6 +16,7 @@ import (
 
 // Loader reads scenarios.
 type Loader struct {
+	// Protocols are those that a scenario may name.
 	Protocols Registry
 	// BuiltIn holds the built-in scenarios as NAME.toml. It may be nil.
 	BuiltIn fs.FS

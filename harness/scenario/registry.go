@@ -45,8 +45,8 @@ func (r Registry) Find(name string) (protocols.Definition, bool) {
 	return r[i], true
 }
 
-// Names lists the protocols' names.
-func (r Registry) Names() []string {
+// names lists the protocols' names.
+func (r Registry) names() []string {
 	var names []string
 	for _, d := range r {
 		names = append(names, d.Name)

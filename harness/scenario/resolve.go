@@ -1,8 +1,6 @@
 package scenario
 
 import (
-	"strconv"
-
 	"meshemu/harness/internal/bind"
 	"meshemu/harness/internal/document"
 	"meshemu/internal/input"
@@ -11,7 +9,7 @@ import (
 )
 
 // Item returns the key of a table in a list, as errors name it: Item("flow", 0) is "flow[1]".
-func Item(list string, index int) string { return list + "[" + strconv.Itoa(index+1) + "]" }
+func Item(list string, index int) string { return input.Item(list, index) }
 
 // resolve turns the keys of one point into a scenario. It also returns the settings of each protocol
 // that has a table, or is the chosen one.
@@ -50,12 +48,12 @@ func (p *Protocol) resolve(table document.Table, registry Registry) (map[string]
 			return nil, err
 		}
 	}
-	if err := bind.Decode(&table, p, "protocol", registry.Names()...); err != nil {
+	if err := bind.Decode(&table, p, "protocol", registry.names()...); err != nil {
 		return nil, err
 	}
 	var known bool
 	if p.Definition, known = registry.Find(p.Name); !known {
-		return nil, input.AtKey("protocol.name", "%s", input.Unknown("protocol", p.Name, registry.Names()))
+		return nil, input.AtKey("protocol.name", "%s", input.Unknown("protocol", p.Name, registry.names()))
 	}
 	if settings[p.Name] == nil {
 		settings[p.Name] = p.Definition.Defaults()
@@ -81,21 +79,21 @@ func (s *Scenario) check() error {
 		return input.AtKey("channel.loss_by_radio", "has %d values, and radio.channels has only %d", given, radios)
 	}
 	for i := range s.Flows {
-		if err := s.Flows[i].resolve(Item("flow", i), s); err != nil {
+		if err := s.Flows[i].resolve(input.Item("flow", i), s); err != nil {
 			return err
 		}
 	}
 	for i := range s.Events {
-		if err := s.Events[i].check(Item("event", i)); err != nil {
+		if err := s.Events[i].check(input.Item("event", i)); err != nil {
 			return err
 		}
 	}
 	for i, command := range s.Commands {
 		if len(command.Run) == 0 || command.Run[0] == "" {
-			return input.AtKey(Item("command", i)+".run", `must name a program, such as ["ping", "-c", "3", "n4"]`)
+			return input.AtKey(input.Item("command", i)+".run", `must name a program, such as ["ping", "-c", "3", "n4"]`)
 		}
 		if command.Start != nil && command.Stop != nil && *command.Stop <= *command.Start {
-			return input.AtKey(Item("command", i)+".stop", "is not after start")
+			return input.AtKey(input.Item("command", i)+".stop", "is not after start")
 		}
 	}
 	return nil

@@ -1,4 +1,7 @@
 // Package scenario reads scenario files strictly, and expands their sweeps.
+//
+// A [Loader] turns a file into a [Sweep] of points. [Scenario] and its tables mirror the file key for key,
+// as docs/scenarios.md describes it, and gain fields as the file gains keys.
 package scenario
 
 import (

@@ -16,7 +16,8 @@ type Sweep struct {
 	// Name is the built-in's, or the file's without its extension.
 	Name   string
 	Points []*Point
-	Files  *Files
+	// Files reads the files that the scenario names.
+	Files *Files
 	// Notes tells the user what was assumed in reading the file.
 	Notes []string
 
@@ -30,8 +31,10 @@ type Point struct {
 	*Scenario
 	// Number counts from 1.
 	Number int
-	Swept  []results.Setting
-	Files  *Files
+	// Swept has the value of each swept key.
+	Swept []results.Setting
+	// Files is the sweep's.
+	Files *Files
 
 	keys     *document.Table
 	settings map[string]protocols.Settings

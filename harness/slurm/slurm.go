@@ -20,9 +20,6 @@ import (
 )
 
 const (
-	// DefaultShards is how many tasks an array has at most, unless the user says.
-	DefaultShards = 16
-
 	ownFolder = "slurm"
 	jobFile   = "job"
 	// The script is always the same. All that a user wrote reaches it as arguments, which no shell parses.
@@ -31,6 +28,7 @@ const (
 
 // Cluster says how to submit.
 type Cluster struct {
+	// Shards is how many tasks the array has at most.
 	Shards int
 	// Cores is for each task. Zero leaves it to the cluster.
 	Cores int
@@ -96,14 +94,13 @@ func (c Cluster) Run(ctx context.Context, folders []*results.Folder) error {
 	if tasks, err = c.unfinished(folders); err != nil || len(tasks) == 0 {
 		return err
 	}
-	return &Unfinished{fmt.Sprintf("Slurm job %v ended with %s of %d unfinished%s", submitted, results.Numbered("task", tasks), c.Shards,
-		lastWords(filepath.Join(dir, fmt.Sprintf("%v_%d.log", submitted, tasks[0]))))}
+	//nolint:staticcheck // Slurm is a name.
+	return fmt.Errorf("Slurm job %v ended with %s of %d %w%s", submitted, results.Numbered("task", tasks), c.Shards, ErrUnfinished,
+		lastWords(filepath.Join(dir, fmt.Sprintf("%v_%d.log", submitted, tasks[0]))))
 }
 
-// Unfinished is the error of a job that ended with runs missing.
-type Unfinished struct{ text string }
-
-func (u *Unfinished) Error() string { return u.text }
+// ErrUnfinished is in the error of a job that ended with runs missing.
+var ErrUnfinished = errors.New("unfinished")
 
 func lastWords(log string) string {
 	text, _ := os.ReadFile(log)

@@ -18,7 +18,10 @@ import (
 	"meshemu/results"
 )
 
-const taskCommand = "slurm-task"
+const (
+	taskCommand   = "slurm-task"
+	defaultShards = 16
+)
 
 // sweepFlags are those of every command that may make many runs.
 func sweepFlags() []cli.Flag {
@@ -26,7 +29,7 @@ func sweepFlags() []cli.Flag {
 		toggle("resume", "make only the runs that --out lacks"),
 		&cli.StringFlag{Name: "shard", Usage: "make only part `I/N` of the runs, for meshemu merge"},
 		toggle("slurm", "make the runs as a Slurm job array, and wait for it"),
-		&cli.IntFlag{Name: "shards", Value: slurm.DefaultShards, Usage: "with --slurm, split the runs among `N` tasks"},
+		&cli.IntFlag{Name: "shards", Value: defaultShards, Usage: "with --slurm, split the runs among `N` tasks"},
 		&cli.StringSliceFlag{Name: "sbatch", Usage: "with --slurm, pass an `OPTION` such as --time=30 to sbatch", KeepSpace: true},
 	)
 }
@@ -90,40 +93,35 @@ func (b batch) prepare(ctx context.Context) error {
 	return slurm.RequireIdle(ctx, b.Dir)
 }
 
-// delegate has the cluster, if there is one, make the sessions' missing runs.
-func (b batch) delegate(ctx context.Context, sessions ...*harness.Session) error {
+// delegate has the cluster, if there is one, make the folders' missing runs.
+func (b batch) delegate(ctx context.Context, folders ...*results.Folder) error {
 	if b.cluster == nil {
 		return nil
-	}
-	var folders []*results.Folder
-	for _, session := range sessions {
-		folders = append(folders, session.Folder)
 	}
 	return b.cluster.Run(ctx, folders)
 }
 
 // explain adds the way on to the error that stopped a batch.
 func (b batch) explain(err error) error {
-	_, unfinished := errors.AsType[*slurm.Unfinished](err)
 	way := fmt.Sprintf("the runs that finished are in %s, and --resume with that as --out makes the rest", b.Dir)
 	switch {
 	case results.DiskFull(err):
 		// Whatever met the full disk, the input was not at fault.
 		return errors.New(err.Error() + "\nThe disk is full, and nothing stored is damaged. Make room: " + way)
-	case unfinished, errors.Is(err, errInterrupted):
+	case errors.Is(err, slurm.ErrUnfinished), errors.Is(err, errInterrupted):
 		return fmt.Errorf("%w; %s", err, way)
 	}
 	return err
 }
 
-// ways finds the way of running that stored results name. jobs is for a simulation.
-func (a *app) ways(jobs int) harness.Ways {
-	return func(mode results.Mode) (harness.Way, error) {
-		ways := []harness.Way{harness.Simulation(jobs), emu.Way(false, a.stderr), emu.Way(true, a.stderr)}
-		if at := slices.IndexFunc(ways, func(way harness.Way) bool { return way.Mode == mode }); at >= 0 {
-			return ways[at], nil
+// backends finds the backend that stored results name. jobs is for a simulation.
+func (a *app) backends(jobs int) func(results.Mode) (harness.Backend, error) {
+	return func(mode results.Mode) (harness.Backend, error) {
+		backends := []harness.Backend{harness.Simulation(jobs), emu.Way(false, a.stderr), emu.Way(true, a.stderr)}
+		if at := slices.IndexFunc(backends, func(b harness.Backend) bool { return b.Mode == mode }); at >= 0 {
+			return backends[at], nil
 		}
-		return harness.Way{}, input.Errorf("these results were made by %q, which this meshemu does not know", mode)
+		return harness.Backend{}, input.Errorf("these results were made by %q, which this meshemu does not know", mode)
 	}
 }
 
@@ -141,7 +139,7 @@ func (a *app) taskCommand() *cli.Command {
 			defer release()
 			for _, dir := range c.Args().Slice() {
 				options := harness.Options{Dir: dir, Shard: shard, Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Progress: a.stderr}
-				if err := harness.Contribute(ctx, a.loader, a.ways(cores), options); err != nil {
+				if err := harness.Contribute(ctx, a.loader, a.backends(cores), options); err != nil {
 					return err
 				}
 			}

@@ -24,25 +24,16 @@ func (a *app) merge(c *cli.Context) error {
 	if err := wantArguments(c, 1, math.MaxInt); err != nil {
 		return err
 	}
-	sweeps, err := merge.Gather(c.Args().Slice())
+	options := a.options(c, "merged")
+	ctx, release := interruptible(c.Context)
+	defer release()
+	summaries, err := merge.Join(ctx, c.Args().Slice(), options.Dir, options.Existing, reproduce.OwnFiles()...)
 	if err != nil {
 		return err
 	}
-	options := a.options(c, "merged")
-	for _, sweep := range sweeps {
-		if err := sweep.RequireRoom(options.Dir, options.Existing); err != nil {
-			return err
-		}
-	}
-	ctx, release := interruptible(c.Context)
-	defer release()
 	var experiments []string
-	for _, sweep := range sweeps {
-		summary, err := sweep.Write(ctx, options.Dir, options.Existing, reproduce.OwnFiles...)
-		if err != nil {
-			return err
-		}
-		if sweep.Place == "." {
+	for _, summary := range summaries {
+		if filepath.Clean(summary.Dir) == filepath.Clean(options.Dir) {
 			return a.present(c, summary, options.Dir)
 		}
 		if _, err := report.Write(summary.Dir, summary); err != nil {

@@ -102,7 +102,7 @@ type study struct {
 }
 
 // begin readies the folders of all papers, so that one job array can fill them.
-func (b batch) begin(ctx context.Context, studies []study, way harness.Way) error {
+func (b batch) begin(ctx context.Context, studies []study, backend harness.Backend) error {
 	if err := b.prepare(ctx); err != nil {
 		return err
 	}
@@ -113,17 +113,17 @@ func (b batch) begin(ctx context.Context, studies []study, way harness.Way) erro
 			}
 		}
 	}
-	var sessions []*harness.Session
+	var folders []*results.Folder
 	for i := range studies {
 		s, options := &studies[i], b.Options
 		options.Dir = s.dir
 		var err error
-		if s.work, err = s.plan.Begin(way, options); err != nil {
+		if s.work, err = s.plan.Begin(backend, options); err != nil {
 			return err
 		}
-		sessions = append(sessions, s.work.Sessions...)
+		folders = append(folders, s.work.Folders()...)
 	}
-	return b.delegate(ctx, sessions...)
+	return b.delegate(ctx, folders...)
 }
 
 // conclude makes each paper's missing runs, and judges it unless they are only a shard.

@@ -2,14 +2,10 @@ package command
 
 import (
 	"fmt"
-	"path/filepath"
-	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"meshemu/harness/rerun"
-	"meshemu/internal/input"
-	"meshemu/results"
 )
 
 func (a *app) rerunCommand() *cli.Command {
@@ -29,42 +25,21 @@ func (a *app) rerun(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	dir := c.Args().First()
-	places, err := results.Find(dir)
-	if err != nil {
-		return err
-	}
-	if len(places) > 1 && c.IsSet("run") {
-		return input.AtLine("--run", 0, "needs the folder of one experiment, such as %s", filepath.Join(dir, places[0]))
-	}
 	ctx, release := interruptible(c.Context)
 	defer release()
-	repeater := rerun.Repeater{Loader: a.loader, Ways: a.ways(jobs), Only: c.IntSlice("run")}
 	options := a.options(c, "rerun")
-	root := options.Dir
-	if results.RequireEmpty(root) != nil {
-		return input.AtLine(root, 0, "is not an empty folder; name another with --out")
-	}
-	var findings []*rerun.Finding
-	for _, place := range places {
-		options.Dir = filepath.Join(root, place)
-		finding, err := repeater.Repeat(ctx, filepath.Join(dir, place), options)
-		if err != nil {
-			return err
-		}
-		findings = append(findings, finding)
-	}
-	outcome := rerun.Conclude(findings)
-	if outcome.Confirmed && !slices.ContainsFunc(findings, func(f *rerun.Finding) bool { return f.Runs > 0 }) {
-		return input.AtLine(dir, 0, "holds no runs to repeat")
+	request := rerun.Request{Dir: c.Args().First(), Only: c.IntSlice("run"), Loader: a.loader, BackendFor: a.backends(jobs)}
+	outcome, err := rerun.Repeat(ctx, request, options)
+	if err != nil {
+		return err
 	}
 	if err := show(a, c, outcome); err != nil {
 		return err
 	}
 	if options.Progress != nil {
-		fmt.Fprintln(options.Progress, "The new runs are in", root)
+		fmt.Fprintln(options.Progress, "The new runs are in", options.Dir)
 	}
-	if !outcome.Confirmed {
+	if !outcome.Confirmed() {
 		return exitStatus(exitFailed)
 	}
 	return nil

@@ -63,7 +63,7 @@ func freshDir(name string) string {
 }
 
 // runSweep is the action of a command with sweepFlags.
-func (a *app) runSweep(c *cli.Context, way harness.Way) error {
+func (a *app) runSweep(c *cli.Context, backend harness.Backend) error {
 	sweep, err := a.load(c)
 	if err != nil {
 		return err
@@ -74,23 +74,23 @@ func (a *app) runSweep(c *cli.Context, way harness.Way) error {
 	}
 	ctx, release := interruptible(c.Context)
 	defer release()
-	summary, err := b.execute(ctx, sweep, way)
+	summary, err := b.execute(ctx, sweep, backend)
 	if err == nil {
 		err = a.present(c, summary, b.Dir)
 	}
 	return b.explain(err)
 }
 
-func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, way harness.Way) (*results.Summary, error) {
+func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, backend harness.Backend) (*results.Summary, error) {
 	if err := b.prepare(ctx); err != nil {
 		return nil, err
 	}
-	session, err := harness.Begin(sweep, way, b.Options)
+	session, err := harness.Begin(sweep, backend, b.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer session.Close()
-	if err := b.delegate(ctx, session); err != nil {
+	if err := b.delegate(ctx, session.Folder); err != nil {
 		return nil, err
 	}
 	return session.Complete(ctx)

@@ -48,6 +48,9 @@ func AtKey(key, format string, args ...any) error {
 	return &Error{Key: key, Problem: fmt.Sprintf(format, args...)}
 }
 
+// Item returns the key of a table in a list: Item("flow", 0) is "flow[1]".
+func Item(list string, index int) string { return list + "[" + strconv.Itoa(index+1) + "]" }
+
 // Is reports whether err is the user's to mend.
 func Is(err error) bool {
 	var bad *Error

@@ -42,8 +42,8 @@ func foreign(folder, other *results.Folder) string {
 }
 
 // arrange puts the shards of a sweep in order, and notes what is amiss with them.
-func (f *faults) arrange(place string, folders []*results.Folder) (Sweep, error) {
-	sweep := Sweep{Place: place}
+func (f *faults) arrange(place string, folders []*results.Folder) (shardSet, error) {
+	sweep := shardSet{place: place}
 	folders = slices.DeleteFunc(folders, func(folder *results.Folder) bool {
 		if folder.Manifest.Shard.Whole() {
 			f.add("%s is foreign: it is a whole sweep, made without --shard", folder.Dir)
@@ -54,18 +54,18 @@ func (f *faults) arrange(place string, folders []*results.Folder) (Sweep, error)
 		return sweep, nil
 	}
 	usual := folders[commonest(folders, func(a, b *results.Folder) bool { return foreign(a, b) == "" })]
-	sweep.Shards = make([]*results.Folder, usual.Manifest.Shard.Of)
+	sweep.shards = make([]*results.Folder, usual.Manifest.Shard.Of)
 	for _, folder := range folders {
 		shard := folder.Manifest.Shard
 		if reason := foreign(folder, usual); reason != "" {
 			f.add("%s is foreign to %s: %s", folder.Dir, usual.Dir, reason)
 			continue
 		}
-		if twin := sweep.Shards[shard.Index-1]; twin != nil {
+		if twin := sweep.shards[shard.Index-1]; twin != nil {
 			f.add("%v is repeated: in %s and in %s", shard, twin.Dir, folder.Dir)
 			continue
 		}
-		sweep.Shards[shard.Index-1] = folder
+		sweep.shards[shard.Index-1] = folder
 		missing, err := folder.Missing()
 		if err != nil {
 			return sweep, err
@@ -78,20 +78,20 @@ func (f *faults) arrange(place string, folders []*results.Folder) (Sweep, error)
 	return sweep, nil
 }
 
-func (f *faults) addMissing(sweep Sweep) {
+func (f *faults) addMissing(sweep shardSet) {
 	const most = 12
 	var absent []string
-	for i, folder := range sweep.Shards {
+	for i, folder := range sweep.shards {
 		if folder == nil {
-			absent = append(absent, fmt.Sprintf("%d/%d", i+1, len(sweep.Shards)))
+			absent = append(absent, fmt.Sprintf("%d/%d", i+1, len(sweep.shards)))
 		}
 	}
 	names, of := strings.Join(absent[:min(len(absent), most)], ", "), ""
 	if len(absent) > most {
 		names += fmt.Sprintf(" and %d more", len(absent)-most)
 	}
-	if sweep.Place != "." {
-		of = " of " + sweep.Place
+	if sweep.place != "." {
+		of = " of " + sweep.place
 	}
 	if len(absent) == 1 {
 		f.add("shard %s%s is missing", names, of)

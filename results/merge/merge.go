@@ -18,16 +18,38 @@ import (
 	"meshemu/results"
 )
 
-// Sweep is a full set of shards.
-type Sweep struct {
-	// Place is the sweep's folder within each of those that were given: "." or an experiment's.
-	Place string
-	// Shards is in order.
-	Shards []*results.Folder
+// Join copies the shards in dirs into one folder for each sweep, out itself or an experiment's within it,
+// and writes their tables. Any of the extra files that a sweep's first shard has go along. Unless the set
+// is complete it writes nothing, and its error names all that is amiss.
+func Join(ctx context.Context, dirs []string, out string, existing results.Existing, extra ...string) ([]*results.Summary, error) {
+	sweeps, err := gather(dirs)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range sweeps {
+		if err := s.requireRoom(out, existing); err != nil {
+			return nil, err
+		}
+	}
+	summaries := make([]*results.Summary, len(sweeps))
+	for i, s := range sweeps {
+		if summaries[i], err = s.write(ctx, out, existing, extra); err != nil {
+			return nil, err
+		}
+	}
+	return summaries, nil
 }
 
-// Gather opens shards, and returns the sweeps that they make up. Its error names all that is amiss.
-func Gather(dirs []string) ([]Sweep, error) {
+// shardSet is a full set of shards.
+type shardSet struct {
+	// place is the sweep's folder within each of those that were given: "." or an experiment's.
+	place string
+	// shards is in order.
+	shards []*results.Folder
+}
+
+// gather opens shards, and returns the sweeps that they make up. Its error names all that is amiss.
+func gather(dirs []string) ([]shardSet, error) {
 	found := map[string][]*results.Folder{}
 	var faults faults
 	places := make([][]string, len(dirs))
@@ -51,7 +73,7 @@ func Gather(dirs []string) ([]Sweep, error) {
 			found[place] = append(found[place], folder)
 		}
 	}
-	var sweeps []Sweep
+	var sweeps []shardSet
 	for _, place := range slices.Sorted(maps.Keys(found)) {
 		sweep, err := faults.arrange(place, found[place])
 		if err != nil {
@@ -72,11 +94,11 @@ func contents(places []string) string {
 	return "the experiments " + strings.Join(places, ", ")
 }
 
-// RequireRoom refuses a folder that [Sweep.Write] would refuse, or in which it would destroy a shard.
-func (s Sweep) RequireRoom(root string, existing results.Existing) error {
-	dir := filepath.Join(root, s.Place)
+// requireRoom refuses a folder that write would refuse, or in which it would destroy a shard.
+func (s shardSet) requireRoom(root string, existing results.Existing) error {
+	dir := filepath.Join(root, s.place)
 	if target, err := os.Stat(dir); err == nil {
-		for _, shard := range s.Shards {
+		for _, shard := range s.shards {
 			if info, err := os.Stat(shard.Dir); err == nil && os.SameFile(info, target) {
 				return input.AtLine(dir, 0, "is one of the shards; name another folder with --out")
 			}
@@ -88,17 +110,16 @@ func (s Sweep) RequireRoom(root string, existing results.Existing) error {
 	return nil
 }
 
-// Write copies the shards to the sweep's place within root, and writes its tables. Any of the extra
-// files that the first shard has go along.
-func (s Sweep) Write(ctx context.Context, root string, existing results.Existing, extra ...string) (*results.Summary, error) {
-	first := s.Shards[0]
+// write copies the shards to the sweep's place within root, and writes its tables.
+func (s shardSet) write(ctx context.Context, root string, existing results.Existing, extra []string) (*results.Summary, error) {
+	first := s.shards[0]
 	manifest := first.Manifest
 	manifest.Shard = results.Shard{}
 	var err error
 	if manifest.Inputs, err = first.ReadInputs(); err != nil {
 		return nil, err
 	}
-	merged, err := results.Create(filepath.Join(root, s.Place), manifest, existing)
+	merged, err := results.Create(filepath.Join(root, s.place), manifest, existing)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +136,7 @@ func (s Sweep) Write(ctx context.Context, root string, existing results.Existing
 	copiers, copying := errgroup.WithContext(ctx)
 	copiers.SetLimit(runtime.GOMAXPROCS(0))
 	for number := 1; number <= manifest.Runs && copying.Err() == nil; number++ {
-		copiers.Go(func() error { return copyRun(merged, s.Shards[results.ShardOf(number, len(s.Shards)).Index-1], number) })
+		copiers.Go(func() error { return copyRun(merged, s.shards[results.ShardOf(number, len(s.shards)).Index-1], number) })
 	}
 	if err := errors.Join(copiers.Wait(), context.Cause(ctx)); err != nil {
 		return nil, err
