@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"meshemu/internal/input"
-	"meshemu/internal/units"
 	"meshemu/node/traffic"
 )
 
@@ -28,7 +27,7 @@ type Flow struct {
 	Members   []Member `toml:"member"`
 
 	Kind  traffic.Kind   `toml:"kind" oneof:"saturate cbr poisson file"`
-	Rate  *units.Load    `toml:"rate"`
+	Rate  *traffic.Load  `toml:"rate"`
 	Path  *string        `toml:"path"`
 	Size  int            `toml:"size" min:"16" max:"2000"`
 	Start *time.Duration `toml:"start" min:"0s"`

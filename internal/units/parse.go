@@ -123,38 +123,22 @@ func ParseRate(text string) (protocols.Rate, error) {
 	return rate, nil
 }
 
-// Load is how much a source sends, in bits or in packets a second. At most one field is set.
-type Load struct {
-	Bits    protocols.Rate
-	Packets float64
-}
-
-// ParseLoad reads a bit rate, or a rate of packets such as "4pps".
-func ParseLoad(text string) (Load, error) {
+// ParseLoad reads a bit rate, or a rate of packets such as "4pps". The other of the two is zero.
+func ParseLoad(text string) (bits protocols.Rate, packets float64, err error) {
 	number, unit, err := split(text, `"500kbps" or "4pps"`)
 	if err != nil {
-		return Load{}, err
+		return 0, 0, err
 	}
 	if number < 0 {
-		return Load{}, fmt.Errorf("%q is below zero", text)
+		return 0, 0, fmt.Errorf("%q is below zero", text)
 	}
 	switch strings.ToLower(unit) {
 	case "pps", "p/s", "pkt/s", "pkts/s", "packet/s", "packets/s":
-		return Load{Packets: number}, nil
+		return 0, number, nil
 	}
 	rate, ok := bitsPerSecond(number, unit)
 	if !ok {
-		return Load{}, fmt.Errorf("%q needs a unit of rate; choose from pps, %s", text, bitRateUnits)
+		return 0, 0, fmt.Errorf("%q needs a unit of rate; choose from pps, %s", text, bitRateUnits)
 	}
-	return Load{Bits: rate}, nil
-}
-
-// PerSecond returns the load in packets with that many bytes of payload.
-func (l Load) PerSecond(size int) float64 { return l.Packets + float64(l.Bits)/float64(8*size) }
-
-func (l Load) String() string {
-	if l.Bits != 0 {
-		return l.Bits.String()
-	}
-	return strconv.FormatFloat(l.Packets, 'f', -1, 64) + "pps"
+	return rate, 0, nil
 }

@@ -20,7 +20,8 @@ func TestUnitsAsPeopleTypeThem(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]float64{"4pps": 4, "4 packets/s": 4, "80 kb/s": 10, "0pps": 0} {
-		if got, err := ParseLoad(text); err != nil || got.PerSecond(1000) != want {
+		bits, packets, err := ParseLoad(text)
+		if got := packets + float64(bits)/8000; err != nil || got != want {
 			t.Errorf("%q is %v (%v)", text, got, err)
 		}
 	}
