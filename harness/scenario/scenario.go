@@ -7,9 +7,9 @@ package scenario
 import (
 	"time"
 
-	"meshemu/internal/units"
 	"meshemu/linkem"
 	"meshemu/linkem/channel"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
@@ -61,7 +61,7 @@ type Traffic struct {
 	// Load multiplies every rate.
 	Load float64 `toml:"load" min:"0" max:"1e6"`
 	// Total, if set, is shared equally by the flows that give no rate of their own.
-	Total *units.Load `toml:"total"`
+	Total *traffic.Load `toml:"total"`
 	// WarmupLoad above zero starts flows with the run, at that share of their rate until the window.
 	WarmupLoad float64 `toml:"warmup_load" min:"0" max:"1e6"`
 }

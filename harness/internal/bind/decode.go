@@ -12,6 +12,7 @@ import (
 	"meshemu/harness/internal/document"
 	"meshemu/internal/input"
 	"meshemu/internal/units"
+	"meshemu/node/traffic"
 )
 
 // Defaulter is a table that has defaults of its own, set when a scenario first mentions it.
@@ -110,8 +111,8 @@ func decodeScalar(entry document.Entry, v reflect.Value, tag reflect.StructTag) 
 	text := document.Text(entry.Value)
 	switch {
 	case v.Type() == loadType:
-		load, err := units.ParseLoad(text)
-		v.Set(reflect.ValueOf(load))
+		bits, packets, err := units.ParseLoad(text)
+		v.Set(reflect.ValueOf(traffic.Load{Bits: bits, Packets: packets}))
 		return err
 	case v.Kind() == reflect.String:
 		if entry.Typed != "" {

@@ -6,6 +6,7 @@ import (
 
 	"meshemu/harness/internal/document"
 	"meshemu/internal/units"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
 
@@ -37,7 +38,7 @@ func encodeValue(v reflect.Value) document.Value {
 	case rateType:
 		return protocols.Rate(v.Int()).String()
 	case loadType:
-		return v.Interface().(units.Load).String()
+		return v.Interface().(traffic.Load).String()
 	}
 	if v.Type().ConvertibleTo(spanType) {
 		span := v.Convert(spanType).Interface().(units.Span)

@@ -1,6 +1,6 @@
 // Package bind fills structs from a document, strictly, and writes them back. The struct tags that it
 // follows are described on protocols.Settings. It also knows `required:"true"`, pointers for keys
-// that may be absent, units.Span and units.Load.
+// that may be absent, units.Span and traffic.Load.
 package bind
 
 import (
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"meshemu/internal/units"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
 
@@ -63,7 +64,7 @@ var (
 	durationType = reflect.TypeFor[time.Duration]()
 	rateType     = reflect.TypeFor[protocols.Rate]()
 	spanType     = reflect.TypeFor[units.Span]()
-	loadType     = reflect.TypeFor[units.Load]()
+	loadType     = reflect.TypeFor[traffic.Load]()
 	nodeNameType = reflect.TypeFor[protocols.NodeName]()
 )
 
