@@ -6,6 +6,7 @@ import (
 	"meshemu/protocols/cancar"
 	"meshemu/protocols/cope"
 	"meshemu/protocols/domr"
+	"meshemu/protocols/eodmrp"
 	"meshemu/protocols/etx"
 	"meshemu/protocols/exor"
 	"meshemu/protocols/more"
@@ -28,6 +29,6 @@ func All() []protocols.Definition {
 		more.Definition, exor.Definition, sor.Definition,
 		olsr.Definition, openflow.Definition, opencoding.Definition,
 		wcett.Definition, wim.Definition, wimop.Definition, domr.Definition,
-		odmrp.Definition, odmrp.EnhancedDefinition, nce.Definition,
+		odmrp.Definition, eodmrp.Definition, nce.Definition,
 	}
 }

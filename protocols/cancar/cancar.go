@@ -7,9 +7,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/cope"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/internal/linkstate"
-	"meshemu/protocols/parts/timing"
 )
 
 // Definition registers the protocol.
@@ -94,7 +93,7 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 	n.Layer = cope.NewLayer(host, s.Parameters, n.links, n)
 	n.Observer = n.meter
 	n.closeTimer, n.decideTimer = host.NewTimer(n.closeInterval), host.NewTimer(n.decide)
-	n.closeTimer.Set(timing.UntilMultiple(host, s.Interval))
+	n.closeTimer.Set(s.Interval - host.Now()%s.Interval)
 	n.advertise(0)
 	return n
 }
@@ -102,7 +101,7 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 // closeInterval runs on all nodes together. The decision waits until their mean queues have spread.
 func (n *node) closeInterval() {
 	interval := n.settings.Interval
-	n.closeTimer.Set(timing.UntilMultiple(n.host, interval))
+	n.closeTimer.Set(interval - n.host.Now()%interval)
 	n.last = n.meter.take()
 	n.advertise(n.last.meanQueue)
 	n.decideTimer.Set(min(3*n.host.Network().Probe.Interval, interval/2))

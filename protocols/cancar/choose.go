@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/cope"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/parts/routing"
 )
 

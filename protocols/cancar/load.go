@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/cope"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/parts/routing"
 )
 

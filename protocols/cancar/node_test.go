@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/cope"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/parts/wire"
 )

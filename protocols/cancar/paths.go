@@ -2,7 +2,7 @@ package cancar
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/cope"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/parts/routing"
 )
 

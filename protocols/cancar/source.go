@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/protocols/cope"
 	"meshemu/protocols/internal/cell"
+	"meshemu/protocols/internal/cope"
 	"meshemu/protocols/parts/routing"
 )
 

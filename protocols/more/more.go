@@ -15,7 +15,7 @@ var Definition = protocols.Definition{
 	Summary:   "opportunistic routing of coded batches, with forwarders paced by credits",
 	Overhears: true,
 	Defaults: func() protocols.Settings {
-		return &settings{Settings: batch.Defaults(32), Pruning: anypath.DefaultPruning, Pacing: true}
+		return &settings{Settings: batch.Defaults(32), Pruning: anypath.DefaultPruning(), Pacing: true}
 	},
 }
 

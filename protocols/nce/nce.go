@@ -1,13 +1,12 @@
 // Package nce is the coding layer of Park and Baek, "Integrating Random Network Coding with On-Demand
-// Multicast Routing Protocol". Only this file knows which protocol lies under it.
+// Multicast Routing Protocol".
 package nce
 
 import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
-	"meshemu/protocols/odmrp"
+	"meshemu/protocols/internal/odmrp"
 )
 
 // Definition is the protocol nce-odmrp.
@@ -16,15 +15,15 @@ var Definition = protocols.Definition{
 	Summary: "multicast with random linear coding, over E-ODMRP or ODMRP",
 	Carries: protocols.Multicast,
 	Defaults: func() protocols.Settings {
-		return &Settings{
-			Base: odmrp.EnhancedDefinition.Name, Generation: 120, RepairWait: 200 * time.Millisecond,
+		return &settings{
+			Base: "e-odmrp", Generation: 120, RepairWait: 200 * time.Millisecond,
 			Enhanced: odmrp.EnhancedDefaults(), Plain: odmrp.Defaults(),
 		}
 	},
 }
 
-// Settings is the table [protocol.nce-odmrp].
-type Settings struct {
+// settings is the table [protocol.nce-odmrp].
+type settings struct {
 	// Base names the protocol under the coding.
 	Base string `toml:"base" oneof:"e-odmrp odmrp"`
 	// Generation is the most frames in a generation, and the bytes of every packet's vector.
@@ -38,13 +37,13 @@ type Settings struct {
 }
 
 // Validate checks the nested table of E-ODMRP.
-func (s *Settings) Validate() error { return s.Enhanced.Validate() }
+func (s *settings) Validate() error { return s.Enhanced.Validate() }
 
 // New starts the base protocol with the coding layer on it.
-func (s *Settings) New(host protocols.Host) protocols.Protocol {
+func (s *settings) New(host protocols.Host) protocols.Protocol {
 	shared := newCoder(host, s.Generation, s.RepairWait)
-	layer := func() framing.Store { return &store{coder: shared} }
-	if s.Base == odmrp.Definition.Name {
+	layer := func() odmrp.Store { return &store{coder: shared} }
+	if s.Base == "odmrp" {
 		return s.Plain.Under(layer, host)
 	}
 	return s.Enhanced.Under(layer, host)

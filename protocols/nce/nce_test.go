@@ -8,23 +8,23 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
 	"meshemu/protocols/internal/grouptest"
 	"meshemu/protocols/internal/hosttest"
+	"meshemu/protocols/internal/odmrp"
 	"meshemu/protocols/parts/wire"
 )
 
 type links = []grouptest.Link
 
 // asPublished returns the paper's protocol, which has no Repair Requests.
-func asPublished(base string) *Settings {
+func asPublished(base string) *settings {
 	s := withRepair(base)
 	s.RepairWait = 0
 	return s
 }
 
-func withRepair(base string) *Settings {
-	s := Definition.Defaults().(*Settings)
+func withRepair(base string) *settings {
+	s := Definition.Defaults().(*settings)
 	s.Base = base
 	return s
 }
@@ -134,7 +134,7 @@ func TestAnswerCarriesTheNumberOfTheReceiverJoin(t *testing.T) {
 	}
 	// A neighbour that is ahead gets the listener's own number, as a later one would end the generation.
 	for theirs, want := range map[uint32]uint32{2: 2, 7: 7, 9: 7} {
-		if got := listener.Answers(framing.Position{Sequence: theirs, Missing: 1}); !slices.Equal(got, []uint32{want}) {
+		if got := listener.Answers(odmrp.Position{Sequence: theirs, Missing: 1}); !slices.Equal(got, []uint32{want}) {
 			t.Errorf("a neighbour at %d is answered under %v, want %d", theirs, got, want)
 		}
 	}
@@ -163,8 +163,8 @@ func TestReceiverJoinRecoversLostFrames(t *testing.T) {
 }
 
 // The receiver has three neighbours, of which one forwards. It hears two spare copies of each flood.
-func threeNeighbours(settings *Settings) *grouptest.Mesh {
-	m := grouptest.New(settings, 5, links{{0, 1}, {0, 2}, {0, 3}, {1, 4}, {2, 4}, {3, 4}}...)
+func threeNeighbours(chosen *settings) *grouptest.Mesh {
+	m := grouptest.New(chosen, 5, links{{0, 1}, {0, 2}, {0, 3}, {1, 4}, {2, 4}, {3, 4}}...)
 	m.Join(4)
 	m.Run(10 * time.Second)
 	return m
@@ -223,8 +223,8 @@ func TestLastFramesAreNotStranded(t *testing.T) {
 // A line has no spare copies, so there the paper's protocol loses the rest of a generation with one packet.
 func TestRepairRequestsCarryALossyLine(t *testing.T) {
 	overBoth(t, func(t *testing.T, base string) {
-		lost := func(settings *Settings) int {
-			m := grouptest.New(settings, 4, grouptest.Line(4)...)
+		lost := func(chosen *settings) int {
+			m := grouptest.New(chosen, 4, grouptest.Line(4)...)
 			m.Join(3)
 			m.Stream(time.Second)
 			random := rand.New(rand.NewPCG(3, 4))
@@ -274,8 +274,8 @@ func FuzzReceive(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		coded := withRepair("e-odmrp")
-		for _, settings := range []protocols.Settings{coded, withRepair("odmrp"), &coded.Enhanced, &coded.Plain} {
-			m := grouptest.New(settings, 3)
+		for _, chosen := range []protocols.Settings{coded, withRepair("odmrp"), &coded.Enhanced, &coded.Plain} {
+			m := grouptest.New(chosen, 3)
 			m.Join(1)
 			m.Send(0, 10)
 			for id, node := range m.Nodes {

@@ -4,22 +4,22 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/protocols/internal/framing"
-	"meshemu/protocols/internal/serial"
+	"meshemu/protocols/internal/odmrp"
+	"meshemu/protocols/parts/wire"
 )
 
 // maxTries is how often a node asks in vain for a generation, which nobody near it may be able to complete.
 const maxTries = 8
 
-func (g *generation) position() framing.Position {
-	return framing.Position{Generation: g.id, Sequence: g.id + uint32(g.known()) - 1, Missing: uint8(g.missing())}
+func (g *generation) position() odmrp.Position {
+	return odmrp.Position{Generation: g.id, Sequence: g.id + uint32(g.known()) - 1, Missing: uint8(g.missing())}
 }
 
 func (g *generation) stalled() bool { return g.missing() > 0 && g.tries < maxTries }
 
-func (s *store) Position() (framing.Position, bool) {
+func (s *store) Position() (odmrp.Position, bool) {
 	if len(s.kept) == 0 {
-		return framing.Position{}, false
+		return odmrp.Position{}, false
 	}
 	return s.kept[len(s.kept)-1].position(), true
 }
@@ -27,12 +27,12 @@ func (s *store) Position() (framing.Position, bool) {
 // Answers is one packet of the neighbour's generation and one of each that has begun since, newest
 // first, leaving out any that cannot be news to it. That of its own generation is the paper's
 // c(g, s), with the neighbour's number: under a later one it would pass for new data, and be relayed.
-func (s *store) Answers(theirs framing.Position) []uint32 {
+func (s *store) Answers(theirs odmrp.Position) []uint32 {
 	var numbers []uint32
 	for _, g := range slices.Backward(s.kept) {
-		same, ahead := g.id == theirs.Generation, serial.After(g.newest(), theirs.Sequence)
+		same, ahead := g.id == theirs.Generation, wire.After(g.newest(), theirs.Sequence)
 		switch {
-		case same && ahead && !serial.After(g.id, theirs.Sequence):
+		case same && ahead && !wire.After(g.id, theirs.Sequence):
 			numbers = append(numbers, theirs.Sequence)
 		case ahead || same && theirs.Missing > 0:
 			numbers = append(numbers, g.newest())
@@ -52,8 +52,8 @@ func (s *store) Stalled() bool {
 	return false
 }
 
-func (s *store) Requests() []framing.Position {
-	var wanted []framing.Position
+func (s *store) Requests() []odmrp.Position {
+	var wanted []odmrp.Position
 	for _, g := range s.kept {
 		if g.stalled() {
 			g.tries++
@@ -65,7 +65,7 @@ func (s *store) Requests() []framing.Position {
 
 // Remedy sends as many packets as this node is sure to be ahead by. If it lacks as much as the
 // neighbour it sends one, which helps if they lack different things.
-func (s *store) Remedy(theirs framing.Position) (sequence uint32, bodies int) {
+func (s *store) Remedy(theirs odmrp.Position) (sequence uint32, bodies int) {
 	g := s.find(theirs.Generation)
 	if g == nil {
 		return 0, 0

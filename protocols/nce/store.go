@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/rlnc"
+	"meshemu/protocols/parts/wire"
 )
 
 // keptGenerations is more than one because copies of the Join Query that ends a generation, and
@@ -81,7 +81,7 @@ func (s *store) find(id uint32) *generation {
 func (s *store) begin(id uint32) *generation {
 	g := new(generation)
 	if len(s.kept) == keptGenerations {
-		if g = s.kept[0]; serial.After(g.id, id) {
+		if g = s.kept[0]; wire.After(g.id, id) {
 			return nil
 		}
 		s.kept = slices.Delete(s.kept, 0, 1)
@@ -89,7 +89,7 @@ func (s *store) begin(id uint32) *generation {
 	g.id, g.size, g.tries = id, 0, 0
 	g.Reset(s.limit)
 	place := len(s.kept)
-	for place > 0 && serial.After(s.kept[place-1].id, id) {
+	for place > 0 && wire.After(s.kept[place-1].id, id) {
 		place--
 	}
 	if place > 0 {
@@ -129,7 +129,7 @@ func (s *store) Close() bool {
 func (s *store) Accept(sequence uint32, b []byte) bool {
 	s.changed = nil
 	c, ok := parseBody(b, s.limit, s.host.Network())
-	if !ok || serial.After(c.generation, sequence) {
+	if !ok || wire.After(c.generation, sequence) {
 		return false
 	}
 	g := s.find(c.generation)
@@ -180,7 +180,7 @@ func (s *store) Next() (uint32, protocols.Packet, bool) {
 // The newest frame is therefore always in the mix, and decodes at a node that has the earlier ones.
 func (s *store) AppendBody(b []byte, sequence uint32) []byte {
 	for _, g := range slices.Backward(s.kept) {
-		if !serial.After(g.id, sequence) {
+		if !wire.After(g.id, sequence) {
 			return body{generation: g.id, span: g.Span(), Coded: g.Fresh(s.host.Rand())}.append(b)
 		}
 	}

@@ -20,7 +20,7 @@ var Definition = protocols.Definition{
 	Summary: "a controller installs coded opportunistic forwarding for each flow",
 	Defaults: func() protocols.Settings {
 		return &settings{
-			control: sdn.DefaultSettings(), batching: batch.Defaults(32), Pruning: anypath.DefaultPruning,
+			control: sdn.DefaultSettings(), batching: batch.Defaults(32), Pruning: anypath.DefaultPruning(),
 			Fairness: true, Poll: 2 * time.Second, TopUp: 1, Drift: 0.25,
 		}
 	},

@@ -1,6 +1,7 @@
 package sor
 
 import (
+	"cmp"
 	"slices"
 
 	"meshemu/protocols"
@@ -94,8 +95,9 @@ func (p *plan) choose(node protocols.NodeID, links []protocols.Link, candidates 
 	for i, pick := range picks {
 		chosen[i] = links[candidates[pick].link]
 	}
-	next := anypath.Cheapest(chosen, func(link protocols.Link) float64 { return routing.ETX.Cost(link) + p.tree.Cost[link.To] })
-	p.parts[node] = part{forwarders: chosen, unicast: chosen[next].To, cost: nobody.total(candidates, picks)}
+	through := func(link protocols.Link) float64 { return routing.ETX.Cost(link) + p.tree.Cost[link.To] }
+	next := slices.MinFunc(chosen, func(a, b protocols.Link) int { return cmp.Compare(through(a), through(b)) })
+	p.parts[node] = part{forwarders: chosen, unicast: next.To, cost: nobody.total(candidates, picks)}
 }
 
 // expectation sums the cost of sending through forwarders, in order of priority.

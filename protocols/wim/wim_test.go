@@ -6,6 +6,7 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/hosttest"
 	"meshemu/protocols/internal/multiradio/meshtest"
+	"meshemu/protocols/internal/wim"
 )
 
 func TestSendsACopyOverEachPathAndDeliversOne(t *testing.T) {
@@ -14,7 +15,7 @@ func TestSendsACopyOverEachPathAndDeliversOne(t *testing.T) {
 		frames int
 		mark   string
 	}{1: {2, "n1 n2 n4"}, 2: {4, "n1 n2 n4 | n1 n3 n4"}, 3: {4, "n1 n2 n4 | n1 n3 n4"}} {
-		settings := DefaultSettings()
+		settings := wim.DefaultSettings()
 		settings.Paths = paths
 		m := meshtest.New(&settings, 4, diamond)
 		frames, mark := len(m.Carry(0, 3, 0)), m.Hosts[0].Marks["path n4"]

@@ -6,8 +6,8 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/multiradio"
 	"meshemu/protocols/internal/sourceroute"
+	"meshemu/protocols/internal/wim"
 	"meshemu/protocols/parts/dedup"
-	"meshemu/protocols/wim"
 )
 
 // Definition registers the protocol.

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/routing"
+	"meshemu/protocols/parts/wire"
 )
 
 // maxSize is the most packets in a batch.
@@ -46,7 +46,7 @@ const (
 func idAt(now time.Duration) ID { return ID(now / idTick) }
 
 // After reports whether id is the newer of the two. Ids wrap around every five days.
-func (id ID) After(other ID) bool { return serial.After(id, other) }
+func (id ID) After(other ID) bool { return wire.After(id, other) }
 
 // Age returns how long ago the batch opened.
 func (id ID) Age(now time.Duration) time.Duration {

@@ -10,7 +10,6 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/cell"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/parts/timing"
 	"meshemu/protocols/parts/wire"
 )
 
@@ -154,7 +153,8 @@ func (s *Service) quality(from, to protocols.NodeID, radio protocols.Radio) prob
 
 // scheduleUpdate aims at a multiple of the probe interval, so that all nodes change views together.
 func (s *Service) scheduleUpdate() {
-	s.tick.Set(timing.UntilMultiple(s.host, s.host.Network().Probe.Interval))
+	interval := s.host.Network().Probe.Interval
+	s.tick.Set(interval - s.host.Now()%interval)
 }
 
 func (s *Service) update() {

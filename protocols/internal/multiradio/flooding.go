@@ -2,7 +2,7 @@ package multiradio
 
 import (
 	"meshemu/protocols"
-	"meshemu/protocols/olsr"
+	"meshemu/protocols/internal/olsr"
 	"meshemu/protocols/parts/timing"
 	"meshemu/protocols/parts/wire"
 )

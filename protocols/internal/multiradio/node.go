@@ -8,8 +8,8 @@ import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/linkstate"
 	"meshemu/protocols/internal/metric"
+	"meshemu/protocols/internal/olsr"
 	"meshemu/protocols/internal/pathsearch"
-	"meshemu/protocols/olsr"
 	"meshemu/protocols/parts/dedup"
 	"meshemu/protocols/parts/wire"
 )

@@ -6,7 +6,6 @@ import (
 
 	"meshemu/protocols"
 	"meshemu/protocols/internal/probe"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/timing"
 	"meshemu/protocols/parts/wire"
 )
@@ -85,11 +84,11 @@ func (d *discovery) unload(_ protocols.Radio, from protocols.NodeID, cargo []byt
 
 func (d *discovery) receivePacketOut(from protocols.NodeID, r *wire.Reader) {
 	out := readPacketOut(r)
-	if !r.OK() || d.agent.controller != nil || serial.After(out.began, milliseconds(d.host.Now()+clockSkew)) {
+	if !r.OK() || d.agent.controller != nil || wire.After(out.began, milliseconds(d.host.Now()+clockSkew)) {
 		return
 	}
 	d.agent.uplink.hear(from, out)
-	if d.heardUntil == 0 || serial.After(out.began, d.round.began) {
+	if d.heardUntil == 0 || wire.After(out.began, d.round.began) {
 		d.join(out.round)
 	}
 }

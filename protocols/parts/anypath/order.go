@@ -26,8 +26,8 @@ func Order(tree *routing.Tree) []protocols.NodeID {
 	return order
 }
 
-// Cheapest returns the index of the first choice with the least cost, or -1 if there are none.
-func Cheapest[T any](choices []T, cost func(T) float64) int {
+// cheapest returns the index of the first choice with the least cost, or -1 if there are none.
+func cheapest[T any](choices []T, cost func(T) float64) int {
 	best, least := -1, 0.0
 	for i, choice := range choices {
 		if price := cost(choice); best < 0 || price < least {

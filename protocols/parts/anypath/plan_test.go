@@ -29,11 +29,11 @@ func TestWorkedExamples(t *testing.T) {
 		cost    float64
 	}{
 		"two forwarders": {
-			graph: diamond(0.8), pruning: DefaultPruning, cost: 2.5163,
+			graph: diamond(0.8), pruning: DefaultPruning(), cost: 2.5163,
 			want: []Hop{{d, 1, 0, 0}, {b, 0.7040, 0.7822, 0.8913}, {a, 0.4843, 0.6130, 0.6835}, {s, 1, 1.1211, 0}},
 		},
 		"a weak forwarder is pruned": {
-			graph: diamond(0.2), pruning: DefaultPruning, cost: 3.0435,
+			graph: diamond(0.2), pruning: DefaultPruning(), cost: 3.0435,
 			want: []Hop{{d, 1, 0, 0}, {b, 0.7826, 0.8696, 1}, {s, 1, 2.1739, 0}},
 		},
 		"the limit keeps the forwarder that saves most": {
@@ -45,7 +45,7 @@ func TestWorkedExamples(t *testing.T) {
 			want: []Hop{{d, 1, 0, 0}, {s, 1, 10, 0}},
 		},
 		"OpenCoding's Figure 4": {
-			graph: hosttest.Graph(4, edge(s, a, 1), edge(a, d, 1), edge(s, d, 1./3)), pruning: DefaultPruning, cost: 1.6667,
+			graph: hosttest.Graph(4, edge(s, a, 1), edge(a, d, 1), edge(s, d, 1./3)), pruning: DefaultPruning(), cost: 1.6667,
 			want: []Hop{{d, 1, 0, 0}, {a, 0.6667, 0.6667, 0.6667}, {s, 1, 1, 0}},
 		},
 	} {
@@ -60,7 +60,7 @@ func TestWorkedExamples(t *testing.T) {
 
 func TestNoPlanWithoutAPath(t *testing.T) {
 	g := hosttest.Graph(4, edge(s, a, 1))
-	if Compute(g, s, d, nil, DefaultPruning) != nil || Compute(g, s, s, nil, DefaultPruning) != nil {
+	if Compute(g, s, d, nil, DefaultPruning()) != nil || Compute(g, s, s, nil, DefaultPruning()) != nil {
 		t.Error("planned a flow that has no path")
 	}
 }
@@ -73,7 +73,7 @@ func TestPruningKeepsALongChainWhole(t *testing.T) {
 			edges = append(edges, edge(node-1, node+1, 0.01))
 		}
 	}
-	if plan := Compute(hosttest.Graph(16, edges...), 0, 15, nil, DefaultPruning); len(plan.Forwarders()) != 14 {
+	if plan := Compute(hosttest.Graph(16, edges...), 0, 15, nil, DefaultPruning()); len(plan.Forwarders()) != 14 {
 		t.Errorf("kept %d of 14 forwarders, at a cost of %.1f", len(plan.Forwarders()), plan.Cost)
 	}
 }
@@ -92,7 +92,7 @@ func TestEveryPacketArrivesAndPruningIsBounded(t *testing.T) {
 		}
 		g, last := hosttest.Graph(nodes, edges...), protocols.NodeID(nodes-1)
 		all := Compute(g, 0, last, nil, Pruning{})
-		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1, Tolerance: 0.1}: 1.1, DefaultPruning: limitTolerance} {
+		for pruning, tolerance := range map[Pruning]float64{{}: 1, {Share: 0.1, Tolerance: 0.1}: 1.1, DefaultPruning(): limitTolerance} {
 			if plan := Compute(g, 0, last, nil, pruning); !near(plan.Hops[0].Load, 1) || plan.Cost > tolerance*all.Cost {
 				t.Fatalf("%+v: %v arrives at a cost of %v, against %v unpruned", pruning, plan.Hops[0].Load, plan.Cost, all.Cost)
 			}

@@ -1,6 +1,7 @@
 package anypath
 
-// Pruning says which forwarders are not worth having. Its zero value keeps them all.
+// Pruning says which forwarders are not worth having. Its zero value keeps them all. Embedded in a
+// protocol's settings, it adds its three keys to them.
 type Pruning struct {
 	// Share removes forwarders that make less than that share of the transmissions, the smallest
 	// first, for as long as the cost rises by no more than Tolerance of what it was with all of them.
@@ -11,8 +12,8 @@ type Pruning struct {
 	Forwarders int `toml:"forwarders" min:"0" max:"128"`
 }
 
-// DefaultPruning is MORE's.
-var DefaultPruning = Pruning{Share: 0.1, Tolerance: 0.1, Forwarders: 10}
+// DefaultPruning returns MORE's rules.
+func DefaultPruning() Pruning { return Pruning{Share: 0.1, Tolerance: 0.1, Forwarders: 10} }
 
 // limitTolerance is the most that the limit on forwarders may multiply the cost by.
 const limitTolerance = 1.5
@@ -24,7 +25,7 @@ func (c *candidates) prune(rules Pruning) {
 		if len(forwarders) == 0 {
 			return
 		}
-		smallest := forwarders[Cheapest(forwarders, func(i int) float64 { return c.hops[i].Transmissions })]
+		smallest := forwarders[cheapest(forwarders, func(i int) float64 { return c.hops[i].Transmissions })]
 		if c.hops[smallest].Transmissions >= rules.Share*cost || c.costWithout(smallest) > (1+rules.Tolerance)*unpruned {
 			break
 		}
@@ -37,7 +38,7 @@ func (c *candidates) prune(rules Pruning) {
 		if len(forwarders) <= rules.Forwarders {
 			break
 		}
-		spare := forwarders[Cheapest(forwarders, c.costWithout)]
+		spare := forwarders[cheapest(forwarders, c.costWithout)]
 		if c.costWithout(spare) > limitTolerance*unpruned {
 			break
 		}

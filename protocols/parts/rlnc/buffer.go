@@ -34,7 +34,7 @@ func (r *row) coded(size int) Coded {
 	return Coded{Vector: r.bytes[:size:size], Payload: r.bytes[size:end:end]}
 }
 
-// Reset empties the buffer for a batch of size packets. For a batch that grows, give its limit.
+// Reset empties the buffer for a batch of size packets, at most [MaxBatch]. For a batch that grows, give its limit.
 func (b *Buffer) Reset(size int) { b.reset(size, 0) }
 
 func (b *Buffer) reset(size, extra int) {
@@ -74,7 +74,10 @@ func (b *Buffer) Add(packet Coded) bool {
 
 // AddNative is Add for the native packet of that number.
 func (b *Buffer) AddNative(number int, payload []byte) bool {
-	var unit [maxBatch]byte
+	var unit [MaxBatch]byte
+	if number < 0 || number >= len(unit) {
+		return false
+	}
 	unit[number] = 1
 	return b.Add(Coded{Vector: unit[:number+1], Payload: payload})
 }

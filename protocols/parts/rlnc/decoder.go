@@ -6,6 +6,8 @@ package rlnc
 // Beside each vector, its basis records which of the packets held add up to it. Payloads are
 // therefore untouched until Next asks for one.
 type Decoder struct {
+	// Buffer recodes what the decoder holds. After its own Reset it serves as a plain buffer, for a node
+	// that only forwards; between the decoder's Reset and Next, add packets through the decoder alone.
 	Buffer
 	returned []bool
 	// first is the number of the first packet that Next has not returned.
@@ -13,7 +15,7 @@ type Decoder struct {
 	native row
 }
 
-// Reset empties the decoder for a batch of size packets. For a batch that grows, give its limit.
+// Reset empties the decoder for a batch of size packets, at most [MaxBatch]. For a batch that grows, give its limit.
 func (d *Decoder) Reset(size int) {
 	d.reset(size, size)
 	d.returned, d.first = append(d.returned[:0], make([]bool, size)...), 0
@@ -33,7 +35,10 @@ func (d *Decoder) Add(packet Coded) bool {
 
 // AddNative is Add for the native packet of that number.
 func (d *Decoder) AddNative(number int, payload []byte) bool {
-	var unit [maxBatch]byte
+	var unit [MaxBatch]byte
+	if number < 0 || number >= len(unit) {
+		return false
+	}
 	unit[number] = 1
 	return d.Add(Coded{Vector: unit[:number+1], Payload: payload})
 }

@@ -11,8 +11,8 @@ package rlnc
 
 import "github.com/klauspost/reedsolomon"
 
-// maxBatch is the most packets in a batch.
-const maxBatch = 255
+// MaxBatch is the most packets in a batch.
+const MaxBatch = 255
 
 // Coded is a linear combination of a batch's native packets.
 type Coded struct {

@@ -28,7 +28,7 @@ func TestDecodesEachPacketAsEarlyAsPossible(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var source, relay Buffer
 	var decoder Decoder
-	for _, size := range []int{32, 1, 120, 2, 33, maxBatch, 7, 64} {
+	for _, size := range []int{32, 1, 120, 2, 33, MaxBatch, 7, 64} {
 		source.Reset(size)
 		relay.Reset(size)
 		decoder.Reset(size)

@@ -28,7 +28,7 @@ func (q *Frontier) Push(node protocols.NodeID, cost float64) {
 	q.heap[at] = added
 }
 
-// Pop removes the nearest node, and returns it.
+// Pop removes the nearest node, and returns it. The queue must not be empty.
 func (q *Frontier) Pop() protocols.NodeID {
 	heap, last := q.heap, len(q.heap)-1
 	node, moved, at := heap[0].node, heap[last], 0

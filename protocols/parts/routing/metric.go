@@ -22,6 +22,7 @@ const (
 )
 
 // Unusable is the cost of a link that must not be used, and of a node that has no path.
+// It is infinity, which Go cannot make a constant.
 var Unusable = math.Inf(1)
 
 // Cost returns the link's cost, which may be Unusable.

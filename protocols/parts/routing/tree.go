@@ -57,9 +57,9 @@ func (q Query) Cost(from protocols.NodeID, link protocols.Link) float64 {
 // Towards returns the tree that the query names, cached in the graph.
 func Towards(g *protocols.Graph, q Query) *Tree { return q.search(g).finish() }
 
-// FirstHop is Towards(g, q).Next(from), but searches no further from the destination than that node.
+// firstHop is Towards(g, q).Next(from), but searches no further from the destination than that node.
 // In a large mesh, a short route then costs little.
-func FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Link, bool) {
+func firstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Link, bool) {
 	s := q.search(g)
 	for !s.open.Empty() && int(from) < len(s.settled) && !s.settled[from] {
 		s.step()
@@ -67,7 +67,8 @@ func FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.Lin
 	return s.tree.Next(from)
 }
 
-// Memo is FirstHop for one node. It keeps its last answer, since a packet's route is asked for several times.
+// Memo finds one node's next hops, for less than [Towards] costs: it searches no further than it must, and
+// keeps its last answer, since a packet's route is asked for several times. The zero value is ready to use.
 type Memo struct {
 	graph *protocols.Graph
 	query Query
@@ -75,11 +76,11 @@ type Memo struct {
 	found bool
 }
 
-// FirstHop returns the neighbour and the radio of that link.
+// FirstHop returns the neighbour and the radio of Towards(g, q).Next(from). Always give it the same from.
 func (m *Memo) FirstHop(g *protocols.Graph, q Query, from protocols.NodeID) (protocols.NodeID, protocols.Radio, bool) {
 	if g != m.graph || q != m.query {
 		m.graph, m.query = g, q
-		m.link, m.found = FirstHop(g, q, from)
+		m.link, m.found = firstHop(g, q, from)
 	}
 	return m.link.To, m.link.Radio, m.found
 }

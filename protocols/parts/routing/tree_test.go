@@ -79,7 +79,7 @@ func TestAgreesWithBellmanFord(t *testing.T) {
 			whole := Search(g, 0, query.Cost)
 			for from := range protocols.NodeID(nodes / 2) {
 				want, _ := whole.Next(from)
-				if got, _ := FirstHop(g, query, from); got != want {
+				if got, _ := firstHop(g, query, from); got != want {
 					t.Fatalf("seed %d: a partial search from %d goes by %v, want %v", seed, from, got, want)
 				}
 			}

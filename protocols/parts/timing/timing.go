@@ -1,4 +1,4 @@
-// Package timing chooses when a protocol acts: after a random wait, at intervals, or with all other nodes.
+// Package timing chooses when a protocol acts: after a random wait, or at intervals.
 package timing
 
 import (
@@ -13,11 +13,6 @@ func UpTo(host protocols.Host, limit time.Duration) time.Duration { return Below
 // Below draws a time that is less than the limit, which must be above zero.
 func Below(host protocols.Host, limit time.Duration) time.Duration {
 	return time.Duration(host.Rand().Int64N(int64(limit)))
-}
-
-// UntilMultiple returns the wait for the next multiple of an interval, which is the same instant on every node.
-func UntilMultiple(host protocols.Host, interval time.Duration) time.Duration {
-	return interval - host.Now()%interval
 }
 
 // Repeat calls do after the first wait, and then after each wait that do returns.

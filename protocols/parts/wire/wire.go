@@ -1,4 +1,5 @@
-// Package wire reads and writes the headers of the built-in protocols. Integers are big-endian.
+// Package wire writes a protocol's headers, reads them safely, and compares sequence numbers.
+// Integers are big-endian.
 package wire
 
 import (
@@ -24,6 +25,8 @@ const (
 	Multipath  Kind = 0x90
 	ODMRP      Kind = 0xA0
 	NCE        Kind = 0xB0
+	// Custom is for the protocols of other modules. No built-in one will use its sixteen.
+	Custom Kind = 0xF0
 )
 
 // FrameOverhead is what a frame adds to its payload on the air, in bytes.

@@ -47,7 +47,7 @@ func newCross(t *testing.T, overhearing float64) *cross {
 	for id := range west + 1 {
 		host := hosttest.New(id, len(g.Links))
 		host.Graph = g
-		c.hosts, c.layers = append(c.hosts, host), append(c.layers, Definition.Defaults().New(host))
+		c.hosts, c.layers = append(c.hosts, host), append(c.layers, NewShortest(host, DefaultParameters))
 	}
 	return c
 }

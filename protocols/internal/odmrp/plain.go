@@ -1,4 +1,4 @@
-package framing
+package odmrp
 
 import "meshemu/protocols"
 

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
 	"meshemu/protocols/parts/timing"
 	"meshemu/protocols/parts/wire"
 )
@@ -24,7 +23,7 @@ const (
 type node struct {
 	host      protocols.Host
 	common    Common
-	layer     framing.Layer
+	layer     Layer
 	newUpkeep func(*stream) upkeep
 	// firstInterval is a new stream's time between Join Queries.
 	firstInterval time.Duration
@@ -43,7 +42,7 @@ type counters struct {
 	replies, replyRetries, unreachable                         *protocols.Counter
 }
 
-func newNode(host protocols.Host, common Common, layer framing.Layer, firstInterval, longestTimeout time.Duration) *node {
+func newNode(host protocols.Host, common Common, layer Layer, firstInterval, longestTimeout time.Duration) *node {
 	n := &node{
 		host: host, common: common, layer: layer,
 		firstInterval: firstInterval, memory: max(2*longestTimeout, time.Minute),

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 // route is the way back to a source that its latest Join Query showed, and the Join Replies along it.
@@ -42,7 +42,7 @@ func (r *route) begin(number uint32, nextHop protocols.NodeID, hops uint8) {
 
 // learn reports whether the Join Query is new. If so its sender is the next hop, and a member replies.
 func (r *route) learn(from protocols.NodeID, query header) bool {
-	if r.known && !serial.After(query.sequence, r.number) {
+	if r.known && !wire.After(query.sequence, r.number) {
 		return false
 	}
 	r.begin(query.sequence, from, min(query.hops, 254)+1)
@@ -66,7 +66,7 @@ func (r *route) hearReply(from protocols.NodeID, e replyEntry) {
 	if !r.known {
 		return
 	}
-	if from == r.nextHop && e.forwarder && !serial.After(r.number, e.round) {
+	if from == r.nextHop && e.forwarder && !wire.After(r.number, e.round) {
 		r.acknowledged = true
 		r.ackTimer.Stop()
 	}
@@ -74,7 +74,7 @@ func (r *route) hearReply(from protocols.NodeID, e replyEntry) {
 		return
 	}
 	switch lost := e.nextHop == nobody; {
-	case lost && serial.After(e.round, r.number):
+	case lost && wire.After(e.round, r.number):
 		r.passOn(e)
 	// A neighbour that has lost its next hop is helped by all whose own routes cannot lead through it.
 	case e.nextHop == s.node.host.ID() || lost && !r.abandoned && r.hops <= e.hops:
@@ -92,7 +92,7 @@ func (r *route) hearReply(from protocols.NodeID, e replyEntry) {
 // no route of its own to offer.
 func (r *route) passOn(e replyEntry) {
 	s, n := r.stream, r.stream.node
-	if s.origin != nil || r.passedOn != nil && !serial.After(e.round, *r.passedOn) {
+	if s.origin != nil || r.passedOn != nil && !wire.After(e.round, *r.passedOn) {
 		return
 	}
 	r.passedOn = &e.round

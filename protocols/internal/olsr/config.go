@@ -69,8 +69,8 @@ const (
 	// overtakeIntervals is for how many TC intervals an older ANSN is taken for a TC that was overtaken.
 	// After that its origin has restarted, and must not be ignored for all of a long TopologyHold.
 	overtakeIntervals = 3
-	// minInterval keeps a TC interval close to zero from filling the air.
-	minInterval = 100 * time.Millisecond
+	// MinInterval keeps a TC interval close to zero from filling the air.
+	MinInterval = 100 * time.Millisecond
 )
 
 func (c Config) helloValidity() time.Duration { return time.Duration(c.Hold) * c.Hello }

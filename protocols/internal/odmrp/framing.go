@@ -1,9 +1,4 @@
-// Package framing is the seam between a multicast protocol, which decides who transmits and when,
-// and a layer that decides what the transmissions hold.
-//
-// A frame is a packet from an application. The protocol numbers the frames of a source consecutively,
-// floods some of them, and carries each as a body that the layer makes and reads.
-package framing
+package odmrp
 
 import (
 	"time"
@@ -11,7 +6,11 @@ import (
 	"meshemu/protocols"
 )
 
-// Layer makes a node's store for one source and group.
+// Layer makes a node's store for one source and group. It is the seam between the protocol, which
+// decides who transmits and when, and what the transmissions hold.
+//
+// A frame is a packet from an application. The protocol numbers the frames of a source consecutively,
+// floods some of them, and carries each as a body that the layer makes and reads.
 type Layer func() Store
 
 // Store turns frames into bodies and bodies into frames.

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
 )
 
 // maxRemedy is the most packets that Repair Requests may keep waiting.
@@ -30,7 +29,7 @@ func newRepair(s *stream) *repair {
 }
 
 // answer serves a Receiver Join.
-func (r *repair) answer(theirs framing.Position) {
+func (r *repair) answer(theirs Position) {
 	for _, sequence := range r.stream.coded.Answers(theirs) {
 		r.send(sequence)
 	}
@@ -38,7 +37,7 @@ func (r *repair) answer(theirs framing.Position) {
 
 // serve answers a Repair Request. Packets that still wait for the air count towards the answer,
 // since one broadcast serves every neighbour that asked.
-func (r *repair) serve(theirs framing.Position) {
+func (r *repair) serve(theirs Position) {
 	r.askedAt = r.stream.node.host.Now()
 	r.watch()
 	sequence, bodies := r.stream.coded.Remedy(theirs)

@@ -1,8 +1,8 @@
 package odmrp
 
 import (
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/dedup"
+	"meshemu/protocols/parts/wire"
 )
 
 // numbers is a set of a stream's sequence numbers. They only grow, even across a restart, so what is
@@ -15,7 +15,7 @@ type numbers struct {
 
 // add reports whether the number is new.
 func (n *numbers) add(sequence uint32) bool {
-	switch ahead := serial.After(sequence, n.newest); {
+	switch ahead := wire.After(sequence, n.newest); {
 	case !n.started || ahead && sequence-n.newest >= dedup.Span:
 		*n = numbers{started: true, newest: sequence}
 	case ahead:

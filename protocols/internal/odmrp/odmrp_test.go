@@ -44,9 +44,8 @@ func wantCount(t *testing.T, m *grouptest.Mesh, id protocols.NodeID, name string
 }
 
 func underBoth(t *testing.T, test func(*testing.T, protocols.Settings)) {
-	for _, definition := range []protocols.Definition{Definition, EnhancedDefinition} {
-		t.Run(definition.Name, func(t *testing.T) { test(t, definition.Defaults()) })
-	}
+	t.Run("odmrp", func(t *testing.T) { test(t, new(Defaults())) })
+	t.Run("e-odmrp", func(t *testing.T) { test(t, new(EnhancedDefaults())) })
 }
 
 // 0 - 1 - 2 - 3
@@ -73,7 +72,7 @@ func TestAllRelayQueriesAndOnlyTheMeshRelaysData(t *testing.T) {
 }
 
 func TestQueriesKeepTheRefreshInterval(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 2, grouptest.Line(2)...)
+	m := grouptest.New(new(Defaults()), 2, grouptest.Line(2)...)
 	m.Join(1)
 	m.Stream(30 * time.Second)
 	m.Run(time.Minute)
@@ -82,7 +81,7 @@ func TestQueriesKeepTheRefreshInterval(t *testing.T) {
 }
 
 func TestOpeningQueryIsRepeatedUntilAnswered(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 3, grouptest.Link{0, 1})
+	m := grouptest.New(new(Defaults()), 3, grouptest.Link{0, 1})
 	m.Join(2)
 	m.Stream(grouptest.Gap)
 	m.Links = grouptest.Line(3)
@@ -90,13 +89,13 @@ func TestOpeningQueryIsRepeatedUntilAnswered(t *testing.T) {
 	wantCount(t, m, 0, "join_queries", 2)
 	m.WantAll(t, 2, 2)
 
-	alone := grouptest.New(Definition.Defaults(), 1)
+	alone := grouptest.New(new(Defaults()), 1)
 	alone.Stream(4 * time.Second)
 	wantCount(t, alone, 0, "join_queries", 1+openingRepeats)
 }
 
 func TestForwardingFlagTimesOut(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 3, grouptest.Line(3)...)
+	m := grouptest.New(new(Defaults()), 3, grouptest.Line(3)...)
 	m.Join(2)
 	m.Stream(time.Second)
 	m.Leave(2)
@@ -116,7 +115,7 @@ func TestForwardingFlagTimesOut(t *testing.T) {
 func TestReplyIsRepeatedUntilAcknowledged(t *testing.T) {
 	for name, loser := range map[string]protocols.NodeID{"reply lost": 1, "acknowledgement lost": 2} {
 		t.Run(name, func(t *testing.T) {
-			m := grouptest.New(Definition.Defaults(), 3, grouptest.Line(3)...)
+			m := grouptest.New(new(Defaults()), 3, grouptest.Line(3)...)
 			m.Lose = func(to protocols.NodeID, frame protocols.Frame) bool {
 				if to != loser || kindOf(frame) != kindJoinReply {
 					return false
@@ -134,7 +133,7 @@ func TestReplyIsRepeatedUntilAcknowledged(t *testing.T) {
 }
 
 func TestNeighbourStandsInForAnUnreachableNextHop(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 4, links{{0, 1}, {0, 2}, {1, 3}}...)
+	m := grouptest.New(new(Defaults()), 4, links{{0, 1}, {0, 2}, {1, 3}}...)
 	m.Join(3)
 	m.Heard = func(to protocols.NodeID, _ protocols.Frame) {
 		if to == 3 {
@@ -150,7 +149,7 @@ func TestNeighbourStandsInForAnUnreachableNextHop(t *testing.T) {
 }
 
 func TestNodeThatMissedTheQueryPassesOnALostNextHop(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 5, links{{0, 1}, {1, 4}, {0, 2}, {2, 3}}...)
+	m := grouptest.New(new(Defaults()), 5, links{{0, 1}, {1, 4}, {0, 2}, {2, 3}}...)
 	m.Join(1)
 	m.Stream(3 * time.Second)
 	m.Links = append(m.Links, grouptest.Link{3, 4})
@@ -183,7 +182,7 @@ func TestReplyCountsThoughANewerQueryIsOnItsWay(t *testing.T) {
 }
 
 func TestOneReplyServesSeveralSources(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 4, links{{0, 2}, {1, 2}, {2, 3}}...)
+	m := grouptest.New(new(Defaults()), 4, links{{0, 2}, {1, 2}, {2, 3}}...)
 	m.Join(3)
 	for range 8 {
 		m.Send(0, 100)
@@ -250,7 +249,7 @@ func TestRestartedSourceIsHeardAtOnce(t *testing.T) {
 }
 
 func TestSourceKeepsToTheQueueLimit(t *testing.T) {
-	m := grouptest.New(Definition.Defaults(), 2)
+	m := grouptest.New(new(Defaults()), 2)
 	for m.Nodes[0].Wants(grouptest.Group) {
 		m.Send(0, 100)
 	}

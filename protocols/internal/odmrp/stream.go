@@ -5,9 +5,8 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/timing"
+	"meshemu/protocols/parts/wire"
 )
 
 // upkeep is how a node keeps its place in one stream's mesh, which is where the two protocols differ.
@@ -37,9 +36,9 @@ type stream struct {
 	// mayRelay is false if the flow's via list leaves this node out.
 	mayRelay bool
 
-	store framing.Store
+	store Store
 	// coded is the store again, and nil with repair if the layer does not code.
-	coded  framing.Coded
+	coded  Coded
 	repair *repair
 	upkeep upkeep
 	route  route
@@ -73,7 +72,7 @@ func newStream(g *group, id streamID) *stream {
 		mayRelay: n.host.Network().Via(id.source, id.group).Allows(n.host.ID()),
 	}
 	s.route = route{stream: s, ackTimer: s.newTimer(s.route.unacknowledged)}
-	if coded, ok := s.store.(framing.Coded); ok {
+	if coded, ok := s.store.(Coded); ok {
 		s.coded, s.repair = coded, newRepair(s)
 	}
 	s.upkeep = n.newUpkeep(s)
@@ -101,7 +100,7 @@ func (s *stream) receive(from protocols.NodeID, h header, body []byte) {
 		return
 	}
 	s.upkeep.overhear(h)
-	if !s.heard || serial.After(h.sequence, s.newest) {
+	if !s.heard || wire.After(h.sequence, s.newest) {
 		s.heard, s.newest, s.heardAt, s.upstream, s.gap = true, h.sequence, s.node.host.Now(), from, h.gap
 		if !s.wantsSome {
 			s.wantsSome, s.firstWanted = true, h.sequence
@@ -134,7 +133,7 @@ func (s *stream) deliver(sequence uint32) (own protocols.Packet) {
 		if number == sequence {
 			own = frame
 		}
-		wanted := s.parent.member && s.wantsSome && !serial.After(s.firstWanted, number) && frame.Destination() == s.group
+		wanted := s.parent.member && s.wantsSome && !wire.After(s.firstWanted, number) && frame.Destination() == s.group
 		if wanted && s.delivered.add(number) {
 			s.node.host.Deliver(frame)
 		}

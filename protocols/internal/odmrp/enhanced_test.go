@@ -14,7 +14,7 @@ const refreshMark = "refresh 239.0.0.1"
 
 // settled returns a mesh whose refresh interval has just reached its maximum, with a flood 45 s into the stream.
 func settled(nodes int, joined links, members ...protocols.NodeID) *grouptest.Mesh {
-	m := grouptest.New(EnhancedDefinition.Defaults(), nodes, joined...)
+	m := grouptest.New(new(EnhancedDefaults()), nodes, joined...)
 	m.Join(members...)
 	m.Run(5 * time.Second)
 	m.Stream(46*time.Second + grouptest.Gap)
@@ -23,7 +23,7 @@ func settled(nodes int, joined links, members ...protocols.NodeID) *grouptest.Me
 }
 
 func TestIntervalDoublesInAStillNetwork(t *testing.T) {
-	m := grouptest.New(EnhancedDefinition.Defaults(), 4, grouptest.Line(4)...)
+	m := grouptest.New(new(EnhancedDefaults()), 4, grouptest.Line(4)...)
 	m.Join(3)
 	var floods []int
 	m.Heard = func(_ protocols.NodeID, frame protocols.Frame) {
@@ -157,7 +157,7 @@ func TestUnevenTrafficKeepsItsMesh(t *testing.T) {
 		"slow":   func(int) time.Duration { return 4 * time.Second },
 	} {
 		t.Run(name, func(t *testing.T) {
-			m := grouptest.New(EnhancedDefinition.Defaults(), 4, grouptest.Line(4)...)
+			m := grouptest.New(new(EnhancedDefaults()), 4, grouptest.Line(4)...)
 			m.Join(3)
 			for i := 0; m.Hosts[0].Now() < time.Minute; i++ {
 				m.Send(0, 100)

@@ -1,7 +1,7 @@
 // Package olsr is Optimized Link State Routing, by RFC 3626, in its own wire format.
 //
 // A [Daemon] senses links, selects multipoint relays (MPRs), floods messages through them and
-// computes fewest-hop routes. [Definition] forwards packets along those routes. Other protocols use a
+// computes fewest-hop routes. [NewRouter] forwards packets along those routes. Other protocols use a
 // Daemon to flood message types of their own.
 package olsr
 
@@ -61,7 +61,7 @@ func NewDaemon(host protocols.Host, config Config) *Daemon {
 	d.startFlooding()
 	d.every(config.Hello, d.sendHellos)
 	if config.TC > 0 {
-		d.config.TC = max(config.TC, minInterval)
+		d.config.TC = max(config.TC, MinInterval)
 		d.tcsSent = host.Counter("tcs")
 		d.advertised.version = uint16(host.Rand().Uint32())
 		d.handlers[typeTC] = d.receiveTC

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
 	"meshemu/protocols/parts/wire"
 )
 
@@ -163,7 +162,7 @@ type receiverJoin struct {
 	streamID
 	ttl uint8
 	// position is set if the sender holds coded packets.
-	position *framing.Position
+	position *Position
 }
 
 func (m receiverJoin) encode() wire.Writer {
@@ -183,14 +182,14 @@ func readReceiverJoin(r *wire.Reader) receiverJoin {
 	return m
 }
 
-func writePosition(w *wire.Writer, p framing.Position) {
+func writePosition(w *wire.Writer, p Position) {
 	w.Uint32(p.Generation)
 	w.Uint32(p.Sequence)
 	w.Uint8(p.Missing)
 }
 
-func readPosition(r *wire.Reader) framing.Position {
-	return framing.Position{Generation: r.Uint32(), Sequence: r.Uint32(), Missing: r.Uint8()}
+func readPosition(r *wire.Reader) Position {
+	return Position{Generation: r.Uint32(), Sequence: r.Uint32(), Missing: r.Uint8()}
 }
 
 type refreshRequest struct {
@@ -229,7 +228,7 @@ func readDummy(r *wire.Reader) dummy { return dummy{streamID: readStreamID(r), u
 type repairRequest struct {
 	streamID
 	helper   protocols.NodeID
-	position framing.Position
+	position Position
 }
 
 func (m repairRequest) encode() wire.Writer {

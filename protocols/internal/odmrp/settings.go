@@ -2,7 +2,7 @@
 // form from Oh, Park and Gerla, "E-ODMRP: Enhanced ODMRP with Motion Adaptive Refresh".
 //
 // Both build a forwarding mesh with Join Queries and Join Replies. They differ in how they keep it
-// up: see upkeep. What the data packets hold is left to a [framing.Layer].
+// up: see upkeep. What the data packets hold is left to a [Layer].
 package odmrp
 
 import (
@@ -10,24 +10,7 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/framing"
 )
-
-// Definition is the protocol odmrp.
-var Definition = protocols.Definition{
-	Name:     "odmrp",
-	Summary:  "multicast over a forwarding mesh that a periodic flood rebuilds",
-	Carries:  protocols.Multicast,
-	Defaults: func() protocols.Settings { return new(Defaults()) },
-}
-
-// EnhancedDefinition is the protocol e-odmrp.
-var EnhancedDefinition = protocols.Definition{
-	Name:     "e-odmrp",
-	Summary:  "ODMRP with an adaptive refresh, local recovery and pruning",
-	Carries:  protocols.Multicast,
-	Defaults: func() protocols.Settings { return new(EnhancedDefaults()) },
-}
 
 // Common holds the settings that the two protocols share.
 type Common struct {
@@ -101,10 +84,10 @@ func (s *EnhancedSettings) Validate() error {
 }
 
 // New starts ODMRP.
-func (s *Settings) New(host protocols.Host) protocols.Protocol { return s.Under(framing.Plain, host) }
+func (s *Settings) New(host protocols.Host) protocols.Protocol { return s.Under(Plain, host) }
 
 // Under starts ODMRP with a layer on it.
-func (s *Settings) Under(layer framing.Layer, host protocols.Host) protocols.Protocol {
+func (s *Settings) Under(layer Layer, host protocols.Host) protocols.Protocol {
 	n := newNode(host, s.Common, layer, s.Refresh, max(s.Refresh, s.ForwarderTimeout))
 	n.newUpkeep = func(st *stream) upkeep { return &periodic{stream: st, settings: s} }
 	return n
@@ -112,10 +95,10 @@ func (s *Settings) Under(layer framing.Layer, host protocols.Host) protocols.Pro
 
 // New starts E-ODMRP.
 func (s *EnhancedSettings) New(host protocols.Host) protocols.Protocol {
-	return s.Under(framing.Plain, host)
+	return s.Under(Plain, host)
 }
 
 // Under starts E-ODMRP with a layer on it.
-func (s *EnhancedSettings) Under(layer framing.Layer, host protocols.Host) protocols.Protocol {
+func (s *EnhancedSettings) Under(layer Layer, host protocols.Host) protocols.Protocol {
 	return newEnhanced(newNode(host, s.Common, layer, s.MinRefresh, s.MaxRefresh), s)
 }

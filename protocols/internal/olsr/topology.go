@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/serial"
 	"meshemu/protocols/parts/wire"
 )
 
@@ -56,7 +55,7 @@ func (d *Daemon) sendTC() {
 func (d *Daemon) receiveTC(m Message) {
 	now, from := d.host.Now(), &d.remotes[m.Origin]
 	ordered := len(from.advertised) > 0 && now < from.orderedUntil
-	if !d.tc.parse(m.Body, d.network) || ordered && serial.After(from.version, d.tc.version) {
+	if !d.tc.parse(m.Body, d.network) || ordered && wire.After(from.version, d.tc.version) {
 		return
 	}
 	from.orderedUntil = now + overtakeIntervals*d.config.TC
