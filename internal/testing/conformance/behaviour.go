@@ -1,10 +1,6 @@
 package conformance
 
-import (
-	"testing"
-
-	"meshemu/protocols"
-)
+import "testing"
 
 func repeats(t *testing.T, s subject) {
 	first, again, other := s.run(t, nil), s.run(t, nil), s.run(t, nil, "seed=2")
@@ -40,16 +36,21 @@ func delivers(t *testing.T, s subject) {
 }
 
 func keepsToVia(t *testing.T, s subject) {
-	if !s.definition.Serves(protocols.Unicast) {
-		return
+	for _, name := range relaysOutsideVia(t, s) {
+		t.Errorf("%s is not in via, and sent frames of data", name)
 	}
+}
+
+// relaysOutsideVia keeps the flows to the detour, and returns the other nodes that carried them.
+func relaysOutsideVia(t *testing.T, s subject) (names []string) {
 	o := s.run(t, nil, `flow.via=["c", "e", "f"]`)
 	o.wantDelivery(t, s.leastDelivery())
 	for _, node := range o.Nodes {
-		if data := node.Transmissions - node.Control; data > 0 && (node.Name == "a" || node.Name == "b") {
-			t.Errorf("%s is not in via, and sent %d frames of data", node.Name, data)
+		if node.Transmissions > node.Control && (node.Name == "a" || node.Name == "b") {
+			names = append(names, node.Name)
 		}
 	}
+	return names
 }
 
 // runningOn has flows start early and run through a fault, and measures them well after it.
