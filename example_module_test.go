@@ -10,7 +10,7 @@ import (
 	"meshemu/internal/testing/testenv"
 )
 
-// TestProtocolFromAnotherModule follows docs/writing-a-protocol.md, in a copy of its example.
+// TestProtocolFromAnotherModule builds a copy of examples/flood, and runs it in namespaces too.
 func TestProtocolFromAnotherModule(t *testing.T) {
 	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS("examples/flood")); err != nil {
