@@ -34,5 +34,5 @@ func Main(extra ...protocols.Definition) {
 		os.Exit(1)
 	}
 	experiments, _ := fs.Sub(embedded, "experiments") // the path is well formed
-	os.Exit(command.Main(os.Args, scenario.Loader{Protocols: registry, BuiltIn: experiments}))
+	os.Exit(command.Main(os.Args, scenario.Loader{Protocols: registry, BuiltIn: experiments}, source))
 }

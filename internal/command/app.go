@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/signal"
 	"slices"
@@ -28,6 +29,8 @@ const (
 // app is what every command needs.
 type app struct {
 	loader scenario.Loader
+	// source is this module, for `new`.
+	source fs.FS
 	// stdout takes results, and stderr progress and warnings.
 	stdout, stderr io.Writer
 }
@@ -40,8 +43,8 @@ func (e exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(e)
 var errInterrupted = errors.New("interrupted")
 
 // Main runs the command line, and returns the exit code.
-func Main(args []string, loader scenario.Loader) int {
-	a := &app{loader: loader, stdout: os.Stdout, stderr: os.Stderr}
+func Main(args []string, loader scenario.Loader, source fs.FS) int {
+	a := &app{loader: loader, source: source, stdout: os.Stdout, stderr: os.Stderr}
 	err := a.run(args)
 	var status exitStatus
 	switch {
@@ -73,7 +76,7 @@ func (a *app) program() *cli.App {
 		// A --set value may hold commas.
 		DisableSliceFlagSeparator: true,
 		EnableBashCompletion:      true,
-		Commands:                  slices.Concat(a.emulateCommands(), a.scenarioCommands(), a.reportCommands(), a.labCommands(), a.topologyCommands()),
+		Commands:                  slices.Concat(a.emulateCommands(), a.scenarioCommands(), a.reportCommands(), a.labCommands(), a.topologyCommands(), a.newCommands()),
 		Action:                    unknownCommand, OnUsageError: usageError,
 		ExitErrHandler: func(*cli.Context, error) {},
 	}
