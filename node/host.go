@@ -57,7 +57,7 @@ type Host struct {
 	sources *flows.Sources
 	sinks   *flows.Sinks
 	groups  []membership
-	ledger  ledger
+	meter   meter
 	// arrived is set while a protocol hears that a frame failed which did reach its addressee.
 	arrived bool
 }
@@ -73,7 +73,7 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 		random:  rng.New(config.Seed, "node", int(config.ID)).Rand(),
 		drivers: make([]driver, config.Network.Radios),
 		sinks:   flows.NewSinks(config.ID, config.Flows, config.Window),
-		ledger:  ledger{window: config.Window, nextBoundary: config.Window.Start},
+		meter:   meter{window: config.Window, nextBoundary: config.Window.Start},
 	}
 	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Seed, &h.clock, uplink{h})
 	h.scheduleMembership()
@@ -100,7 +100,7 @@ func (h *Host) stop() {
 }
 
 func (h *Host) advance(now time.Duration) {
-	h.ledger.advance(now)
+	h.meter.advance(now)
 	h.clock.MoveTo(now)
 	if h.protocolClock != nil {
 		h.protocolClock.MoveTo(now)

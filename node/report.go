@@ -23,8 +23,8 @@ type Report struct {
 	Marks    []results.Mark
 }
 
-// ledger keeps a node's counts, and notes where they stood at each end of the window.
-type ledger struct {
+// meter keeps a node's counts, and notes where they stood at each end of the window.
+type meter struct {
 	window       traffic.Period
 	nextBoundary time.Duration
 	opened       bool
@@ -36,42 +36,42 @@ type ledger struct {
 
 type counter struct{ value, atStart, atEnd protocols.Counter }
 
-func (l *ledger) advance(now time.Duration) {
-	if now >= l.nextBoundary {
-		l.cross(now)
+func (m *meter) advance(now time.Duration) {
+	if now >= m.nextBoundary {
+		m.cross(now)
 	}
 }
 
-func (l *ledger) cross(now time.Duration) {
-	for _, c := range l.counters {
-		if !l.opened {
+func (m *meter) cross(now time.Duration) {
+	for _, c := range m.counters {
+		if !m.opened {
 			c.atStart = c.value
 		}
 		c.atEnd = c.value
 	}
-	l.opened, l.nextBoundary = true, l.window.End
-	if l.closed = now >= l.window.End; l.closed {
-		l.nextBoundary = linkem.Never
+	m.opened, m.nextBoundary = true, m.window.End
+	if m.closed = now >= m.window.End; m.closed {
+		m.nextBoundary = linkem.Never
 	}
 }
 
-func (l *ledger) counter(name string) *protocols.Counter {
-	if l.counters == nil {
-		l.counters = map[string]*counter{}
+func (m *meter) counter(name string) *protocols.Counter {
+	if m.counters == nil {
+		m.counters = map[string]*counter{}
 	}
-	if l.counters[name] == nil {
-		l.counters[name] = &counter{}
+	if m.counters[name] == nil {
+		m.counters[name] = &counter{}
 	}
-	return &l.counters[name].value
+	return &m.counters[name].value
 }
 
 func (h *Host) mark(name, value string) {
-	if len(h.ledger.marks) >= maxMarks {
-		h.ledger.counter("marks_discarded").Add(1)
+	if len(h.meter.marks) >= maxMarks {
+		h.meter.counter("marks_discarded").Add(1)
 		return
 	}
 	node := h.config.Network.Names[h.config.ID]
-	h.ledger.marks = append(h.ledger.marks, results.Mark{At: h.clock.Now(), Node: node, Name: name, Value: value})
+	h.meter.marks = append(h.meter.marks, results.Mark{At: h.clock.Now(), Node: node, Name: name, Value: value})
 }
 
 // drop counts a packet by when it was generated, so that drops and deliveries cover the same packets.
@@ -82,28 +82,28 @@ func (h *Host) drop(p protocols.Packet, cause protocols.DropCause) {
 		created = stamp.Created
 	}
 	if h.config.Window.Contains(created) {
-		h.ledger.drops[cause]++
+		h.meter.drops[cause]++
 	}
 }
 
 // Report returns what the node has measured up to now.
 func (h *Host) Report(now time.Duration) Report {
 	h.advance(now)
-	l := &h.ledger
+	m := &h.meter
 	report := Report{
 		Sent: h.sources.Report(), Arrivals: h.sinks.Report(), Corrupt: h.sinks.Corrupt,
-		Drops: results.Counts{}, Counters: results.Counts{}, Marks: l.marks,
+		Drops: results.Counts{}, Counters: results.Counts{}, Marks: m.marks,
 	}
-	for cause, packets := range l.drops {
+	for cause, packets := range m.drops {
 		if packets > 0 {
 			report.Drops[protocols.DropCause(cause).String()] = packets
 		}
 	}
-	for name, c := range l.counters {
+	for name, c := range m.counters {
 		switch {
-		case l.closed:
+		case m.closed:
 			report.Counters[name] = int64(c.atEnd - c.atStart)
-		case l.opened:
+		case m.opened:
 			report.Counters[name] = int64(c.value - c.atStart)
 		}
 	}

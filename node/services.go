@@ -20,7 +20,7 @@ func (s services) Oracle() *protocols.Graph             { return s.h.oracle }
 func (s services) Wake(radio protocols.Radio)   { s.h.drivers[radio].wake() }
 func (s services) Revise(radio protocols.Radio) { s.h.drivers[radio].stale = true }
 
-func (s services) Counter(name string) *protocols.Counter { return s.h.ledger.counter(name) }
+func (s services) Counter(name string) *protocols.Counter { return s.h.meter.counter(name) }
 func (s services) Mark(name, value string)                { s.h.mark(name, value) }
 
 func (s services) Deliver(p protocols.Packet) {

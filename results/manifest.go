@@ -6,12 +6,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"time"
 
 	"golang.org/x/sys/unix"
 
 	"meshemu/internal/input"
+	"meshemu/results/internal/layout"
 )
 
 // Format is the version of the folder's layout that this program writes, and the newest that it reads.
@@ -27,7 +27,7 @@ const (
 	EmulateVirtual Mode = "emulate --clock virtual"
 )
 
-// Manifest says what a folder's runs are. [Create] fills in Format, and Host and Created if they are zero.
+// Manifest says what a folder's runs are.
 type Manifest struct {
 	Format int `json:"format"`
 	// Name is the scenario's built-in name, or that of its file.
@@ -53,8 +53,8 @@ type Manifest struct {
 	Scenario string `json:"scenario"`
 }
 
-// hasPrograms reports whether real programs take part, which need the real clock.
-func (m Manifest) hasPrograms() bool { return m.Lab || m.ProgramDir != "" }
+// HasPrograms reports whether real programs take part, which need the real clock.
+func (m Manifest) HasPrograms() bool { return m.Lab || m.ProgramDir != "" }
 
 // Host describes the machine that made the runs.
 type Host struct {
@@ -66,27 +66,12 @@ type Host struct {
 	Go     string `json:"go"`
 }
 
-func thisHost() Host {
-	host := Host{OS: runtime.GOOS, Arch: runtime.GOARCH, CPUs: runtime.NumCPU(), Go: runtime.Version()}
-	var system unix.Utsname
-	if unix.Uname(&system) == nil {
-		host.Name = unix.ByteSliceToString(system.Nodename[:])
-		host.Kernel = unix.ByteSliceToString(system.Release[:])
-	}
-	return host
-}
-
-func hasManifest(dir string) bool {
-	_, err := os.Lstat(filepath.Join(dir, manifestFile))
-	return err == nil
-}
-
 func readManifest(dir string) (Manifest, error) {
-	path := filepath.Join(dir, manifestFile)
+	path := filepath.Join(dir, layout.Manifest)
 	text, err := os.ReadFile(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, unix.ENOTDIR):
-		return Manifest{}, input.AtLine(dir, 0, "not a folder of results: it has no %s", manifestFile)
+		return Manifest{}, input.AtLine(dir, 0, "not a folder of results: it has no %s", layout.Manifest)
 	case err != nil:
 		return Manifest{}, input.Errorf("%v", err)
 	}

@@ -3,6 +3,8 @@ package results
 import (
 	"math"
 	"time"
+
+	"meshemu/internal/display"
 )
 
 // Metric is a number that a run, a flow or a node has. It is NaN where it is undefined.
@@ -112,6 +114,16 @@ func (r *Run) Totals() *Totals {
 	return t
 }
 
+// Metric returns a numeric column of runs.csv, such as "goodput_mbps". It is NaN if the run failed, if
+// the metric is undefined for it, or if there is no such column.
+func (r *Run) Metric(name string) float64 {
+	metric, known := RunMetrics.Named(name)
+	if !known || r.Status != OK {
+		return math.NaN()
+	}
+	return metric.Of(r.Totals())
+}
+
 // RunMetrics are the columns of runs.csv, and what summary.csv averages.
 var RunMetrics = join(
 	trafficMetrics(func(t *Totals) MeasuredFlow { return MeasuredFlow{&t.flows, t.run.Duration} }),
@@ -180,7 +192,7 @@ func summedOverNodes() Metrics[*Totals] {
 func byCause[T any](prefix, label, unit string, causes []string, counts func(T) Counts) Metrics[T] {
 	var list Metrics[T]
 	for _, cause := range causes {
-		list = append(list, Metric[T]{prefix + cause, label + Words(cause), unit, func(of T) float64 { return float64(counts(of)[cause]) }})
+		list = append(list, Metric[T]{prefix + cause, label + display.Words(cause), unit, func(of T) float64 { return float64(counts(of)[cause]) }})
 	}
 	return list
 }

@@ -1,4 +1,6 @@
-// Package results holds what runs measured, stores it in a folder, and summarises it.
+// Package results reads what runs measured. [Open] a folder that meshemu wrote, and range over its
+// [Folder.Runs], or take the means over seeds from [Folder.Summarise]. Metrics have the names of the
+// columns in the folder's tables, and are NaN where those are empty.
 package results
 
 import (
@@ -15,6 +17,9 @@ const (
 	OK     Status = "ok"
 	Failed Status = "failed"
 )
+
+// ProtocolKey is the scenario key that names the protocol.
+const ProtocolKey = "protocol.name"
 
 // Setting is the value of one swept key, as text.
 type Setting struct {

@@ -4,21 +4,17 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"sync"
+
+	"meshemu/results/internal/layout"
 )
 
 // A run's file is three lines of JSON, gzipped: the checksums of the other two, the run without its
 // links, and the links. Those are most of the bytes, and most readers can stop before them.
-
-const runSuffix = ".jsonl.gz"
 
 type checksums struct {
 	Run   string `json:"run_sha256"`
@@ -39,39 +35,28 @@ const (
 	WithLinks    Detail = true
 )
 
-func runFileName(number int) string { return fmt.Sprintf("%06d%s", number, runSuffix) }
-
-func runNumber(fileName string) (int, bool) {
-	number, err := strconv.Atoi(strings.TrimSuffix(fileName, runSuffix))
-	return number, err == nil && number > 0 && fileName == runFileName(number)
-}
-
-func checksum(line []byte) string {
-	sum := sha256.Sum256(line)
-	return hex.EncodeToString(sum[:])
-}
-
 // A compressor holds a megabyte, far more than most runs.
 var compressors = sync.Pool{New: func() any {
 	packed, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed)
 	return packed
 }}
 
-func encodeRun(w io.Writer, run *Run) error {
-	stored := storedRun{*run, run.Losses()}
+// Encode writes the run as a folder stores it.
+func (r *Run) Encode(w io.Writer) error {
+	stored := storedRun{*r, r.Losses()}
 	stored.Links = nil
 	body, err := json.Marshal(stored)
 	if err != nil {
 		return err
 	}
-	links, err := json.Marshal(columnsOf(run.Links))
+	links, err := json.Marshal(columnsOf(r.Links))
 	if err != nil {
 		return err
 	}
 	packed := compressors.Get().(*gzip.Writer)
 	defer compressors.Put(packed)
 	packed.Reset(w)
-	if err := json.NewEncoder(packed).Encode(checksums{checksum(body), checksum(links)}); err != nil {
+	if err := json.NewEncoder(packed).Encode(checksums{layout.Checksum(body), layout.Checksum(links)}); err != nil {
 		return err
 	}
 	if _, err := fmt.Fprintf(packed, "%s\n%s\n", body, links); err != nil {
@@ -117,7 +102,7 @@ func decodeLine[T any](lines *bufio.Reader, sum string, into *T) error {
 		return err
 	}
 	line = bytes.TrimSuffix(line, []byte("\n"))
-	if checksum(line) != sum {
+	if layout.Checksum(line) != sum {
 		return errors.New("its checksum does not match")
 	}
 	return json.Unmarshal(line, into)

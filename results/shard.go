@@ -2,7 +2,6 @@ package results
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -52,33 +51,4 @@ func (m Manifest) Planned() int {
 		return m.Runs
 	}
 	return (m.Runs + m.Shard.Of - m.Shard.Index) / m.Shard.Of
-}
-
-// Missing lists the runs that belong in the folder and are not stored.
-func (f *Folder) Missing() ([]int, error) {
-	stored, err := f.Numbers()
-	var missing []int
-	for number := 1; number <= f.Manifest.Runs; number++ {
-		if _, found := slices.BinarySearch(stored, number); !found && f.Manifest.Shard.Has(number) {
-			missing = append(missing, number)
-		}
-	}
-	return missing, err
-}
-
-// Numbered names some things by their numbers, such as "run 3" or "runs 3, 7 and 11".
-func Numbered(thing string, numbers []int) string {
-	const most = 12
-	var words []string
-	for _, number := range numbers[:min(len(numbers), most)] {
-		words = append(words, strconv.Itoa(number))
-	}
-	if len(numbers) > most {
-		words = append(words, strconv.Itoa(len(numbers)-most)+" more")
-	}
-	last := len(words) - 1
-	if last < 1 {
-		return thing + " " + strings.Join(words, "")
-	}
-	return thing + "s " + strings.Join(words[:last], ", ") + " and " + words[last]
 }

@@ -22,15 +22,16 @@ type Point struct {
 	Swept                    []Setting
 	Protocol                 string
 	Runs, Failed, Unfaithful int
-	// FirstRuns holds the runs that did not fail, up to a few hundred.
-	FirstRuns []Brief
-	// Samples has one sample for each of [RunMetrics], without the failed runs.
-	Samples []Sample
+	// FirstRuns numbers the runs that did not fail, up to a few hundred.
+	FirstRuns []int
+
+	// briefs has one for each of FirstRuns, and samples one for each of RunMetrics.
+	briefs  []brief
+	samples []Sample
 }
 
-// Brief is the little of a run that comparing points seed by seed needs.
-type Brief struct {
-	Number int
+// brief is the little of a run that comparing points seed by seed needs.
+type brief struct {
 	Seed   uint64
 	values [len(briefMetrics)]float64
 }
@@ -49,9 +50,13 @@ const (
 	runsListed     = 300
 )
 
-// Sample returns the sample of one of [RunMetrics], which must exist.
+// Sample returns a metric over the point's runs that did not fail. It is empty for an unknown name.
 func (p *Point) Sample(metric string) Sample {
-	return p.Samples[slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })]
+	at := slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })
+	if at < 0 {
+		return Sample{}
+	}
+	return p.samples[at]
 }
 
 // Lead returns by how much the point exceeds another under each seed that both have. The metric
@@ -59,15 +64,15 @@ func (p *Point) Sample(metric string) Sample {
 func (p *Point) Lead(over *Point, metric string) Sample {
 	at := slices.Index(briefMetrics[:], metric)
 	var lead Sample
-	for _, run := range p.FirstRuns {
-		if twin := slices.IndexFunc(over.FirstRuns, func(b Brief) bool { return b.Seed == run.Seed }); twin >= 0 {
-			lead.Add(run.values[at] - over.FirstRuns[twin].values[at])
+	for _, run := range p.briefs {
+		if twin := slices.IndexFunc(over.briefs, func(b brief) bool { return b.Seed == run.Seed }); twin >= 0 {
+			lead.Add(run.values[at] - over.briefs[twin].values[at])
 		}
 	}
 	return lead
 }
 
-// Summarise is [Folder.Finish] without writing anything.
+// Summarise reads the stored runs, a few at a time, and averages those of each point.
 func (f *Folder) Summarise() (*Summary, error) {
 	summary := &Summary{Folder: f}
 	for run, err := range f.Runs(WithoutLinks) {
@@ -83,7 +88,7 @@ func (s *Summary) add(run *Run) {
 	at, found := slices.BinarySearchFunc(s.Points, run.Point, func(p *Point, number int) int { return p.Number - number })
 	if !found {
 		s.Points = slices.Insert(s.Points, at,
-			&Point{Number: run.Point, Swept: run.Swept, Protocol: run.Protocol, Samples: make([]Sample, len(RunMetrics))})
+			&Point{Number: run.Point, Swept: run.Swept, Protocol: run.Protocol, samples: make([]Sample, len(RunMetrics))})
 	}
 	point := s.Points[at]
 	s.Runs++
@@ -108,16 +113,16 @@ func (s *Summary) add(run *Run) {
 	}
 	s.countFiles(run)
 	totals := run.Totals()
-	brief := Brief{Number: run.Number, Seed: run.Seed}
+	kept := brief{Seed: run.Seed}
 	for i, metric := range RunMetrics {
 		value := metric.Of(totals)
-		point.Samples[i].Add(value)
+		point.samples[i].Add(value)
 		if at := slices.Index(briefMetrics[:], metric.Name); at >= 0 {
-			brief.values[at] = value
+			kept.values[at] = value
 		}
 	}
 	if len(point.FirstRuns) < runsListed {
-		point.FirstRuns = append(point.FirstRuns, brief)
+		point.FirstRuns, point.briefs = append(point.FirstRuns, run.Number), append(point.briefs, kept)
 	}
 }
 

@@ -14,8 +14,8 @@ import (
 	"meshemu/results"
 )
 
-// survey works out the least cost of each flow that has a single receiver.
-func (w *World) survey() {
+// findLeastCosts works out the least cost of each flow that has a single receiver.
+func (w *World) findLeastCosts() {
 	w.leastCosts = make([]float64, len(w.plan.Flows))
 	paths := newAnypath(w.Truth())
 	for i, flow := range w.plan.Flows {

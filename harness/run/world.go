@@ -49,8 +49,8 @@ type World struct {
 	post   Post
 
 	changes []Change
-	// nextOracle is when the oracle is next due, and nextSurvey when the flows' least costs are.
-	nextOracle, nextSurvey time.Duration
+	// nextOracle is when the oracle is next due, and nextCosting when the flows' least costs are.
+	nextOracle, nextCosting time.Duration
 	// nextOwn is the earliest of those and the changes.
 	nextOwn    time.Duration
 	leastCosts []float64
@@ -60,7 +60,7 @@ type World struct {
 
 // NewWorld returns the world at time zero. It must be closed.
 func NewWorld(plan *Plan, post Post) (*World, error) {
-	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextSurvey: plan.Window.Start}
+	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextCosting: plan.Window.Start}
 	w.medium = linkem.New(plan.Medium, radios{w})
 	if plan.Oracle != nil && w.medium.Moves() {
 		w.nextOracle = oracleRefresh
@@ -92,15 +92,15 @@ func (w *World) Step(now time.Duration) {
 		w.nextOracle += oracleRefresh
 		w.tellOracle()
 	}
-	if now >= w.nextSurvey {
-		w.nextSurvey = linkem.Never
-		w.survey()
+	if now >= w.nextCosting {
+		w.nextCosting = linkem.Never
+		w.findLeastCosts()
 	}
 	w.reschedule()
 }
 
 func (w *World) reschedule() {
-	w.nextOwn = min(w.nextOracle, w.nextSurvey)
+	w.nextOwn = min(w.nextOracle, w.nextCosting)
 	if len(w.changes) > 0 {
 		w.nextOwn = min(w.nextOwn, w.changes[0].At)
 	}

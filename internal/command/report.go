@@ -9,9 +9,11 @@ import (
 
 	"meshemu/harness/reproduce"
 	"meshemu/harness/slurm"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
 	"meshemu/results/report"
+	"meshemu/results/store"
 )
 
 func (a *app) reportCommands() []*cli.Command {
@@ -35,9 +37,9 @@ func (a *app) report(c *cli.Context) error {
 		return err
 	}
 	// A report that goes elsewhere leaves the folders as they are: they may be someone else's.
-	dir, summarise := c.String("out"), (*results.Folder).Summarise
+	dir, summarise := c.String("out"), (*store.Folder).Summarise
 	if dir == "" && len(folders) == 1 {
-		dir, summarise = folders[0].Dir, (*results.Folder).Finish
+		dir, summarise = folders[0].Dir, (*store.Folder).Finish
 	} else if dir == "" {
 		dir = freshDir("comparison")
 	}
@@ -45,7 +47,7 @@ func (a *app) report(c *cli.Context) error {
 	if err := slurm.RequireIdle(c.Context, dir); err != nil {
 		return err
 	}
-	release, err := results.Hold(dir)
+	release, err := store.Hold(dir)
 	if err != nil {
 		return err
 	}
@@ -61,13 +63,13 @@ func (a *app) report(c *cli.Context) error {
 		return err
 	}
 	for _, summary := range summaries {
-		write := summary.WriteText
+		write := report.WriteText
 		if c.Bool("json") {
-			write = summary.WriteJSON
+			write = report.WriteJSON
 		} else if len(summaries) > 1 {
-			fmt.Fprintf(a.stdout, "\n%s\n", results.Printable(summary.Dir))
+			fmt.Fprintf(a.stdout, "\n%s\n", display.Printable(summary.Dir))
 		}
-		if err := write(a.stdout); err != nil {
+		if err := write(a.stdout, summary); err != nil {
 			return err
 		}
 		for _, warning := range summary.Warnings() {
@@ -78,17 +80,17 @@ func (a *app) report(c *cli.Context) error {
 	return nil
 }
 
-func openFolders(dirs []string) ([]*results.Folder, error) {
+func openFolders(dirs []string) ([]*store.Folder, error) {
 	if len(dirs) == 0 {
 		return nil, input.Errorf("name a folder of results; see `meshemu report --help`")
 	}
-	var folders []*results.Folder
+	var folders []*store.Folder
 	for _, dir := range dirs {
 		dir = filepath.Clean(dir)
-		if slices.ContainsFunc(folders, func(f *results.Folder) bool { return f.Dir == dir }) {
+		if slices.ContainsFunc(folders, func(f *store.Folder) bool { return f.Dir == dir }) {
 			continue
 		}
-		folder, err := results.Open(dir)
+		folder, err := store.Open(dir)
 		if err != nil && reproduce.HoldsVerdicts(dir) {
 			return nil, input.AtLine(dir, 0, "holds a paper's experiments; name one of them, or use `meshemu reproduce PAPER --stored --out DIR`")
 		} else if err != nil {

@@ -13,7 +13,7 @@ import (
 	"meshemu/internal/testing/resultstest"
 	"meshemu/internal/testing/testenv"
 	"meshemu/protocols/builtin"
-	"meshemu/results"
+	"meshemu/results/store"
 )
 
 const madeUpPaper = "../../harness/reproduce/testdata/chain"
@@ -46,7 +46,7 @@ func TestReportRemakesOrCompares(t *testing.T) {
 
 func TestReportLeavesARunningSweepAlone(t *testing.T) {
 	stored := resultstest.Store(t, resultstest.Run("etx", 1, 1))
-	writer, err := results.Create(stored.Dir, stored.Manifest, results.Resume)
+	writer, err := store.Create(stored.Dir, stored.Manifest, store.Resume)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"slices"
 
+	"meshemu/internal/chart"
+	"meshemu/internal/display"
+	"meshemu/internal/page"
 	"meshemu/results"
-	"meshemu/results/report/chart"
-	"meshemu/results/report/page"
-	"meshemu/results/report/replay"
+	"meshemu/results/internal/replay"
 )
 
 // closeUp looks into the runs of one setting, so that its cost does not grow with the sweep.
@@ -72,15 +73,15 @@ func (s *sweep) distributions(points []point) ([]page.Figure, error) {
 		c.Kind, c.Title = chart.Distributions, m.Label+" of single flows"
 		c.X, c.Y = chart.Axis{Label: m.Title()}, chart.Axis{Label: "Cumulative share of flows"}
 		figures = append(figures, page.Figure{Name: m.Name + " cdf", Title: c.Title, SVG: c.SVG(),
-			Caption: "Every flow and receiver of " + results.Count(runs, "run") + " each. Markers are at the quartiles."})
+			Caption: "Every flow and receiver of " + display.Count(runs, "run") + " each. Markers are at the quartiles."})
 	}
 	return figures, nil
 }
 
 func flowValues(p point, metrics []string) ([][]float64, error) {
 	values := make([][]float64, len(metrics))
-	for _, brief := range p.FirstRuns {
-		run, err := p.folder.Run(brief.Number, results.WithoutLinks)
+	for _, number := range p.FirstRuns {
+		run, err := p.folder.Run(number, results.WithoutLinks)
 		if err != nil {
 			return nil, err
 		}
@@ -99,7 +100,7 @@ func (s *sweep) firstRuns(points []point) (maps []page.Figure, movement page.Sec
 	const mostMaps, mostReplays = 16, 3
 	movement.Heading = "Movement"
 	for i, p := range points[:min(len(points), mostMaps)] {
-		run, err := p.folder.Run(p.FirstRuns[0].Number, results.WithLinks)
+		run, err := p.folder.Run(p.FirstRuns[0], results.WithLinks)
 		if err != nil {
 			return nil, movement, err
 		}
@@ -139,7 +140,7 @@ func (s *sweep) stack(points []point, prefix string, causes []string, per string
 		c.X.Categories = append(c.X.Categories, s.rival(p))
 	}
 	for _, cause := range causes {
-		series := chart.Series{Name: results.Words(cause)}
+		series := chart.Series{Name: display.Words(cause)}
 		for i, p := range points {
 			if share := scale * p.mean(prefix+cause) / p.mean(per); share > 0 && results.Defined(share) {
 				series.Points = append(series.Points, chart.Point{X: float64(i), Y: share})

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"meshemu/results"
-	"meshemu/results/report/chart"
-	"meshemu/results/report/page"
+	"meshemu/internal/chart"
+	"meshemu/internal/display"
+	"meshemu/internal/page"
 )
 
 // comparisons draws the main metrics of all points, in a section for each combination of the keys
@@ -111,7 +111,7 @@ func (s *sweep) series(p point) string {
 // layOutAxis sets up a chart's X, and returns where on it a point belongs.
 func (s *sweep) layOutAxis(c *chart.Chart) func(point) float64 {
 	values := s.values(s.axis)
-	if scale, numeric := results.ScaleOf(values); numeric && len(slices.Compact(slices.Sorted(slices.Values(scale.Numbers)))) == len(values) {
+	if scale, numeric := display.ScaleOf(values); numeric && len(slices.Compact(slices.Sorted(slices.Values(scale.Numbers)))) == len(values) {
 		const widestLinear = 100
 		low, high := slices.Min(scale.Numbers), slices.Max(scale.Numbers)
 		c.Kind, c.X = chart.Curves, chart.Axis{Label: scale.Title(s.axis), Log: low > 0 && high >= widestLinear*low && crowded(scale.Numbers)}

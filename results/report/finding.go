@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/results"
 )
 
@@ -19,10 +20,10 @@ type merit struct {
 }
 
 var (
-	goodput  = merit{"goodput_mbps", "goodput", 1, func(x float64) string { return results.Rounded(x) + " Mb/s" }}
-	delivery = merit{"delivery_ratio", "delivery", 1, func(x float64) string { return results.Fixed(100*x, 1) + "%" }}
-	delay    = merit{"delay_mean_ms", "mean delay", -1, func(x float64) string { return results.Rounded(x) + " ms" }}
-	cost     = merit{"transmissions_per_packet", "cost", -1, func(x float64) string { return results.Fixed(x, 2) + " transmissions a packet" }}
+	goodput  = merit{"goodput_mbps", "goodput", 1, func(x float64) string { return display.Rounded(x) + " Mb/s" }}
+	delivery = merit{"delivery_ratio", "delivery", 1, func(x float64) string { return display.Fixed(100*x, 1) + "%" }}
+	delay    = merit{"delay_mean_ms", "mean delay", -1, func(x float64) string { return display.Rounded(x) + " ms" }}
+	cost     = merit{"transmissions_per_packet", "cost", -1, func(x float64) string { return display.Fixed(x, 2) + " transmissions a packet" }}
 )
 
 func (m merit) best() string {
@@ -95,7 +96,7 @@ func alone(p point) (headline string, details []string) {
 
 func leastPossible(p point) string {
 	if least := p.mean("least_cost"); results.Defined(least) {
-		return " The least possible on these links is " + results.Fixed(least, 2) + "."
+		return " The least possible on these links is " + display.Fixed(least, 2) + "."
 	}
 	return ""
 }

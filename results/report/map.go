@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/chart"
+	"meshemu/internal/page"
 	"meshemu/results"
-	"meshemu/results/report/chart"
-	"meshemu/results/report/page"
-	"meshemu/results/report/replay"
+	"meshemu/results/internal/replay"
 	"meshemu/topologies"
 	"meshemu/topologies/mapview"
 )

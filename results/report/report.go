@@ -1,4 +1,4 @@
-// Package report turns stored results into one page that needs no network, and its figures into SVG files.
+// Package report turns stored results into a table for the terminal, JSON, or one page that needs no network.
 package report
 
 import (
@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
+	"meshemu/internal/page"
 	"meshemu/results"
-	"meshemu/results/report/page"
+	"meshemu/results/store"
 )
 
 // Write makes the report of one sweep, or a comparison of several, in dir. It returns the page's path.
@@ -32,7 +34,7 @@ func Write(dir string, summaries ...*results.Summary) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return filepath.Join(dir, results.ReportFile), results.Publish(dir, files)
+	return filepath.Join(dir, page.FileName), store.Publish(dir, files)
 }
 
 // fill gives a page its finding and its figures.
@@ -88,7 +90,7 @@ var modes = map[results.Mode]string{
 func origin(summaries []*results.Summary) string {
 	parts := distinct(summaries, func(s *results.Summary) string { return s.Manifest.Description })
 	for _, summary := range summaries {
-		parts = append(parts, results.Count(summary.Runs, "run")+" "+modes[summary.Manifest.Mode])
+		parts = append(parts, display.Count(summary.Runs, "run")+" "+modes[summary.Manifest.Mode])
 	}
 	return strings.Join(parts, " · ")
 }
@@ -97,18 +99,18 @@ func (s *sweep) tables() page.Section {
 	const mostRows = 400
 	section := page.Section{Heading: "Numbers"}
 	for i, summary := range s.summaries {
-		legend := summary.Legend()
+		legend := legendOf(summary)
 		if legend != "" {
 			legend += "."
 		}
-		table := page.Table{Grid: summary.Grid(), Caption: strings.TrimSuffix(s.inFolder(i, legend), ": ")}
+		table := page.Table{Grid: pointGrid(summary), Caption: strings.TrimSuffix(s.inFolder(i, legend), ": ")}
 		if len(table.Rows) > mostRows {
 			table.Caption += fmt.Sprintf(" These are the first %d of the %d points in summary.csv.", mostRows, len(table.Rows))
 			table.Rows = table.Rows[:mostRows]
 		}
 		section.Tables = append(section.Tables, table)
 		if summary.Only != nil && len(summary.Only.Flows) > 1 && len(summary.Only.Flows) <= mostRows {
-			section.Tables = append(section.Tables, page.Table{Grid: summary.Only.FlowGrid(), Caption: s.inFolder(i, "Each flow and receiver.")})
+			section.Tables = append(section.Tables, page.Table{Grid: flowGrid(summary.Only), Caption: s.inFolder(i, "Each flow and receiver.")})
 		}
 	}
 	return section
@@ -119,7 +121,7 @@ func (s *sweep) method() page.Section {
 	for i, summary := range s.summaries {
 		m := summary.Manifest
 		section.Text = append(section.Text, s.inFolder(i, fmt.Sprintf("meshemu %s, version %s, on %s %s (%s, %s), %s.",
-			m.Mode, m.Version, m.Host.OS, m.Host.Kernel, m.Host.Arch, results.Count(m.Host.CPUs, "CPU"), m.Created.Format("2 January 2006 15:04 MST"))))
+			m.Mode, m.Version, m.Host.OS, m.Host.Kernel, m.Host.Arch, display.Count(m.Host.CPUs, "CPU"), m.Created.Format("2 January 2006 15:04 MST"))))
 		section.Listings = append(section.Listings, page.Listing{Title: s.inFolder(i, "The scenario, with every default filled in"), Text: m.Scenario})
 	}
 	return section

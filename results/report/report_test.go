@@ -124,7 +124,7 @@ func TestComparingFolders(t *testing.T) {
 		t.Errorf("figures of the earlier report are left: %v", figures)
 	}
 
-	mine := filepath.Join(t.TempDir(), results.ReportFile)
+	mine := filepath.Join(t.TempDir(), "report.html")
 	must(t, os.WriteFile(mine, []byte("mine"), 0o666))
 	_, err := Write(filepath.Dir(mine), before)
 	if text, _ := os.ReadFile(mine); !input.Is(err) || string(text) != "mine" {
@@ -189,7 +189,7 @@ func TestPageInABrowser(t *testing.T) {
 	summary.Manifest.Name, summary.Manifest.Scenario = markup, "</pre>"+markup
 	_, figures := write(t, summary.Dir, summary)
 
-	page := browsertest.Open(t, filepath.Join(summary.Dir, results.ReportFile))
+	page := browsertest.Open(t, filepath.Join(summary.Dir, "report.html"))
 	for script, want := range map[string]int{
 		`document.querySelectorAll("img").length`:                                  0,
 		`performance.getEntriesByType("resource").length`:                          0,

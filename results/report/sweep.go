@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/results"
 )
 
@@ -64,7 +65,7 @@ func (s *sweep) assignRoles(keys []string) {
 
 	merit := func(key string) int {
 		values := s.values(key)
-		if _, numeric := results.ScaleOf(values); numeric {
+		if _, numeric := display.ScaleOf(values); numeric {
 			return len(values) + len(s.points)
 		}
 		return len(values)
@@ -77,7 +78,7 @@ func (s *sweep) assignRoles(keys []string) {
 	if len(keys) > 0 {
 		// Many bars in a group are hard to match with a legend, so each group gets figures of its own.
 		const mostBars = 4
-		if _, numeric := results.ScaleOf(s.values(keys[0])); numeric || len(s.rivals) == 0 || len(groupBy(s.points, s.rival)) <= mostBars {
+		if _, numeric := display.ScaleOf(s.values(keys[0])); numeric || len(s.rivals) == 0 || len(groupBy(s.points, s.rival)) <= mostBars {
 			s.axis, s.others = keys[0], keys[1:]
 		}
 	}
@@ -149,7 +150,7 @@ func (p point) describe(keys ...string) string {
 	var parts []string
 	for _, key := range keys {
 		value, has := p.values[key]
-		if _, numeric := results.ScaleOf([]string{value}); key == folderKey || key == results.ProtocolKey || has && !numeric && standsAlone(key, value) {
+		if _, numeric := display.ScaleOf([]string{value}); key == folderKey || key == results.ProtocolKey || has && !numeric && standsAlone(key, value) {
 			parts = append(parts, value)
 		} else if has {
 			parts = append(parts, key+" = "+value)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"meshemu/results"
+	"meshemu/results/store"
 	"meshemu/topologies"
 )
 
@@ -42,19 +43,19 @@ func Run(protocol string, seed uint64, megabits float64) *results.Run {
 
 // Store writes runs into a new folder, numbered in their order. Runs with equal swept values must
 // follow each other, and become one point.
-func Store(t testing.TB, runs ...*results.Run) *results.Folder {
+func Store(t testing.TB, runs ...*results.Run) *store.Folder {
 	t.Helper()
 	return StoreIn(t, filepath.Join(t.TempDir(), "out"), runs...)
 }
 
 // StoreIn is [Store] in a given folder.
-func StoreIn(t testing.TB, dir string, runs ...*results.Run) *results.Folder {
+func StoreIn(t testing.TB, dir string, runs ...*results.Run) *store.Folder {
 	t.Helper()
 	manifest := results.Manifest{Name: "made-up", Version: "test", Mode: results.Simulate, Runs: len(runs), Scenario: "seed = 1\n"}
 	for _, setting := range runs[0].Swept {
 		manifest.Swept = append(manifest.Swept, setting.Key)
 	}
-	folder, err := results.Create(dir, manifest, results.Refuse)
+	folder, err := store.Create(dir, manifest, store.Refuse)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package results
+package tables
 
 import (
 	"math"
@@ -8,12 +8,14 @@ import (
 	"unicode/utf8"
 
 	"meshemu/internal/lazy"
+	"meshemu/internal/wholefile"
+	"meshemu/results"
 )
 
 // table writes CSV cell by cell. Unlike encoding/csv it knows text from numbers, and it allocates
 // nothing for the millions of rows that links.csv can have.
 type table struct {
-	*wholeFile
+	*wholefile.File
 	row []byte
 }
 
@@ -50,7 +52,7 @@ func (t *table) whole(cells ...int64) {
 func (t *table) number(x float64) {
 	const exactIntegers, digits = 1 << 53, 9
 	switch {
-	case !Defined(x):
+	case !results.Defined(x):
 	case x == math.Trunc(x) && math.Abs(x) < exactIntegers:
 		t.row = strconv.AppendInt(t.row, int64(x), 10)
 	default:
@@ -67,7 +69,7 @@ func (t *table) skip(cells int) {
 
 func (t *table) endRow() {
 	t.row[len(t.row)-1] = '\n'
-	_, _ = t.Write(t.row) // commit reports the error
+	_, _ = t.Write(t.row) // Commit reports the error
 	t.row = t.row[:0]
 }
 
@@ -78,7 +80,7 @@ func (t *table) header(groups ...[]string) {
 	t.endRow()
 }
 
-func writeMetrics[T any](t *table, metrics Metrics[T], of T) {
+func writeMetrics[T any](t *table, metrics results.Metrics[T], of T) {
 	for _, metric := range metrics {
 		t.number(metric.Of(of))
 	}

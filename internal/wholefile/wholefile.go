@@ -1,4 +1,5 @@
-package results
+// Package wholefile writes files that appear whole or not at all.
+package wholefile
 
 import (
 	"bufio"
@@ -19,25 +20,27 @@ import (
 // partPrefix starts the name of a file that is still being written.
 const partPrefix = ".meshemu-part-"
 
-// wholeFile appears under its name when it is committed, and not before.
-type wholeFile struct {
-	// The writer keeps its first error for commit.
+// File appears under its name when it is committed, and not before.
+type File struct {
+	// The writer keeps its first error for Commit.
 	*bufio.Writer
 	part *os.File
 	path string
 }
 
-func beginFile(path string) (*wholeFile, error) {
+// Begin starts a file that will take the place of any other at path.
+func Begin(path string) (*File, error) {
 	name := filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%016x", partPrefix, rand.Uint64()))
 	part, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return nil, writeError(path, err)
+		return nil, Failure(path, err)
 	}
-	return &wholeFile{bufio.NewWriterSize(part, 64<<10), part, path}, nil
+	return &File{bufio.NewWriterSize(part, 64<<10), part, path}, nil
 }
 
-func (f *wholeFile) commit() error {
-	defer f.discard()
+// Commit gives the file its name.
+func (f *File) Commit() error {
+	defer f.Discard()
 	err := f.Flush()
 	if err == nil {
 		err = f.part.Sync()
@@ -45,40 +48,41 @@ func (f *wholeFile) commit() error {
 	if err == nil {
 		err = os.Rename(f.part.Name(), f.path)
 	}
-	return writeError(f.path, err)
+	return Failure(f.path, err)
 }
 
-// discard does nothing to a committed file.
-func (f *wholeFile) discard() {
+// Discard does nothing to a committed file.
+func (f *File) Discard() {
 	_ = f.part.Close()
 	_ = os.Remove(f.part.Name())
 }
 
-func writeWhole(path string, write func(io.Writer) error) error {
-	file, err := beginFile(path)
+// Fill replaces a file with what write makes, unless that fails.
+func Fill(path string, write func(io.Writer) error) error {
+	file, err := Begin(path)
 	if err != nil {
 		return err
 	}
 	if err := write(file); err != nil {
-		file.discard()
-		return writeError(path, err)
+		file.Discard()
+		return Failure(path, err)
 	}
-	return file.commit()
+	return file.Commit()
 }
 
-// WriteFile replaces a file whole or not at all, and makes its folder if need be.
-func WriteFile(path string, data []byte) error {
+// Write replaces a file whole or not at all, and makes its folder if need be.
+func Write(path string, data []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return writeError(path, err)
+		return Failure(path, err)
 	}
-	return writeWhole(path, func(w io.Writer) error {
+	return Fill(path, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	})
 }
 
-// writeError names the file that the user knows, in place of its temporary name.
-func writeError(path string, err error) error {
+// Failure names the file that the user knows, in place of its temporary name.
+func Failure(path string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -95,4 +99,5 @@ var diskFull = lazy.Regexp(`\b(write|open|mkdir|close|copy_file_range)\b.*: (` +
 // that remains of an error in another process.
 func DiskFull(err error) bool { return err != nil && diskFull().MatchString(err.Error()) }
 
-func isPart(name string) bool { return strings.HasPrefix(name, partPrefix) }
+// IsPart reports whether a name is that of a file that was begun and not committed.
+func IsPart(name string) bool { return strings.HasPrefix(name, partPrefix) }

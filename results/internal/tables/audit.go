@@ -1,4 +1,4 @@
-package results
+package tables
 
 import (
 	"encoding/csv"
@@ -13,31 +13,34 @@ import (
 	"strconv"
 
 	"github.com/cespare/xxhash/v2"
+
+	"meshemu/internal/display"
+	"meshemu/results"
+	"meshemu/results/internal/layout"
 )
 
-// Audit holds the files that people read against the records from which they were made. It returns a
-// sentence for each that differs. A file that is absent is no fault, since it can be made again.
-func (f *Folder) Audit() ([]string, error) {
+// Audit returns a sentence for each stored table that the records do not give, and for a changed scenario.
+func Audit(f *results.Folder) ([]string, error) {
 	var faults []string
-	if text, err := os.ReadFile(filepath.Join(f.Dir, scenarioFile)); err == nil && string(text) != f.Manifest.Scenario {
-		faults = append(faults, scenarioFile+" is not the scenario in "+manifestFile)
+	if text, err := os.ReadFile(filepath.Join(f.Dir, layout.Scenario)); err == nil && string(text) != f.Manifest.Scenario {
+		faults = append(faults, layout.Scenario+" is not the scenario in "+layout.Manifest)
 	}
 	fresh, err := os.MkdirTemp("", "meshemu-tables")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(fresh) }()
-	if _, err := f.writeTables(func(name string) (string, error) { return filepath.Join(fresh, name), nil }); err != nil {
+	if _, err := Write(f, func(name string) (string, error) { return filepath.Join(fresh, name), nil }); err != nil {
 		return nil, err
 	}
-	for _, name := range tableFiles {
+	for _, name := range Files {
 		key, numbers, err := differingRows(filepath.Join(f.Dir, name), filepath.Join(fresh, name))
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
 			faults = append(faults, fmt.Sprintf("%s cannot be read: %v", name, err))
 		case len(numbers) > 0:
-			faults = append(faults, fmt.Sprintf("%s does not match the records in %s/ for %s", name, runsFolder, Numbered(key, numbers)))
+			faults = append(faults, fmt.Sprintf("%s does not match the records in %s/ for %s", name, layout.Records, display.Numbered(key, numbers)))
 		}
 	}
 	return faults, nil

@@ -3,7 +3,7 @@ package chart
 import (
 	"slices"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // Bars lie on their sides, which leaves room for any number of long names.
@@ -84,7 +84,7 @@ func (c *canvas) valueBar(y scale, p Point, top, thickness float64, fill string)
 			y.at(p.Low), middle, y.ifShown(p.Low, "m0-4v8m0-4"), y.at(p.High), y.ifShown(p.High, "m0-4v8"))
 		end = max(end, y.at(p.High))
 	}
-	c.text(end+5, middle, "start", results.Rounded(p.Y))
+	c.text(end+5, middle, "start", display.Rounded(p.Y))
 }
 
 func (c *canvas) bound(x, top, length float64) {
@@ -114,6 +114,6 @@ func (c Chart) drawStacks(canvas *canvas, y scale, fills []string, rowTop func(f
 		}
 	}
 	for i, total := range reached {
-		canvas.text(y.at(total)+5, rowTop(float64(i))+thickness/2, "start", results.Rounded(total))
+		canvas.text(y.at(total)+5, rowTop(float64(i))+thickness/2, "start", display.Rounded(total))
 	}
 }

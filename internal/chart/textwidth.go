@@ -6,7 +6,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // The reader's browser picks the font. Room is left for DejaVu Sans, which a Linux host without
@@ -23,7 +23,7 @@ const (
 
 func textWidth(text string) float64 {
 	var ems float64
-	for _, letter := range results.Printable(text) {
+	for _, letter := range display.Printable(text) {
 		switch cells := uniseg.StringWidth(string(letter)); {
 		case cells == 0:
 		case cells > 1 || strings.ContainsRune(broadLetters, letter):

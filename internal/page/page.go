@@ -9,8 +9,11 @@ import (
 	"strings"
 	"sync"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
+
+// FileName is that of a page in its folder.
+const FileName = "report.html"
 
 // Page is a report. All of its strings are plain text.
 type Page struct {
@@ -53,7 +56,7 @@ type Figure struct {
 
 // Table is a grid with a caption.
 type Table struct {
-	results.Grid
+	display.Grid
 	Caption string
 }
 
@@ -94,7 +97,7 @@ func (p *Page) Files() (map[string][]byte, error) {
 	}
 	var html bytes.Buffer
 	err := layout().Execute(&html, p)
-	files[results.ReportFile] = html.Bytes()
+	files[FileName] = html.Bytes()
 	return files, err
 }
 

@@ -1,4 +1,4 @@
-package results
+package store
 
 import (
 	"fmt"
@@ -11,12 +11,16 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sys/unix"
 
+	"meshemu/internal/display"
 	"meshemu/internal/input"
+	"meshemu/internal/wholefile"
+	"meshemu/results"
+	"meshemu/results/internal/layout"
 )
 
 // Unlike says why the runs that m describes cannot stand beside those of other, or returns "".
 // It leaves their shards aside.
-func (m Manifest) Unlike(other Manifest) string {
+func Unlike(m, other results.Manifest) string {
 	switch {
 	case m.Mode != other.Mode:
 		return fmt.Sprintf("it was made by %q, not %q", m.Mode, other.Mode)
@@ -44,12 +48,12 @@ func firstDifference(a, b string) (inA, inB string) {
 	table := ""
 	for ; len(linesA) > 0 && len(linesB) > 0 && linesA[0] == linesB[0]; linesA, linesB = linesA[1:], linesB[1:] {
 		if strings.HasPrefix(linesA[0], "[") {
-			table = " under " + Printable(linesA[0])
+			table = " under " + display.Printable(linesA[0])
 		}
 	}
 	quote := func(lines []string) string {
 		if at := slices.IndexFunc(lines, func(line string) bool { return line != "" }); at >= 0 {
-			return fmt.Sprintf("`%.120s`", Printable(lines[at]))
+			return fmt.Sprintf("`%.120s`", display.Printable(lines[at]))
 		}
 		return "no more lines"
 	}
@@ -57,12 +61,13 @@ func firstDifference(a, b string) (inA, inB string) {
 }
 
 // resume takes up the folder of an earlier, locked sweep, if that is the wanted one.
-func resume(l *ledger, wanted Manifest) (*Folder, error) {
-	stored, err := readManifest(l.dir)
+func resume(l *ledger, wanted results.Manifest) (*Folder, error) {
+	folder, err := Open(l.dir)
 	if err != nil {
 		return nil, err
 	}
-	unlike := stored.Unlike(wanted)
+	stored := folder.Manifest
+	unlike := Unlike(stored, wanted)
 	if stored.Shard != wanted.Shard {
 		unlike = fmt.Sprintf("it holds %v, not %v", stored.Shard, wanted.Shard)
 	}
@@ -70,20 +75,20 @@ func resume(l *ledger, wanted Manifest) (*Folder, error) {
 		return nil, input.AtLine(l.dir, 0, "cannot be resumed: %s; name another folder with --out, or start again with --overwrite", unlike)
 	}
 	for _, name := range unlistedFiles(l.dir) {
-		if isPart(filepath.Base(name)) {
+		if wholefile.IsPart(filepath.Base(name)) {
 			_ = os.Remove(filepath.Join(l.dir, name)) // it only takes room
 		}
 	}
 	if err := l.takeUp(stored); err != nil {
 		return nil, err
 	}
-	folder := &Folder{Dir: l.dir, Manifest: stored, ledger: l}
+	folder.ledger = l
 	if _, err := folder.ReadInputs(); err != nil {
 		if err := folder.keepInputs(wanted.Inputs); err != nil {
 			return nil, err
 		}
 	}
-	return folder, os.MkdirAll(filepath.Join(l.dir, runsFolder), 0o777)
+	return folder, os.MkdirAll(filepath.Join(l.dir, layout.Records), 0o777)
 }
 
 // Prune removes the records of failed runs and those that are damaged, so that they count as missing.
@@ -97,15 +102,15 @@ func (f *Folder) Prune() (failed, damaged []int, err error) {
 	readers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, number := range numbers {
 		readers.Go(func() error {
-			switch run, err := f.Run(number, WithLinks); {
+			switch run, err := f.Run(number, results.WithLinks); {
 			case input.Is(err):
 				verdicts[i] = &damaged
-			case err != nil || run.Status == OK:
+			case err != nil || run.Status == results.OK:
 				return err
 			default:
 				verdicts[i] = &failed
 			}
-			return os.Remove(f.runPath(number))
+			return os.Remove(layout.Record(f.Dir, number))
 		})
 	}
 	err = readers.Wait()
@@ -122,7 +127,7 @@ func (f *Folder) Share() { _ = unix.Flock(int(f.ledger.file.Fd()), unix.LOCK_SH)
 
 // Join opens a folder for one of several processes that add different runs to it.
 func Join(dir string) (*Folder, error) {
-	if _, err := readManifest(dir); err != nil {
+	if _, err := results.Open(dir); err != nil {
 		return nil, err
 	}
 	l, err := lockLedger(dir, unix.LOCK_SH)

@@ -1,4 +1,4 @@
-package results_test
+package store_test
 
 import (
 	"bytes"
@@ -16,7 +16,9 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/internal/testing/resultstest"
+	"meshemu/internal/wholefile"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 var manifest = results.Manifest{Name: "test", Mode: results.Simulate, Runs: 1}
@@ -48,7 +50,7 @@ func filesIn(t *testing.T, dir string) []string {
 }
 
 func TestRunsReadBackInOrder(t *testing.T) {
-	folder, err := results.Create(t.TempDir(), manifest, results.Refuse)
+	folder, err := store.Create(t.TempDir(), manifest, store.Refuse)
 	must(t, err)
 	defer folder.Close()
 	var want []*results.Run
@@ -65,7 +67,7 @@ func TestRunsReadBackInOrder(t *testing.T) {
 	}
 	writers.Wait()
 
-	opened, err := results.Open(folder.Dir)
+	opened, err := store.Open(folder.Dir)
 	must(t, err)
 	var got []*results.Run
 	for run, err := range opened.Runs(results.WithLinks) {
@@ -94,13 +96,13 @@ func TestEarlierResultsAreKeptUnlessAsked(t *testing.T) {
 	}
 
 	before := filesIn(t, dir)
-	_, err = results.Create(dir, manifest, results.Refuse)
+	_, err = store.Create(dir, manifest, store.Refuse)
 	wantRefusal(t, err, "holds earlier results")
 	if diff := cmp.Diff(before, filesIn(t, dir)); diff != "" {
 		t.Error(diff)
 	}
 
-	folder, err := results.Create(dir, manifest, results.Overwrite)
+	folder, err := store.Create(dir, manifest, store.Overwrite)
 	must(t, err)
 	defer folder.Close()
 	want := []string{".meshemu-files", "figures/mine.svg", "manifest.json", "notes.txt", "runs/mine.txt", "scenario.toml"}
@@ -111,24 +113,24 @@ func TestEarlierResultsAreKeptUnlessAsked(t *testing.T) {
 
 func TestResumingIsAdvisedOnlyForAnUnfinishedSweep(t *testing.T) {
 	dir := resultstest.Store(t, resultstest.Run("etx", 1, 1), resultstest.Run("etx", 2, 1)).Dir
-	if err := results.RequireEmpty(dir); err == nil || strings.Contains(err.Error(), "--resume") {
+	if err := store.RequireEmpty(dir); err == nil || strings.Contains(err.Error(), "--resume") {
 		t.Errorf("a whole sweep gives %v", err)
 	}
 	must(t, os.Remove(filepath.Join(dir, "runs", "000002.jsonl.gz")))
-	wantRefusal(t, results.RequireEmpty(dir), "--resume")
+	wantRefusal(t, store.RequireEmpty(dir), "--resume")
 }
 
 func TestUsersFilesAreNeverReplaced(t *testing.T) {
 	for _, name := range []string{"scenario.toml", "manifest.json", "runs.csv", "report.html"} {
 		dir := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte("{}"), 0o666))
-		_, err := results.Create(dir, manifest, results.Refuse)
+		_, err := store.Create(dir, manifest, store.Refuse)
 		wantRefusal(t, err, "is not empty")
 		if files := filesIn(t, dir); len(files) != 1 {
 			t.Errorf("a refused folder now holds %v", files)
 		}
 		for range 2 {
-			_, err = results.Create(dir, manifest, results.Overwrite)
+			_, err = store.Create(dir, manifest, store.Overwrite)
 			wantRefusal(t, err, name+": is in the way")
 		}
 		if text, _ := os.ReadFile(filepath.Join(dir, name)); string(text) != "{}" {
@@ -140,10 +142,10 @@ func TestUsersFilesAreNeverReplaced(t *testing.T) {
 func TestOverwritingStaysInsideTheFolder(t *testing.T) {
 	outside := t.TempDir()
 	dir := filepath.Join(outside, "out")
-	must(t, results.WriteFile(filepath.Join(dir, ".meshemu-files"), []byte("../precious\n..\n.\nlink/precious\n")))
+	must(t, wholefile.Write(filepath.Join(dir, ".meshemu-files"), []byte("../precious\n..\n.\nlink/precious\n")))
 	must(t, os.WriteFile(filepath.Join(outside, "precious"), nil, 0o666))
 	must(t, os.Symlink(outside, filepath.Join(dir, "link")))
-	if folder, err := results.Create(dir, manifest, results.Overwrite); err == nil {
+	if folder, err := store.Create(dir, manifest, store.Overwrite); err == nil {
 		folder.Close()
 	}
 	_, err := os.Stat(filepath.Join(outside, "precious"))
@@ -152,12 +154,12 @@ func TestOverwritingStaysInsideTheFolder(t *testing.T) {
 
 func TestOneWriterAtATime(t *testing.T) {
 	dir := t.TempDir()
-	first, err := results.Create(dir, manifest, results.Refuse)
+	first, err := store.Create(dir, manifest, store.Refuse)
 	must(t, err)
-	_, err = results.Create(dir, manifest, results.Overwrite)
+	_, err = store.Create(dir, manifest, store.Overwrite)
 	wantRefusal(t, err, "another meshemu is writing")
 	first.Close()
-	second, err := results.Create(dir, manifest, results.Overwrite)
+	second, err := store.Create(dir, manifest, store.Overwrite)
 	must(t, err)
 	second.Close()
 }
@@ -216,9 +218,9 @@ func TestOpenRefusesWhatItCannotRead(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		must(t, os.WriteFile(filepath.Join(dir, "manifest.json"), []byte(text), 0o666))
-		_, err := results.Open(dir)
+		_, err := store.Open(dir)
 		wantRefusal(t, err, words)
 	}
-	_, err := results.Open(t.TempDir())
+	_, err := store.Open(t.TempDir())
 	wantRefusal(t, err, "not a folder of results")
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // scale maps values to positions along an axis.
@@ -23,7 +23,9 @@ type tick struct {
 }
 
 // shows reports whether the axis has a place for the value.
-func (a Axis) shows(value float64) bool { return results.Defined(value) && (!a.Log || value > 0) }
+func (a Axis) shows(value float64) bool {
+	return !math.IsNaN(value) && !math.IsInf(value, 0) && (!a.Log || value > 0)
+}
 
 // newScale spans the values, from one round number to another.
 func newScale(axis Axis, values []float64) scale {
@@ -97,7 +99,7 @@ func tickLabel(value, step float64) string {
 	if step >= 1e6 || step < 1e-5 {
 		return strconv.FormatFloat(value, 'g', 3, 64)
 	}
-	return results.Fixed(value, max(0, int(math.Ceil(-math.Log10(step)-slack))))
+	return display.Fixed(value, max(0, int(math.Ceil(-math.Log10(step)-slack))))
 }
 
 // at returns the position of a value, or the nearer end if it is off the scale.

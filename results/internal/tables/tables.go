@@ -1,9 +1,13 @@
-package results
+// Package tables writes the CSV files of a folder of results.
+package tables
 
 import (
 	"maps"
 	"slices"
 	"strconv"
+
+	"meshemu/internal/wholefile"
+	"meshemu/results"
 )
 
 const (
@@ -15,42 +19,40 @@ const (
 	summaryFile = "summary.csv"
 )
 
-var tableFiles = []string{runsFile, flowsFile, nodesFile, linksFile, marksFile, summaryFile}
+// Files names the tables.
+var Files = []string{runsFile, flowsFile, nodesFile, linksFile, marksFile, summaryFile}
 
-// Finish writes the CSV files from the stored runs, holding only a few in memory at a time.
-// It works on an opened folder too.
-func (f *Folder) Finish() (*Summary, error) { return f.writeTables(f.Path) }
-
-func (f *Folder) writeTables(pathOf func(name string) (string, error)) (*Summary, error) {
+// Write makes each table at the path that pathOf gives for its name.
+func Write(f *results.Folder, pathOf func(name string) (string, error)) (*results.Summary, error) {
 	tables := map[string]*table{}
-	for _, name := range tableFiles {
+	for _, name := range Files {
 		path, err := pathOf(name)
 		if err != nil {
 			return nil, err
 		}
-		file, err := beginFile(path)
+		file, err := wholefile.Begin(path)
 		if err != nil {
 			return nil, err
 		}
-		defer file.discard()
-		tables[name] = &table{wholeFile: file}
+		defer file.Discard()
+		tables[name] = &table{File: file}
 	}
-	summary, err := f.fill(tables)
+	summary, err := fill(f, tables)
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range tableFiles {
-		if err := tables[name].commit(); err != nil {
+	for _, name := range Files {
+		if err := tables[name].Commit(); err != nil {
 			return nil, err
 		}
 	}
 	return summary, nil
 }
 
-func (f *Folder) fill(tables map[string]*table) (*Summary, error) {
+func fill(f *results.Folder, tables map[string]*table) (*results.Summary, error) {
 	// The counters are columns, so they must be known before the first row.
 	counters := counterSet{}
-	for run, err := range f.Runs(WithoutLinks) {
+	for run, err := range f.Runs(results.WithoutLinks) {
 		if err != nil {
 			return nil, err
 		}
@@ -58,22 +60,24 @@ func (f *Folder) fill(tables map[string]*table) (*Summary, error) {
 	}
 	counterNames := counters.names()
 
-	runColumns := slices.Concat([]string{"seed", "status"}, RunMetrics.Names(), []string{"faithful", "digest", "point", "protocol", "error"})
+	runColumns := slices.Concat([]string{"seed", "status"}, results.RunMetrics.Names(), []string{"faithful", "digest", "point", "protocol", "error"})
 	swept := distinctFrom(slices.Concat(runColumns, []string{"run", "runs", "failed", "unfaithful"}), f.Manifest.Swept, "sweep.")
-	nodeColumns := slices.Concat([]string{"run", "node", "x", "y"}, NodeMetrics.Names())
+	nodeColumns := slices.Concat([]string{"run", "node", "x", "y"}, results.NodeMetrics.Names())
 	tables[runsFile].header([]string{"run"}, swept, runColumns)
-	tables[flowsFile].header([]string{"run", "flow", "from", "to"}, FlowMetrics.Names(), []string{"file_intact", "file_sha256"})
+	tables[flowsFile].header([]string{"run", "flow", "from", "to"}, results.FlowMetrics.Names(), []string{"file_intact", "file_sha256"})
 	tables[nodesFile].header(nodeColumns, distinctFrom(nodeColumns, counterNames, "counter_"))
 	tables[linksFile].header([]string{"run", "from", "to", "channel", "attempts", "received", "delivery", "expected_delivery", "carried"},
-		prefixed("lost_", LossCauses))
+		prefixed("lost_", results.LossCauses))
 	tables[marksFile].header([]string{"run", "time_s", "node", "name", "value"})
 
-	summary := &Summary{Folder: f}
-	for run, err := range f.Runs(WithLinks) {
+	summary, err := f.Summarise()
+	if err != nil {
+		return nil, err
+	}
+	for run, err := range f.Runs(results.WithLinks) {
 		if err != nil {
 			return nil, err
 		}
-		summary.add(run)
 		writeRun(tables[runsFile], run)
 		writeFlows(tables[flowsFile], run)
 		writeNodes(tables[nodesFile], run, counterNames, counters[run.Protocol])
@@ -87,7 +91,7 @@ func (f *Folder) fill(tables map[string]*table) (*Summary, error) {
 // counterSet holds the names of each protocol's counters.
 type counterSet map[string]map[string]bool
 
-func (set counterSet) add(run *Run) {
+func (set counterSet) add(run *results.Run) {
 	if set[run.Protocol] == nil {
 		set[run.Protocol] = map[string]bool{}
 	}
@@ -119,29 +123,29 @@ func distinctFrom(taken, names []string, prefix string) []string {
 
 func prefixed(prefix string, names []string) []string { return distinctFrom(names, names, prefix) }
 
-func writeRun(t *table, run *Run) {
+func writeRun(t *table, run *results.Run) {
 	t.whole(int64(run.Number))
 	for _, setting := range run.Swept {
 		t.text(setting.Value)
 	}
 	t.text(strconv.FormatUint(run.Seed, 10), string(run.Status))
-	if run.Status == OK {
-		writeMetrics(t, RunMetrics, run.Totals())
+	if run.Status == results.OK {
+		writeMetrics(t, results.RunMetrics, run.Totals())
 		t.text(strconv.FormatBool(run.Timing.Faithful), run.Digest)
 	} else {
-		t.skip(len(RunMetrics) + 2)
+		t.skip(len(results.RunMetrics) + 2)
 	}
 	t.whole(int64(run.Point))
 	t.text(run.Protocol, run.Error)
 	t.endRow()
 }
 
-func writeFlows(t *table, run *Run) {
+func writeFlows(t *table, run *results.Run) {
 	for i := range run.Flows {
 		flow := &run.Flows[i]
 		t.whole(int64(run.Number), int64(flow.Flow))
 		t.text(flow.From, flow.To)
-		writeMetrics(t, FlowMetrics, MeasuredFlow{flow, run.Duration})
+		writeMetrics(t, results.FlowMetrics, results.MeasuredFlow{Flow: flow, Window: run.Duration})
 		if flow.File != nil {
 			t.text(strconv.FormatBool(flow.File.Intact), flow.File.SHA256)
 		} else {
@@ -151,7 +155,7 @@ func writeFlows(t *table, run *Run) {
 	}
 }
 
-func writeNodes(t *table, run *Run, counters []string, protocolHas map[string]bool) {
+func writeNodes(t *table, run *results.Run, counters []string, protocolHas map[string]bool) {
 	for i := range run.Nodes {
 		node := &run.Nodes[i]
 		t.whole(int64(run.Number))
@@ -162,7 +166,7 @@ func writeNodes(t *table, run *Run, counters []string, protocolHas map[string]bo
 		} else {
 			t.skip(2)
 		}
-		writeMetrics(t, NodeMetrics, node)
+		writeMetrics(t, results.NodeMetrics, node)
 		for _, name := range counters {
 			if protocolHas[name] {
 				t.whole(node.Counters[name])
@@ -174,23 +178,23 @@ func writeNodes(t *table, run *Run, counters []string, protocolHas map[string]bo
 	}
 }
 
-func writeLinks(t *table, run *Run) {
+func writeLinks(t *table, run *results.Run) {
 	for i := range run.Links {
 		link := &run.Links[i]
 		t.whole(int64(run.Number))
 		t.text(link.From, link.To)
 		t.whole(int64(link.Channel), link.Attempts, link.Received)
-		t.number(ratio(link.Received, link.Attempts))
+		t.number(float64(link.Received) / float64(link.Attempts))
 		t.number(link.Expected)
 		t.whole(link.Carried)
-		for _, cause := range LossCauses {
+		for _, cause := range results.LossCauses {
 			t.whole(link.Losses[cause])
 		}
 		t.endRow()
 	}
 }
 
-func writeMarks(t *table, run *Run) {
+func writeMarks(t *table, run *results.Run) {
 	for _, mark := range run.Marks {
 		t.whole(int64(run.Number))
 		t.number(mark.At.Seconds())
@@ -199,9 +203,9 @@ func writeMarks(t *table, run *Run) {
 	}
 }
 
-func writeSummary(t *table, summary *Summary, swept []string) {
+func writeSummary(t *table, summary *results.Summary, swept []string) {
 	var statistics []string
-	for _, metric := range RunMetrics {
+	for _, metric := range results.RunMetrics {
 		statistics = append(statistics, metric.Name+"_mean", metric.Name+"_ci95")
 	}
 	t.header([]string{"point"}, swept, []string{"protocol", "runs", "failed", "unfaithful"}, statistics)
@@ -212,7 +216,8 @@ func writeSummary(t *table, summary *Summary, swept []string) {
 		}
 		t.text(point.Protocol)
 		t.whole(int64(point.Runs), int64(point.Failed), int64(point.Unfaithful))
-		for _, sample := range point.Samples {
+		for _, metric := range results.RunMetrics {
+			sample := point.Sample(metric.Name)
 			t.number(sample.Mean())
 			t.number(sample.Margin())
 		}

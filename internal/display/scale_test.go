@@ -1,11 +1,11 @@
-package results_test
+package display_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 func TestSweptValuesAsNumbers(t *testing.T) {
@@ -21,7 +21,7 @@ func TestSweptValuesAsNumbers(t *testing.T) {
 		"802.11a;802.11b;802.11g":  "{[] } false",
 		"[1, 6, 11];[1, 6, 11, 3]": "{[] } false",
 	} {
-		if got := fmt.Sprint(results.ScaleOf(strings.Split(values, ";"))); got != want {
+		if got := fmt.Sprint(display.ScaleOf(strings.Split(values, ";"))); got != want {
 			t.Errorf("%s: got %s, want %s", values, got, want)
 		}
 	}

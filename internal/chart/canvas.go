@@ -7,7 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // Width is that of every figure, in pixels.
@@ -43,7 +43,7 @@ func (c *canvas) finish(title string, height float64) string {
 
 func escape(text string) string {
 	var escaped strings.Builder
-	_ = xml.EscapeText(&escaped, []byte(results.Printable(text))) // a Builder cannot fail
+	_ = xml.EscapeText(&escaped, []byte(display.Printable(text))) // a Builder cannot fail
 	return escaped.String()
 }
 
@@ -85,7 +85,7 @@ func (c *canvas) legend(series []Series, swatch func(index int, x, y float64)) f
 // footnote writes small lines below top, and returns where they end.
 func (c *canvas) footnote(text string, top float64) float64 {
 	const size, lettersInLine = 11, 84
-	for _, line := range results.Wrap(text, lettersInLine) {
+	for _, line := range display.Wrap(text, lettersInLine) {
 		c.printf(`<text x="%g" y="%.1f" font-size="%d" font-style="italic">%s</text>`+"\n", margin, top+size-2, size, escape(line))
 		top += size + 4
 	}

@@ -1,4 +1,4 @@
-package results
+package store
 
 import (
 	"bytes"
@@ -12,6 +12,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"meshemu/internal/input"
+	"meshemu/internal/wholefile"
+	"meshemu/results"
+	"meshemu/results/internal/layout"
 )
 
 // ledgerFile lists the files of a folder that are ours, one a line, so that overwriting removes no
@@ -24,10 +27,6 @@ type ledger struct {
 	ours map[string]bool
 }
 
-func ownable(name string) bool {
-	return filepath.IsLocal(name) && filepath.Clean(name) != "." && !strings.Contains(name, "\n")
-}
-
 // claimFolder makes a folder and locks it.
 func claimFolder(dir string, existing Existing) (*ledger, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -35,7 +34,7 @@ func claimFolder(dir string, existing Existing) (*ledger, error) {
 	}
 	// A folder that is refused must not gain a ledger.
 	if _, err := os.Lstat(filepath.Join(dir, ledgerFile)); err != nil && existing != Overwrite {
-		if _, notResults := readManifest(dir); existing == Refuse || notResults != nil {
+		if _, notResults := results.Open(dir); existing == Refuse || notResults != nil {
 			if err := RequireEmpty(dir); err != nil {
 				return nil, err
 			}
@@ -47,8 +46,8 @@ func claimFolder(dir string, existing Existing) (*ledger, error) {
 // makeRoom readies the folder for a new sweep.
 func (l *ledger) makeRoom(existing Existing) error {
 	// A writer that was stopped before its manifest was whole has left nothing of worth.
-	stored, _ := (&Folder{Dir: l.dir}).Numbers()
-	abandoned := !hasManifest(l.dir) && len(stored) == 0 && slices.Contains(readLedger(l.dir), manifestFile)
+	stored, _ := (&results.Folder{Dir: l.dir}).Numbers()
+	abandoned := !hasManifest(l.dir) && len(stored) == 0 && slices.Contains(readLedger(l.dir), layout.Manifest)
 	if existing == Overwrite || existing == Resume && abandoned {
 		return l.removeResults()
 	}
@@ -56,7 +55,7 @@ func (l *ledger) makeRoom(existing Existing) error {
 }
 
 // takeUp goes on with the ledger of an earlier writer, which a copy of the folder may have lost.
-func (l *ledger) takeUp(manifest Manifest) error {
+func (l *ledger) takeUp(manifest results.Manifest) error {
 	text, _ := os.ReadFile(l.file.Name())
 	// A full disk may have cut the last line short.
 	if err := l.file.Truncate(int64(bytes.LastIndexByte(text, '\n') + 1)); err != nil {
@@ -70,7 +69,7 @@ func (l *ledger) takeUp(manifest Manifest) error {
 		l.ours[name] = true
 	}
 	for _, name := range names {
-		if !l.ours[name] && ownable(name) {
+		if !l.ours[name] && layout.Ownable(name) {
 			if err := l.note(name); err != nil {
 				return err
 			}
@@ -87,7 +86,7 @@ func openLedger(dir string) (*os.File, error) {
 func lockLedger(dir string, kind int) (*ledger, error) {
 	file, err := openLedger(dir)
 	if err != nil {
-		return nil, input.Errorf("%v", writeError(dir, err))
+		return nil, input.Errorf("%v", wholefile.Failure(dir, err))
 	}
 	// Some network file systems have no locks, and results must still be written there.
 	if err := unix.Flock(int(file.Fd()), kind|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
@@ -100,7 +99,7 @@ func lockLedger(dir string, kind int) (*ledger, error) {
 // Hold keeps other writers out of a folder of results, and refuses one that is being written. It leaves
 // any other folder alone.
 func Hold(dir string) (release func(), err error) {
-	if _, notResults := readManifest(dir); notResults != nil {
+	if _, notResults := results.Open(dir); notResults != nil {
 		return func() {}, nil
 	}
 	l, err := lockLedger(dir, unix.LOCK_EX)
@@ -139,7 +138,7 @@ func RequireEmpty(dir string) error {
 
 func readLedger(dir string) []string {
 	text, _ := os.ReadFile(filepath.Join(dir, ledgerFile))
-	return slices.DeleteFunc(strings.Split(string(text), "\n"), func(name string) bool { return !ownable(name) })
+	return slices.DeleteFunc(strings.Split(string(text), "\n"), func(name string) bool { return !layout.Ownable(name) })
 }
 
 // claim notes a name as ours, unless a file of the user's has it.
@@ -156,7 +155,7 @@ func (l *ledger) claim(name string) error {
 func (l *ledger) note(name string) error {
 	l.ours[name] = true
 	_, err := l.file.WriteString(name + "\n")
-	return writeError(filepath.Join(l.dir, name), err)
+	return wholefile.Failure(filepath.Join(l.dir, name), err)
 }
 
 func requireRoom(dir, name string) error {
@@ -177,7 +176,7 @@ func noteInLedger(dir, name string) error {
 		_, err = file.WriteString(name + "\n")
 		err = errors.Join(err, file.Close())
 	}
-	return writeError(filepath.Join(dir, name), err)
+	return wholefile.Failure(filepath.Join(dir, name), err)
 }
 
 func (l *ledger) removeResults() error {
@@ -189,7 +188,7 @@ func (l *ledger) removeResults() error {
 	defer func() { _ = root.Close() }()
 
 	names := readLedger(l.dir)
-	if _, err := readManifest(l.dir); err == nil {
+	if _, err := results.Open(l.dir); err == nil {
 		// A copy of the folder may have lost its ledger.
 		names = append(names, standardFiles...)
 	}
@@ -209,7 +208,7 @@ func (l *ledger) removeResults() error {
 
 // unlistedFiles finds those that are ours by their names: runs, and what a killed writer left half done.
 func unlistedFiles(dir string) []string {
-	folders := map[string]bool{".": true, runsFolder: true}
+	folders := map[string]bool{".": true, layout.Records: true}
 	for _, name := range readLedger(dir) {
 		folders[filepath.Dir(name)] = true
 	}
@@ -217,7 +216,7 @@ func unlistedFiles(dir string) []string {
 	for folder := range folders {
 		entries, _ := os.ReadDir(filepath.Join(dir, folder))
 		for _, entry := range entries {
-			if _, isRun := runNumber(entry.Name()); isRun && folder == runsFolder || isPart(entry.Name()) {
+			if _, isRun := layout.RunOf(entry.Name()); isRun && folder == layout.Records || wholefile.IsPart(entry.Name()) {
 				names = append(names, filepath.Join(folder, entry.Name()))
 			}
 		}

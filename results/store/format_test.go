@@ -1,4 +1,4 @@
-package results_test
+package store_test
 
 import (
 	"fmt"
@@ -6,15 +6,16 @@ import (
 	"testing"
 
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // A folder of each format is kept as it was written. Its runs must still give its tables, to which
 // columns may have been added since.
 func TestStoredFormatsStillRead(t *testing.T) {
 	for format := 1; format <= results.Format; format++ {
-		stored, dir := fmt.Sprintf("testdata/format-%d", format), t.TempDir()
+		stored, dir := fmt.Sprintf("../testdata/format-%d", format), t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS(stored)))
-		folder, err := results.Open(dir)
+		folder, err := store.Open(dir)
 		must(t, err)
 		_, err = folder.Finish()
 		must(t, err)

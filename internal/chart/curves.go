@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // extent lists the values that the axis of Y must hold. One wild interval, as two runs give, may not
@@ -140,7 +140,7 @@ func (c Chart) drawSteps(canvas *canvas, series Series, s style, x, y scale) {
 	canvas.stroke(path.String(), s)
 	for _, share := range []float64{0.25, 0.5, 0.75} {
 		p := series.Points[slices.IndexFunc(series.Points, func(p Point) bool { return p.Y >= share })]
-		canvas.withTip(fmt.Sprintf("%s: %.0f%% up to %s", series.Name, 100*share, results.Rounded(p.X)), func() {
+		canvas.withTip(fmt.Sprintf("%s: %.0f%% up to %s", series.Name, 100*share, display.Rounded(p.X)), func() {
 			canvas.marker(x.at(p.X), y.at(share), s)
 		})
 	}
@@ -149,15 +149,15 @@ func (c Chart) drawSteps(canvas *canvas, series Series, s style, x, y scale) {
 func (p Point) hasInterval() bool { return p.Low < p.High }
 
 func (c Chart) tip(series Series, p Point) string {
-	place := results.Rounded(p.X)
+	place := display.Rounded(p.X)
 	if len(c.X.Categories) > 0 {
 		place = c.X.Categories[int(p.X)]
 	}
 	if series.Name != "" {
 		place = series.Name + ", " + place
 	}
-	if decimals := results.Decimals(p.Y); p.hasInterval() {
-		return fmt.Sprintf("%s: %s (%s to %s)", place, results.Rounded(p.Y), results.Fixed(p.Low, decimals), results.Fixed(p.High, decimals))
+	if decimals := display.Decimals(p.Y); p.hasInterval() {
+		return fmt.Sprintf("%s: %s (%s to %s)", place, display.Rounded(p.Y), display.Fixed(p.Low, decimals), display.Fixed(p.High, decimals))
 	}
-	return place + ": " + results.Rounded(p.Y)
+	return place + ": " + display.Rounded(p.Y)
 }

@@ -1,4 +1,4 @@
-package results
+package display
 
 import (
 	"math"
@@ -74,4 +74,9 @@ func readQuantity(text string) (number float64, in unit, ok bool) {
 }
 
 // Title labels an axis along which the key runs.
-func (s Scale) Title(key string) string { return Metric[Scale]{Label: key, Unit: s.Unit}.Title() }
+func (s Scale) Title(key string) string {
+	if s.Unit == "" {
+		return key
+	}
+	return key + " (" + s.Unit + ")"
+}

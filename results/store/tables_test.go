@@ -1,4 +1,4 @@
-package results_test
+package store_test
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 
 	"meshemu/internal/testing/resultstest"
 	"meshemu/results"
+	"meshemu/results/report"
 )
 
 type row map[string]string
@@ -51,6 +52,13 @@ func finish(t *testing.T, runs ...*results.Run) *results.Summary {
 	summary, err := resultstest.Store(t, runs...).Finish()
 	must(t, err)
 	return summary
+}
+
+func textOf(t *testing.T, summary *results.Summary) string {
+	t.Helper()
+	var text strings.Builder
+	must(t, report.WriteText(&text, summary))
+	return text.String()
 }
 
 func TestMetricsOfARun(t *testing.T) {
@@ -102,7 +110,7 @@ func TestFailedRunsStayOutOfAverages(t *testing.T) {
 func TestTextSummary(t *testing.T) {
 	var text strings.Builder
 	summary := finish(t, sweepWithTrouble()...)
-	must(t, summary.WriteText(&text))
+	must(t, report.WriteText(&text, summary))
 	text.WriteString("\n" + strings.Join(summary.Warnings(), "\n") + "\n")
 	want := `protocol  channel.error  goodput Mb/s  delivery %    delay ms  tx/packet  least  control %              runs
 etx       -0.3            2.00 ± 2.48  80.0 ± 0.0  20.0 ± 0.0       3.06   2.50        2.0      3 + 1 FAILED
@@ -127,15 +135,15 @@ func TestSummaryOfRealPrograms(t *testing.T) {
 		if got := strings.Join(summary.Warnings(), " "); strings.Contains(got, "--clock") || !strings.Contains(got, "Stop other work") {
 			t.Errorf("the advice is %q", got)
 		}
-		if got, want := summary.Legend(), "goodput, delivery and delay: of the scenario's flows, not of real programs"; got != want {
-			t.Errorf("the legend is %q, want %q", got, want)
+		if got, want := textOf(t, summary), "(goodput, delivery and delay: of the scenario's flows, not of real programs)"; !strings.Contains(got, want) {
+			t.Errorf("the table is %q, want the legend %q", got, want)
 		}
 	}
 }
 
 func TestJSONSummary(t *testing.T) {
 	var text bytes.Buffer
-	must(t, finish(t, sweepWithTrouble()...).WriteJSON(&text))
+	must(t, report.WriteJSON(&text, finish(t, sweepWithTrouble()...)))
 	var got struct {
 		Failed, Unfaithful int
 		Points             []struct {
@@ -161,7 +169,7 @@ func TestNamesStayText(t *testing.T) {
 		} {
 			readTable(t, summary.Dir, file)[0].want(t, row{column: want})
 		}
-		if grid := summary.Grid().String(); strings.Count(grid, "\n") != 2 || strings.ContainsAny(grid, "\x1b\t") {
+		if grid := textOf(t, summary); strings.Count(grid, "\n") != 3 || strings.ContainsAny(grid, "\x1b\t") {
 			t.Errorf("%q breaks the table: %q", name, grid)
 		}
 	}

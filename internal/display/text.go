@@ -1,6 +1,8 @@
-package results
+// Package display writes numbers, names and tables for people to read.
+package display
 
 import (
+	"encoding/json"
 	"math"
 	"strconv"
 	"strings"
@@ -14,7 +16,7 @@ const noValue = "-"
 
 // Decimals is how many places after the point give x three significant digits.
 func Decimals(x float64) int {
-	if !Defined(x) || x == 0 {
+	if !finite(x) || x == 0 {
 		return 0
 	}
 	const roundsUp = 0.9995 // to the next power of ten
@@ -23,7 +25,7 @@ func Decimals(x float64) int {
 
 // Fixed writes x with that many decimals.
 func Fixed(x float64, decimals int) string {
-	if !Defined(x) {
+	if !finite(x) {
 		return noValue
 	}
 	text := strconv.FormatFloat(x, 'f', decimals, 64)
@@ -73,34 +75,32 @@ func Wrap(text string, width int) []string {
 	return lines
 }
 
-// Grid is a table for people to read.
-type Grid struct {
-	Header []string
-	Rows   [][]string
-	// Names counts the leading columns that hold text. The others hold numbers.
-	Names int
+// Numbered names some things by their numbers, such as "run 3" or "runs 3, 7 and 11".
+func Numbered(thing string, numbers []int) string {
+	const most = 12
+	var words []string
+	for _, number := range numbers[:min(len(numbers), most)] {
+		words = append(words, strconv.Itoa(number))
+	}
+	if len(numbers) > most {
+		words = append(words, strconv.Itoa(len(numbers)-most)+" more")
+	}
+	last := len(words) - 1
+	if last < 1 {
+		return thing + " " + strings.Join(words, "")
+	}
+	return thing + "s " + strings.Join(words[:last], ", ") + " and " + words[last]
 }
 
-// String lays the grid out for a terminal.
-func (g Grid) String() string {
-	rows := append([][]string{g.Header}, g.Rows...)
-	widths := make([]int, len(g.Header))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], uniseg.StringWidth(Printable(cell)))
-		}
+// Number is a float64 that is null in JSON where it is undefined.
+type Number float64
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !finite(float64(n)) {
+		return []byte("null"), nil
 	}
-	var text strings.Builder
-	for _, row := range rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cell = Printable(cell)
-			padding := strings.Repeat(" ", widths[i]-uniseg.StringWidth(cell))
-			if cells[i] = padding + cell; i < g.Names {
-				cells[i] = cell + padding
-			}
-		}
-		text.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
-	}
-	return text.String()
+	return json.Marshal(float64(n))
 }
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -1,4 +1,4 @@
-package results
+package store
 
 import (
 	"maps"
@@ -6,17 +6,20 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"meshemu/internal/wholefile"
+	"meshemu/results"
 )
 
 // Publish writes files that can be made again from stored runs, such as a report, into any folder.
 // It replaces what it wrote before and removes figures that are gone, but never touches a user's file.
 func Publish(dir string, files map[string][]byte) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return writeError(dir, err)
+		return wholefile.Failure(dir, err)
 	}
 	names, earlier := slices.Sorted(maps.Keys(files)), readLedger(dir)
 	// A copy of a folder of results may have lost its ledger.
-	if _, notResults := readManifest(dir); notResults != nil {
+	if _, notResults := results.Open(dir); notResults != nil {
 		for _, name := range names {
 			if err := requireRoom(dir, name); err != nil {
 				return err
@@ -27,7 +30,7 @@ func Publish(dir string, files map[string][]byte) error {
 		if err := noteInLedger(dir, name); err != nil {
 			return err
 		}
-		if err := WriteFile(filepath.Join(dir, name), files[name]); err != nil {
+		if err := wholefile.Write(filepath.Join(dir, name), files[name]); err != nil {
 			return err
 		}
 	}
