@@ -12,6 +12,7 @@ import (
 
 	"meshemu/harness/run"
 	"meshemu/harness/scenario"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
 )
@@ -91,6 +92,6 @@ func Warn(to io.Writer, notes []string) {
 		return
 	}
 	for _, note := range notes {
-		fmt.Fprintln(to, "note:", results.Printable(note))
+		fmt.Fprintln(to, "note:", display.Printable(note))
 	}
 }

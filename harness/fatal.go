@@ -3,7 +3,7 @@ package harness
 import (
 	"errors"
 
-	"meshemu/results"
+	"meshemu/internal/wholefile"
 )
 
 type fatalError struct{ error }
@@ -14,4 +14,4 @@ func (f fatalError) Unwrap() error { return f.error }
 // forbids namespaces. It ends the sweep.
 func Fatal(err error) error { return fatalError{err} }
 
-func isFatal(err error) bool { return errors.As(err, &fatalError{}) || results.DiskFull(err) }
+func isFatal(err error) bool { return errors.As(err, &fatalError{}) || wholefile.DiskFull(err) }

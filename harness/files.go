@@ -4,12 +4,12 @@ import (
 	"os"
 	"path/filepath"
 
-	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // runDir makes an empty folder among the results for one run's own files, and returns its absolute path.
-func runDir(folder *results.Folder, number int) (string, error) {
-	dir, err := folder.Path(results.RunFolder(number))
+func runDir(folder *store.Folder, number int) (string, error) {
+	dir, err := folder.Path(store.RunFolder(number))
 	if err != nil {
 		return "", err
 	}

@@ -14,6 +14,7 @@ import (
 	"meshemu/harness/scenario"
 	"meshemu/protocols"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // Job is one run, as a [Backend] gets it.
@@ -60,7 +61,7 @@ var weighHeap = sync.OnceValue(func() []byte { return make([]byte, 16<<20) })
 type Options struct {
 	// Dir is the folder of results, and Existing says what becomes of those that it holds.
 	Dir      string
-	Existing results.Existing
+	Existing store.Existing
 	// Shard is the part of the sweep that the folder is for.
 	Shard results.Shard
 	// Capture writes pcapng files, and Trace a JSON Lines file, for each run.

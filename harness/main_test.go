@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"meshemu/internal/display"
 	"meshemu/internal/testing/emutest"
 	"meshemu/protocols"
 	"meshemu/protocols/builtin"
@@ -113,7 +114,7 @@ func (d desk) stored(dir string) int {
 
 func (d desk) awaitStored(dir string, runs int) {
 	d.t.Helper()
-	emutest.Eventually(d.t, dir+" holds "+results.Count(runs, "run"), func() bool { return d.stored(dir) >= runs })
+	emutest.Eventually(d.t, dir+" holds "+display.Count(runs, "run"), func() bool { return d.stored(dir) >= runs })
 }
 
 // expectSame compares files of two folders byte for byte: those named, or else all the tables.

@@ -15,12 +15,13 @@ import (
 	"meshemu/internal/testing/testenv"
 	"meshemu/protocols/builtin"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // forge changes a stored run, and gives it valid checksums.
 func (d desk) forge(dir string, number int, change func(*results.Run)) {
 	d.t.Helper()
-	folder, err := results.Open(d.Path(dir))
+	folder, err := store.Open(d.Path(dir))
 	must(d.t, err)
 	run, err := folder.Run(number, results.WithLinks)
 	must(d.t, err)
@@ -87,7 +88,7 @@ func TestEveryBuiltInScenarioIsRecalledAsItWas(t *testing.T) {
 	for _, name := range loader.BuiltInNames() {
 		want, err := loader.Load(name)
 		must(t, err)
-		got, err := harness.Recall(loader, &results.Folder{Manifest: results.Manifest{Scenario: want.Resolved(), Runs: want.Runs()}})
+		got, err := harness.Recall(loader, &store.Folder{Folder: &results.Folder{Manifest: results.Manifest{Scenario: want.Resolved(), Runs: want.Runs()}}})
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue

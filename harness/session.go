@@ -12,12 +12,14 @@ import (
 
 	"meshemu/harness/run"
 	"meshemu/harness/scenario"
+	"meshemu/internal/display"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // Session is a sweep with its folder of results, which it holds until it is closed.
 type Session struct {
-	*results.Folder
+	*store.Folder
 
 	sweep   *scenario.Sweep
 	backend Backend
@@ -32,7 +34,7 @@ func Begin(sweep *scenario.Sweep, backend Backend, options Options) (*Session, e
 		return nil, err
 	}
 	Warn(options.Warnings, notes)
-	folder, err := results.Create(options.Dir, manifestOf(sweep, backend, options.Shard), options.Existing)
+	folder, err := store.Create(options.Dir, manifestOf(sweep, backend, options.Shard), options.Existing)
 	if err != nil {
 		return nil, err
 	}
@@ -42,10 +44,10 @@ func Begin(sweep *scenario.Sweep, backend Backend, options Options) (*Session, e
 		return nil, err
 	}
 	if len(failed) > 0 {
-		Warn(options.Warnings, []string{fmt.Sprintf("%s: trying again what failed: %s", folder.Dir, results.Numbered("run", failed))})
+		Warn(options.Warnings, []string{fmt.Sprintf("%s: trying again what failed: %s", folder.Dir, display.Numbered("run", failed))})
 	}
 	if len(damaged) > 0 {
-		Warn(options.Warnings, []string{fmt.Sprintf("%s: making again what was damaged or altered: %s", folder.Dir, results.Numbered("run", damaged))})
+		Warn(options.Warnings, []string{fmt.Sprintf("%s: making again what was damaged or altered: %s", folder.Dir, display.Numbered("run", damaged))})
 	}
 	return &Session{folder, sweep, backend, options}, nil
 }
@@ -58,7 +60,7 @@ func (s *Session) Complete(ctx context.Context) (*results.Summary, error) {
 		return nil, err
 	}
 	if planned := s.Manifest.Planned(); len(missing) < planned && s.options.Progress != nil {
-		fmt.Fprintf(s.options.Progress, "%q: %d of %s are stored already\n", s.sweep.Name, planned-len(missing), results.Count(planned, "run"))
+		fmt.Fprintf(s.options.Progress, "%q: %d of %s are stored already\n", s.sweep.Name, planned-len(missing), display.Count(planned, "run"))
 	}
 	stopped := s.Run(ctx, missing)
 	summary, err := s.Finish()

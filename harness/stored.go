@@ -11,13 +11,14 @@ import (
 	"meshemu/internal/input"
 	"meshemu/internal/version"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // manifestOf describes a sweep that has been checked, and so has read all its files.
 func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) results.Manifest {
 	manifest := results.Manifest{
 		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Mode: backend.Mode, Lab: backend.Lab,
-		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: results.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
+		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: store.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
 	}
 	if slices.ContainsFunc(sweep.Points, func(p *scenario.Point) bool { return len(p.Commands) > 0 || p.Protocol.Name == scenario.External }) {
 		manifest.ProgramDir = sweep.Files.Dir
@@ -26,7 +27,7 @@ func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) res
 }
 
 // Recall returns the sweep that a folder's manifest describes. It reads no file outside the folder.
-func Recall(loader scenario.Loader, folder *results.Folder) (*scenario.Sweep, error) {
+func Recall(loader scenario.Loader, folder *store.Folder) (*scenario.Sweep, error) {
 	manifest := folder.Manifest
 	if manifest.Lab {
 		return nil, input.AtLine(folder.Dir, 0, "holds a lab, whose length and traffic were its user's, and cannot be repeated")
@@ -60,7 +61,7 @@ func Recall(loader scenario.Loader, folder *results.Folder) (*scenario.Sweep, er
 // Contribute adds the missing runs of options.Shard to options.Dir, a folder that another process began
 // and shares. The scenario and its files are the folder's own, so later changes to theirs do no harm.
 func Contribute(ctx context.Context, loader scenario.Loader, backendFor func(results.Mode) (Backend, error), options Options) error {
-	folder, err := results.Join(options.Dir)
+	folder, err := store.Join(options.Dir)
 	if err != nil {
 		return err
 	}

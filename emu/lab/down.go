@@ -12,6 +12,7 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // Down ends a lab, and returns what it measured once nothing of it is left. It signals one process,
@@ -84,8 +85,8 @@ func (s state) end() error {
 }
 
 // storedRun reads back a lab's run, from the results that hold its own folder.
-func storedRun(runDir string) (*results.Folder, *results.Run, error) {
-	folder, err := results.Open(filepath.Dir(runDir))
+func storedRun(runDir string) (*store.Folder, *results.Run, error) {
+	folder, err := store.Open(filepath.Dir(runDir))
 	if err != nil {
 		return nil, nil, errors.New("its results cannot be read: " + err.Error())
 	}

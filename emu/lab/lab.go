@@ -20,6 +20,7 @@ import (
 	"meshemu/harness"
 	"meshemu/harness/run"
 	"meshemu/harness/scenario"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/protocols"
 	"meshemu/results"
@@ -169,7 +170,7 @@ func (k *Keeper) open(order *medium.Order, unrouted []string, log *os.File) erro
 	if len(unrouted) > 0 {
 		const mostNamed = 8
 		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s\n",
-			plan.Lab.ReadyWithin, results.Count(len(unrouted), "node"), results.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
+			plan.Lab.ReadyWithin, display.Count(len(unrouted), "node"), display.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
 	}
 	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(order.Results)})
 	if err == nil && k.Caller != nil {
@@ -191,6 +192,6 @@ func nameFlag(name string) string {
 func (r Ready) WriteText(w io.Writer) error {
 	flag, first, last := nameFlag(r.Lab), r.Nodes[0].Host, r.Nodes[len(r.Nodes)-1].Host
 	_, err := fmt.Fprintf(w, "Lab %s is up: %s running %s. Try:\n  meshemu status%s\n  meshemu exec%s %s -- ping %s\n  meshemu down%s\n",
-		r.Lab, results.Count(len(r.Nodes), "node"), r.Protocol, flag, flag, first, last, flag)
+		r.Lab, display.Count(len(r.Nodes), "node"), r.Protocol, flag, flag, first, last, flag)
 	return err
 }

@@ -11,9 +11,9 @@ import (
 
 	"meshemu/emu/internal/hostnames"
 	"meshemu/harness/run"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/protocols"
-	"meshemu/results"
 )
 
 // Status is a lab at one time.
@@ -170,16 +170,16 @@ func (s *Status) WriteText(w io.Writer) error {
 	if !s.Lag.Faithful {
 		verdict = "not faithful"
 	}
-	fmt.Fprintf(&text, "lab %s: %s, up for %v, process %d\nresults: %s\n", s.Lab, s.Protocol, time.Duration(s.Uptime)*time.Second, s.PID, results.Printable(s.Folder))
+	fmt.Fprintf(&text, "lab %s: %s, up for %v, process %d\nresults: %s\n", s.Lab, s.Protocol, time.Duration(s.Uptime)*time.Second, s.PID, display.Printable(s.Folder))
 	fmt.Fprintf(&text, "lag: %.2f ms at the median, %.2f ms at the 99th percentile, %s lost by the host; %s\n",
-		s.Lag.P50, s.Lag.P99, results.Count(int(s.Lag.FramesLost), "frame"), verdict)
+		s.Lag.P50, s.Lag.P99, display.Count(int(s.Lag.FramesLost), "frame"), verdict)
 	for _, fault := range s.Faults {
-		fmt.Fprintln(&text, results.Printable(fault.String()))
+		fmt.Fprintln(&text, display.Printable(fault.String()))
 	}
 	for _, warning := range s.Warnings {
-		fmt.Fprintln(&text, "warning:", results.Printable(warning))
+		fmt.Fprintln(&text, "warning:", display.Printable(warning))
 	}
-	nodes := results.Grid{Header: []string{"node", "host name", "address", "state"}, Names: 4}
+	nodes := display.Grid{Header: []string{"node", "host name", "address", "state"}, Names: 4}
 	for _, node := range s.Nodes {
 		nodes.Rows = append(nodes.Rows, []string{node.Name, node.Host, node.Address, string(node.State)})
 	}
@@ -187,7 +187,7 @@ func (s *Status) WriteText(w io.Writer) error {
 	for _, node := range s.Nodes {
 		for _, table := range node.Tables {
 			if len(table.Rows) > 0 {
-				fmt.Fprintf(&text, "\n%s\n%v", results.Printable(node.Name+": "+table.Name), gridOf(table))
+				fmt.Fprintf(&text, "\n%s\n%v", display.Printable(node.Name+": "+table.Name), gridOf(table))
 			}
 		}
 	}
@@ -196,8 +196,8 @@ func (s *Status) WriteText(w io.Writer) error {
 }
 
 // gridOf copes with a protocol's table whose rows are longer than its header.
-func gridOf(table protocols.Table) results.Grid {
-	grid := results.Grid{Header: table.Columns, Rows: table.Rows}
+func gridOf(table protocols.Table) display.Grid {
+	grid := display.Grid{Header: table.Columns, Rows: table.Rows}
 	for _, row := range table.Rows {
 		grid.Header = append(grid.Header, make([]string, max(0, len(row)-len(grid.Header)))...)
 	}
@@ -207,9 +207,9 @@ func gridOf(table protocols.Table) results.Grid {
 
 // WriteText prints a row for each direction of each link.
 func (l Links) WriteText(w io.Writer) error {
-	grid := results.Grid{Header: []string{"from", "to", "channel", "delivery"}, Names: 2}
+	grid := display.Grid{Header: []string{"from", "to", "channel", "delivery"}, Names: 2}
 	for _, link := range l {
-		grid.Rows = append(grid.Rows, []string{link.From, link.To, strconv.Itoa(link.Channel), results.Fixed(link.Delivery, 3)})
+		grid.Rows = append(grid.Rows, []string{link.From, link.To, strconv.Itoa(link.Channel), display.Fixed(link.Delivery, 3)})
 	}
 	_, err := io.WriteString(w, grid.String())
 	return err

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"meshemu/harness/internal/expr"
+	"meshemu/internal/chart"
 	"meshemu/internal/input"
 	"meshemu/results"
-	"meshemu/results/report/chart"
 )
 
 type figure struct {

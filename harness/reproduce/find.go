@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/internal/input"
-	"meshemu/results"
 )
 
 // Names lists the papers among the built-in scenarios.
@@ -47,7 +47,7 @@ func Find(name string, builtIn fs.FS) (*Paper, error) {
 
 // List is a table of papers, with their experiments.
 func List(papers []*Paper) string {
-	grid := results.Grid{Header: []string{"paper", "title", "experiments"}, Names: 3}
+	grid := display.Grid{Header: []string{"paper", "title", "experiments"}, Names: 3}
 	for _, p := range papers {
 		grid.Rows = append(grid.Rows, []string{p.Name, p.spec.Title, strings.Join(p.experimentNames(), ", ")})
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"meshemu/harness/internal/expr"
+	"meshemu/internal/display"
 	"meshemu/results"
 )
 
@@ -31,14 +32,14 @@ type judgement struct {
 // reading is an estimate at one point of a sweep.
 type reading struct {
 	At      string         `json:"at"`
-	Value   results.Number `json:"value"`
-	Low     results.Number `json:"low"`
-	High    results.Number `json:"high"`
+	Value   display.Number `json:"value"`
+	Low     display.Number `json:"low"`
+	High    display.Number `json:"high"`
 	Verdict verdict        `json:"verdict"`
 }
 
 func (j *judgement) read(at []expr.Place, e expr.Estimate, verdict verdict) {
-	j.Points = append(j.Points, reading{placeName(at), results.Number(e.Value), results.Number(e.Low), results.Number(e.High), verdict})
+	j.Points = append(j.Points, reading{placeName(at), display.Number(e.Value), display.Number(e.Low), display.Number(e.High), verdict})
 }
 
 func placeName(at []expr.Place) string {
@@ -201,7 +202,7 @@ func (k kind) chain(comparisons []expr.Comparison) string {
 		if !results.Defined(x) {
 			return k.quantity(x)
 		}
-		return k.sign(x) + results.Fixed(x*k.scale, results.Decimals(x*k.scale/finer)) + k.suffix
+		return k.sign(x) + display.Fixed(x*k.scale, display.Decimals(x*k.scale/finer)) + k.suffix
 	}
 	blurred := func(c expr.Comparison) bool { return c.Left != c.Right && write(c.Left) == write(c.Right) }
 	for finer < 1000 && slices.ContainsFunc(comparisons, blurred) {

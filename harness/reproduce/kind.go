@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"meshemu/harness/internal/expr"
+	"meshemu/internal/display"
 	"meshemu/results"
 )
 
@@ -34,11 +35,11 @@ func (k kind) write(x, like float64) string {
 	if math.IsInf(x, 0) {
 		return map[bool]string{true: "∞", false: "-∞"}[x > 0]
 	}
-	decimals := results.Decimals(like * k.scale)
+	decimals := display.Decimals(like * k.scale)
 	if k.scale != 1 {
 		decimals = min(decimals, 2)
 	}
-	return k.sign(x) + results.Fixed(x*k.scale, decimals)
+	return k.sign(x) + display.Fixed(x*k.scale, decimals)
 }
 
 func (k kind) sign(x float64) string {

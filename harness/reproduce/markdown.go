@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/internal/lazy"
-	"meshemu/results"
 )
 
 var markdownSyntax = lazy.Regexp("[\\\\`*_|&#~$]|^[>+-]|<\\b|<[/!?]|\\][(:]")
 
 func markdown(text string) string {
-	return markdownSyntax().ReplaceAllString(results.Printable(text), `\$0`)
+	return markdownSyntax().ReplaceAllString(display.Printable(text), `\$0`)
 }
 
 // cell escapes text for a table, where a leading sign starts no list.
@@ -48,7 +48,7 @@ func (o *Outcome) markdown() string {
 	if commands := o.commands(); len(commands) > 0 {
 		text.WriteString("\nMade by:\n\n")
 		for _, command := range commands {
-			fmt.Fprintf(&text, "    %s\n", results.Printable(command))
+			fmt.Fprintf(&text, "    %s\n", display.Printable(command))
 		}
 	}
 	return text.String()

@@ -13,8 +13,8 @@ import (
 
 	"meshemu/harness/internal/expr"
 	"meshemu/internal/input"
+	"meshemu/internal/page"
 	"meshemu/results"
-	"meshemu/results/report/page"
 )
 
 // Outcome is what a folder's runs say of a paper.

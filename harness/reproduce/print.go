@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 func (j judgement) verdictText() string {
@@ -50,13 +50,13 @@ func (o *Outcome) score() (score string, legend []string) {
 	if len(o.claims) == 0 {
 		return "There are no claims to judge.", nil
 	}
-	return fmt.Sprintf("%s: %s.", results.Count(len(o.claims), "claim"), tally(counts)), legend
+	return fmt.Sprintf("%s: %s.", display.Count(len(o.claims), "claim"), tally(counts)), legend
 }
 
 func (e evidence) String() string {
-	text := fmt.Sprintf("%s: %s at %s", e.Name, results.Count(e.Runs, "run"), results.Count(e.Points, "point"))
+	text := fmt.Sprintf("%s: %s at %s", e.Name, display.Count(e.Runs, "run"), display.Count(e.Points, "point"))
 	if e.Runs == e.Planned && e.Points > 0 && e.Runs%e.Points == 0 {
-		text = fmt.Sprintf("%s: %s a point, at %s", e.Name, results.Count(e.Runs/e.Points, "run"), results.Count(e.Points, "point"))
+		text = fmt.Sprintf("%s: %s a point, at %s", e.Name, display.Count(e.Runs/e.Points, "run"), display.Count(e.Points, "point"))
 	}
 	if e.Effort != "" {
 		text += fmt.Sprintf(" (%s effort)", e.Effort)
@@ -91,7 +91,7 @@ func (o *Outcome) Text() string {
 	var text strings.Builder
 	write := func(lead string, indent int, words string) {
 		const width = 110
-		for _, line := range results.Wrap(words, width-indent) {
+		for _, line := range display.Wrap(words, width-indent) {
 			fmt.Fprintf(&text, "%-*s%s\n", indent, lead, line)
 			lead = ""
 		}

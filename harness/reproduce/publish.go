@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/results"
-	"meshemu/results/report/page"
+	"meshemu/internal/page"
+	"meshemu/results/store"
 )
 
 // JSON is the outcome as one object.
@@ -58,7 +58,7 @@ func (o *Outcome) page() *page.Page {
 	var versions, expressions []string
 	for _, e := range o.experiments {
 		method.Text = append(method.Text, e.String())
-		method.Links = append(method.Links, page.Link{Text: "Report of " + e.Name, Path: e.Name + "/" + results.ReportFile})
+		method.Links = append(method.Links, page.Link{Text: "Report of " + e.Name, Path: e.Name + "/" + page.FileName})
 		indexOf(&versions, e.Version)
 	}
 	method.Text = append(method.Text, strings.Join(append(o.commands(), "meshemu version "+strings.Join(versions, ", ")), "; ")+".")
@@ -90,5 +90,5 @@ func (o *Outcome) Publish() (string, error) {
 	if files[verdictsFile], err = o.JSON(); err != nil {
 		return "", err
 	}
-	return filepath.Join(o.dir, results.ReportFile), results.Publish(o.dir, files)
+	return filepath.Join(o.dir, page.FileName), store.Publish(o.dir, files)
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"meshemu/harness/internal/expr"
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // ranking orders the protocols in each setting, which is each combination of the other swept keys.
@@ -83,9 +83,9 @@ type entry struct {
 
 // score is an estimate with its rank, counted from 1. Equal values share a rank, and one that is not defined comes last.
 type score struct {
-	Value results.Number `json:"value"`
-	Low   results.Number `json:"low"`
-	High  results.Number `json:"high"`
+	Value display.Number `json:"value"`
+	Low   display.Number `json:"low"`
+	High  display.Number `json:"high"`
 	Rank  int            `json:"rank"`
 }
 
@@ -101,7 +101,7 @@ func (r *ranking) rank(study *expr.Study) (*standings, error) {
 			}
 			for _, point := range answer.Points {
 				e := point.Value
-				s.entry(point.At, len(r.Measures)).Scores[i] = score{Value: results.Number(e.Value), Low: results.Number(e.Low), High: results.Number(e.High)}
+				s.entry(point.At, len(r.Measures)).Scores[i] = score{Value: display.Number(e.Value), Low: display.Number(e.Low), High: display.Number(e.High)}
 			}
 		}
 	}
@@ -137,7 +137,7 @@ func (s *standings) entry(at []expr.Place, measures int) *entry {
 	entries := &s.Settings[i].Entries
 	j := slices.IndexFunc(*entries, func(known entry) bool { return known.Protocol == protocol })
 	if j < 0 {
-		undefined := results.Number(math.NaN())
+		undefined := display.Number(math.NaN())
 		j, *entries = len(*entries), append(*entries, entry{protocol, slices.Repeat([]score{{undefined, undefined, undefined, 0}}, measures)})
 	}
 	return &(*entries)[j]

@@ -12,8 +12,10 @@ import (
 	"meshemu/harness/internal/document"
 	"meshemu/harness/internal/expr"
 	"meshemu/harness/scenario"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // Request says how a paper's experiments are to be run. It is kept beside their results.
@@ -147,7 +149,7 @@ func (p *Paper) newStudy() *expr.Study {
 
 // Size is a table of the experiments, with their runs and the time that they cover.
 func (plan *Plan) Size() string {
-	grid := results.Grid{Header: []string{"experiment", "points", "runs", "simulated s"}, Names: 1}
+	grid := display.Grid{Header: []string{"experiment", "points", "runs", "simulated s"}, Names: 1}
 	for _, sweep := range plan.sweeps {
 		if sweep == nil {
 			continue
@@ -156,7 +158,7 @@ func (plan *Plan) Size() string {
 		for _, point := range sweep.Points {
 			seconds += point.Length().Seconds() * float64(point.Seeds)
 		}
-		grid.Rows = append(grid.Rows, []string{sweep.Name, strconv.Itoa(len(sweep.Points)), strconv.Itoa(sweep.Runs()), results.Fixed(seconds, 0)})
+		grid.Rows = append(grid.Rows, []string{sweep.Name, strconv.Itoa(len(sweep.Points)), strconv.Itoa(sweep.Runs()), display.Fixed(seconds, 0)})
 	}
 	return grid.String()
 }
@@ -165,7 +167,7 @@ func (plan *Plan) Size() string {
 func (plan *Plan) RequireRoom(dir string) error {
 	for i, sweep := range plan.sweeps {
 		if sweep != nil {
-			if err := results.RequireEmpty(filepath.Join(dir, plan.paper.spec.Experiments[i].Name)); err != nil {
+			if err := store.RequireEmpty(filepath.Join(dir, plan.paper.spec.Experiments[i].Name)); err != nil {
 				return err
 			}
 		}

@@ -5,13 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
+	"meshemu/internal/page"
 	"meshemu/results"
-	"meshemu/results/report/page"
 )
 
 func (s *standings) finding() string {
 	top := s.Overall[0]
-	return fmt.Sprintf("%s: %s ranks best, and wins %d of %s.", s.Title, top.Protocol, len(top.Wins), results.Count(len(s.Settings), "setting"))
+	return fmt.Sprintf("%s: %s ranks best, and wins %d of %s.", s.Title, top.Protocol, len(top.Wins), display.Count(len(s.Settings), "setting"))
 }
 
 func (s score) String() string {
@@ -19,28 +20,28 @@ func (s score) String() string {
 	if !results.Defined(value) {
 		return "none"
 	}
-	text := results.Rounded(value)
+	text := display.Rounded(value)
 	if margin := float64(s.High-s.Low) / 2; results.Defined(margin) {
-		text += " ± " + results.Fixed(margin, results.Decimals(value))
+		text += " ± " + display.Fixed(margin, display.Decimals(value))
 	}
 	return text
 }
 
 func (s *standings) meanRanks() page.Table {
-	grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
+	grid := display.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
 	for _, standing := range s.Overall {
 		row := []string{standing.Protocol}
 		for _, rank := range standing.MeanRanks {
-			row = append(row, results.Fixed(rank, 1))
+			row = append(row, display.Fixed(rank, 1))
 		}
 		grid.Rows = append(grid.Rows, row)
 	}
-	return page.Table{Grid: grid, Caption: fmt.Sprintf("Mean rank over %s; 1 is best.", results.Count(len(s.Settings), "setting"))}
+	return page.Table{Grid: grid, Caption: fmt.Sprintf("Mean rank over %s; 1 is best.", display.Count(len(s.Settings), "setting"))}
 }
 
 // leaders has a row for each setting, with its best two and those that break down in it.
 func (s *standings) leaders() page.Table {
-	grid := results.Grid{Header: []string{"setting", "best", "next", "breaks down"}, Names: 4}
+	grid := display.Grid{Header: []string{"setting", "best", "next", "breaks down"}, Names: 4}
 	for _, setting := range s.Settings {
 		row := []string{setting.Name, "", "", ""}
 		for i, entry := range setting.Entries[:min(2, len(setting.Entries))] {
@@ -94,7 +95,7 @@ func (s *standings) markdown() string {
 func (s *standings) details() page.Section {
 	section := page.Section{Heading: s.Title + ", setting by setting", Text: []string{"Each value has its 95% interval, and its rank in brackets."}}
 	for _, setting := range s.Settings {
-		grid := results.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
+		grid := display.Grid{Header: append([]string{"protocol"}, s.Measures...), Names: 1}
 		for _, entry := range setting.Entries {
 			row := []string{entry.Protocol}
 			for _, score := range entry.Scores {

@@ -10,8 +10,9 @@ import (
 	"path/filepath"
 
 	"meshemu/harness"
-	"meshemu/results"
+	"meshemu/internal/display"
 	"meshemu/results/report"
+	"meshemu/results/store"
 )
 
 // OwnFiles lists what an experiment's folder holds besides the results of any sweep.
@@ -74,8 +75,8 @@ func (plan *Plan) Begin(backend harness.Backend, options harness.Options) (Work,
 }
 
 // Folders lists the experiments' folders, for others to add runs to.
-func (w Work) Folders() []*results.Folder {
-	var folders []*results.Folder
+func (w Work) Folders() []*store.Folder {
+	var folders []*store.Folder
 	for _, session := range w.sessions {
 		folders = append(folders, session.Folder)
 	}
@@ -86,7 +87,7 @@ func (w Work) Folders() []*results.Folder {
 func (w Work) Complete(ctx context.Context) (failed int, err error) {
 	for _, session := range w.sessions {
 		if manifest := session.Manifest; w.progress != nil {
-			fmt.Fprintf(w.progress, "%s: %s\n", results.Printable(manifest.Name), results.Count(manifest.Planned(), "run"))
+			fmt.Fprintf(w.progress, "%s: %s\n", display.Printable(manifest.Name), display.Count(manifest.Planned(), "run"))
 		}
 		summary, err := session.Complete(ctx)
 		if err != nil {

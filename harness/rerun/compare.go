@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/results"
 )
 
@@ -101,7 +102,7 @@ func (in *intervals) judge(f *finding) {
 		}
 	}
 	if len(in.unfaithful) > 0 {
-		f.note("the host did not keep up, then or now, in %s", results.Numbered("run", in.unfaithful))
+		f.note("the host did not keep up, then or now, in %s", display.Numbered("run", in.unfaithful))
 	}
 }
 
@@ -118,7 +119,7 @@ func agree(was, now results.Sample) bool {
 
 func interval(s results.Sample) string {
 	if s.N < 2 {
-		return results.Rounded(s.Mean())
+		return display.Rounded(s.Mean())
 	}
-	return results.Rounded(s.Mean()) + " ± " + results.Fixed(s.Margin(), results.Decimals(s.Mean()))
+	return display.Rounded(s.Mean()) + " ± " + display.Fixed(s.Margin(), display.Decimals(s.Mean()))
 }

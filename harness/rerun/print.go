@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/results"
+	"meshemu/internal/display"
 )
 
 // Outcome is what repeating some folders showed.
@@ -31,16 +31,16 @@ func (o *Outcome) WriteText(w io.Writer) error {
 	const most = 20
 	var text strings.Builder
 	for _, f := range o.findings {
-		verdict := "confirmed: " + results.Count(f.Runs, "run") + " repeated, with the same digests and measurements"
+		verdict := "confirmed: " + display.Count(f.Runs, "run") + " repeated, with the same digests and measurements"
 		switch {
 		case len(f.Differences) > 0:
-			verdict = "NOT CONFIRMED: " + results.Count(len(f.Differences), "difference") + " on repeating " + results.Count(f.Runs, "run")
+			verdict = "NOT CONFIRMED: " + display.Count(len(f.Differences), "difference") + " on repeating " + display.Count(f.Runs, "run")
 		case f.Runs == 0:
 			verdict = "holds no runs"
 		case !f.Exact:
-			verdict = "confirmed: " + results.Count(f.Runs, "run") + " repeated in real time, and every point agrees within its intervals"
+			verdict = "confirmed: " + display.Count(f.Runs, "run") + " repeated in real time, and every point agrees within its intervals"
 		}
-		fmt.Fprintf(&text, "%s: %s\n", results.Printable(f.Folder), verdict)
+		fmt.Fprintf(&text, "%s: %s\n", display.Printable(f.Folder), verdict)
 		for _, difference := range f.Differences[:min(len(f.Differences), most)] {
 			fmt.Fprintf(&text, "  %s\n", difference)
 		}

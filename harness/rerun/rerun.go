@@ -10,9 +10,11 @@ import (
 
 	"meshemu/harness"
 	"meshemu/harness/scenario"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/internal/version"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // finding is what repeating one folder showed.
@@ -29,11 +31,11 @@ type finding struct {
 }
 
 func (f *finding) differ(format string, args ...any) {
-	f.Differences = append(f.Differences, results.Printable(fmt.Sprintf(format, args...)))
+	f.Differences = append(f.Differences, display.Printable(fmt.Sprintf(format, args...)))
 }
 
 func (f *finding) note(format string, args ...any) {
-	f.Notes = append(f.Notes, results.Printable(fmt.Sprintf(format, args...)))
+	f.Notes = append(f.Notes, display.Printable(fmt.Sprintf(format, args...)))
 }
 
 // Request says what to repeat, and with what.
@@ -50,7 +52,7 @@ type Request struct {
 
 // Repeat makes stored runs again, into options.Dir, which must be empty, and compares the two.
 func Repeat(ctx context.Context, r Request, options harness.Options) (*Outcome, error) {
-	places, err := results.Find(r.Dir)
+	places, err := store.Find(r.Dir)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +60,7 @@ func Repeat(ctx context.Context, r Request, options harness.Options) (*Outcome, 
 		return nil, input.AtLine("--run", 0, "needs the folder of one experiment, such as %s", filepath.Join(r.Dir, places[0]))
 	}
 	root, outcome := options.Dir, &Outcome{}
-	if results.RequireEmpty(root) != nil {
+	if store.RequireEmpty(root) != nil {
 		return nil, input.AtLine(root, 0, "is not an empty folder; name another with --out")
 	}
 	for _, place := range places {
@@ -76,7 +78,7 @@ func Repeat(ctx context.Context, r Request, options harness.Options) (*Outcome, 
 }
 
 func (r Request) repeat(ctx context.Context, dir string, options harness.Options) (*finding, error) {
-	stored, err := results.Open(dir)
+	stored, err := store.Open(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +107,7 @@ func (r Request) repeat(ctx context.Context, dir string, options harness.Options
 	return compare(stored, session.Folder, numbers)
 }
 
-func (r Request) choose(stored *results.Folder) ([]int, error) {
+func (r Request) choose(stored *store.Folder) ([]int, error) {
 	numbers, err := stored.Numbers()
 	if err != nil || len(r.Only) == 0 {
 		return numbers, err
@@ -118,7 +120,7 @@ func (r Request) choose(stored *results.Folder) ([]int, error) {
 	return slices.Compact(slices.Sorted(slices.Values(r.Only))), nil
 }
 
-func compare(stored, fresh *results.Folder, numbers []int) (*finding, error) {
+func compare(stored, fresh *store.Folder, numbers []int) (*finding, error) {
 	f := &finding{
 		Folder: stored.Dir, Repeat: fresh.Dir, Runs: len(numbers), Exact: stored.Manifest.Mode != results.Emulate,
 		Differences: []string{}, Notes: []string{},
@@ -131,7 +133,7 @@ func compare(stored, fresh *results.Folder, numbers []int) (*finding, error) {
 		return nil, err
 	}
 	if len(missing) > 0 {
-		f.note("planned, but not stored and so not repeated: %s", results.Numbered("run", missing))
+		f.note("planned, but not stored and so not repeated: %s", display.Numbered("run", missing))
 	}
 	var points intervals
 	intact := true

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/internal/lazy"
-	"meshemu/results"
 )
 
 // call runs one of Slurm's programs, without a shell, and returns what it printed.
@@ -27,7 +27,7 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 	command.Stderr = &complaints
 	out, err := command.Output()
 	if _, ran := errors.AsType[*exec.ExitError](err); ran {
-		err = errors.New(cmp.Or(results.Printable(strings.TrimSpace(complaints.String())), program+": "+err.Error()))
+		err = errors.New(cmp.Or(display.Printable(strings.TrimSpace(complaints.String())), program+": "+err.Error()))
 	}
 	return strings.TrimSpace(string(out)), err
 }

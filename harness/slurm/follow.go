@@ -8,8 +8,9 @@ import (
 	"path/filepath"
 	"time"
 
+	"meshemu/internal/display"
 	"meshemu/internal/input"
-	"meshemu/results"
+	"meshemu/results/store"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 
 func (c Cluster) say(format string, args ...any) {
 	if c.Progress != nil {
-		fmt.Fprintln(c.Progress, results.Printable(fmt.Sprintf(format, args...)))
+		fmt.Fprintln(c.Progress, display.Printable(fmt.Sprintf(format, args...)))
 	}
 }
 
@@ -34,7 +35,7 @@ func (j job) cancel(ctx context.Context) error {
 }
 
 // follow shows a job's progress until it has left the queue.
-func (c Cluster) follow(ctx context.Context, j job, folders []*results.Folder) error {
+func (c Cluster) follow(ctx context.Context, j job, folders []*store.Folder) error {
 	shown, answered := "", time.Now()
 	for pause := firstPause; ; pause = min(pause+pause/8, longestPause) {
 		switch q, err := j.queue(ctx); {
@@ -57,13 +58,13 @@ func (c Cluster) follow(ctx context.Context, j job, folders []*results.Folder) e
 	}
 }
 
-func progress(q queue, folders []*results.Folder) string {
+func progress(q queue, folders []*store.Folder) string {
 	done, planned := 0, 0
 	for _, folder := range folders {
 		stored, _ := folder.Numbers() // a fault will show when the job has ended
 		done, planned = done+len(stored), planned+folder.Manifest.Runs
 	}
-	line := fmt.Sprintf("%d of %d runs done; %s running, %d waiting", done, planned, results.Count(q.running, "task"), q.waiting)
+	line := fmt.Sprintf("%d of %d runs done; %s running, %d waiting", done, planned, display.Count(q.running, "task"), q.waiting)
 	if q.running == 0 && q.reason != "None" {
 		line += " (" + q.reason + ")"
 	}
@@ -71,10 +72,10 @@ func progress(q queue, folders []*results.Folder) string {
 }
 
 // earlier finds a job that was submitted for the results in dir, and has not ended.
-func earlier(ctx context.Context, dir string) (active job, folders []*results.Folder) {
-	places, _ := results.Find(dir) // a folder without results has no job
+func earlier(ctx context.Context, dir string) (active job, folders []*store.Folder) {
+	places, _ := store.Find(dir) // a folder without results has no job
 	for _, place := range places {
-		folder, err := results.Open(filepath.Join(dir, place))
+		folder, err := store.Open(filepath.Join(dir, place))
 		if err != nil {
 			continue
 		}

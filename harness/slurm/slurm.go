@@ -15,8 +15,11 @@ import (
 	"strconv"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/internal/input"
+	"meshemu/internal/wholefile"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 const (
@@ -55,7 +58,7 @@ func (c Cluster) Check(ctx context.Context) error {
 	if errors.Is(err, exec.ErrNotFound) {
 		return input.AtLine("--slurm", 0, "there is no sbatch here; run this on a cluster's login node, or split the sweep with --shard")
 	} else if err != nil {
-		return input.AtLine("--slurm", 0, "the cluster refuses a job of %s: %v", results.Count(c.Shards, "task"), err)
+		return input.AtLine("--slurm", 0, "the cluster refuses a job of %s: %v", display.Count(c.Shards, "task"), err)
 	}
 	return nil
 }
@@ -70,7 +73,7 @@ func (c Cluster) options() []string {
 
 // Run submits the shards that lack runs, and waits for them. The folders are ones that this process
 // created. If ctx ends first, it cancels the job.
-func (c Cluster) Run(ctx context.Context, folders []*results.Folder) error {
+func (c Cluster) Run(ctx context.Context, folders []*store.Folder) error {
 	tasks, err := c.unfinished(folders)
 	if err != nil || len(tasks) == 0 {
 		return err
@@ -84,8 +87,8 @@ func (c Cluster) Run(ctx context.Context, folders []*results.Folder) error {
 	if err != nil {
 		return err
 	}
-	c.say("Submitted Slurm job %v, of %s. Their logs are in %s.", submitted, results.Count(len(tasks), "task"), dir)
-	if err := results.WriteFile(filepath.Join(dir, jobFile), []byte(submitted+"\n")); err != nil {
+	c.say("Submitted Slurm job %v, of %s. Their logs are in %s.", submitted, display.Count(len(tasks), "task"), dir)
+	if err := wholefile.Write(filepath.Join(dir, jobFile), []byte(submitted+"\n")); err != nil {
 		return errors.Join(err, submitted.cancel(ctx))
 	}
 	if err := c.follow(ctx, submitted, folders); err != nil {
@@ -95,7 +98,7 @@ func (c Cluster) Run(ctx context.Context, folders []*results.Folder) error {
 		return err
 	}
 	//nolint:staticcheck // Slurm is a name.
-	return fmt.Errorf("Slurm job %v ended with %s of %d %w%s", submitted, results.Numbered("task", tasks), c.Shards, ErrUnfinished,
+	return fmt.Errorf("Slurm job %v ended with %s of %d %w%s", submitted, display.Numbered("task", tasks), c.Shards, ErrUnfinished,
 		lastWords(filepath.Join(dir, fmt.Sprintf("%v_%d.log", submitted, tasks[0]))))
 }
 
@@ -111,7 +114,7 @@ func lastWords(log string) string {
 	return fmt.Sprintf(" (%s ends with %q)", log, lines[len(lines)-1])
 }
 
-func (c Cluster) unfinished(folders []*results.Folder) ([]int, error) {
+func (c Cluster) unfinished(folders []*store.Folder) ([]int, error) {
 	tasks := map[int]bool{}
 	for _, folder := range folders {
 		missing, err := folder.Missing()
@@ -125,7 +128,7 @@ func (c Cluster) unfinished(folders []*results.Folder) ([]int, error) {
 	return slices.Sorted(maps.Keys(tasks)), nil
 }
 
-func (c Cluster) submit(ctx context.Context, dir string, tasks []int, folders []*results.Folder) (job, error) {
+func (c Cluster) submit(ctx context.Context, dir string, tasks []int, folders []*store.Folder) (job, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return "", err
@@ -134,7 +137,7 @@ func (c Cluster) submit(ctx context.Context, dir string, tasks []int, folders []
 		return "", err
 	}
 	scriptPath := filepath.Join(dir, "task.sh")
-	if err := results.WriteFile(scriptPath, []byte(script)); err != nil {
+	if err := wholefile.Write(scriptPath, []byte(script)); err != nil {
 		return "", err
 	}
 	args := slices.Concat([]string{"--output=" + logPattern(dir)}, c.options(),

@@ -15,7 +15,9 @@ import (
 	"meshemu/harness"
 	"meshemu/harness/slurm"
 	"meshemu/internal/input"
+	"meshemu/internal/wholefile"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 const (
@@ -61,7 +63,7 @@ func (a *app) batch(c *cli.Context, name string) (batch, error) {
 	}
 	b := batch{Options: a.options(c, name)}
 	if b.Shard = shard; c.Bool("resume") {
-		b.Existing = results.Resume
+		b.Existing = store.Resume
 	}
 	if !c.Bool("slurm") {
 		return b, nil
@@ -87,14 +89,14 @@ func (b batch) prepare(ctx context.Context) error {
 	if err := b.cluster.Check(ctx); err != nil {
 		return err
 	}
-	if b.Existing == results.Resume {
+	if b.Existing == store.Resume {
 		return b.cluster.Rejoin(ctx, b.Dir)
 	}
 	return slurm.RequireIdle(ctx, b.Dir)
 }
 
 // delegate has the cluster, if there is one, make the folders' missing runs.
-func (b batch) delegate(ctx context.Context, folders ...*results.Folder) error {
+func (b batch) delegate(ctx context.Context, folders ...*store.Folder) error {
 	if b.cluster == nil {
 		return nil
 	}
@@ -105,7 +107,7 @@ func (b batch) delegate(ctx context.Context, folders ...*results.Folder) error {
 func (b batch) explain(err error) error {
 	way := fmt.Sprintf("the runs that finished are in %s, and --resume with that as --out makes the rest", b.Dir)
 	switch {
-	case results.DiskFull(err):
+	case wholefile.DiskFull(err):
 		// Whatever met the full disk, the input was not at fault.
 		return errors.New(err.Error() + "\nThe disk is full, and nothing stored is damaged. Make room: " + way)
 	case errors.Is(err, slurm.ErrUnfinished), errors.Is(err, errInterrupted):

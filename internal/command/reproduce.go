@@ -10,8 +10,10 @@ import (
 
 	"meshemu/harness"
 	"meshemu/harness/reproduce"
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 func (a *app) reproduceCommand() *cli.Command {
@@ -107,13 +109,13 @@ func (b batch) begin(ctx context.Context, studies []study, backend harness.Backe
 		return err
 	}
 	for _, s := range studies {
-		if b.Existing == results.Refuse {
+		if b.Existing == store.Refuse {
 			if err := s.plan.RequireRoom(s.dir); err != nil {
 				return err
 			}
 		}
 	}
-	var folders []*results.Folder
+	var folders []*store.Folder
 	for i := range studies {
 		s, options := &studies[i], b.Options
 		options.Dir = s.dir
@@ -138,7 +140,7 @@ func (a *app) conclude(ctx context.Context, c *cli.Context, studies []study, sha
 			failed, err = a.judge(c, s.paper, s.dir)
 		default:
 			fmt.Fprintf(a.stderr, "%s: %v is in %s, with %s; `meshemu merge` joins the shards and judges the claims.\n",
-				results.Printable(s.paper.Name), shard, s.dir, results.Count(failures, "failed run"))
+				display.Printable(s.paper.Name), shard, s.dir, display.Count(failures, "failed run"))
 		}
 		if err != nil {
 			return err

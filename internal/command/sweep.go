@@ -18,6 +18,7 @@ import (
 	"meshemu/harness/scenario"
 	"meshemu/results"
 	"meshemu/results/report"
+	"meshemu/results/store"
 )
 
 // load reads the command's one argument as a scenario, with its --set flags.
@@ -34,7 +35,7 @@ func (a *app) options(c *cli.Context, name string) harness.Options {
 		Dir: c.String("out"), Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Warnings: a.stderr,
 	}
 	if c.Bool("overwrite") {
-		options.Existing = results.Overwrite
+		options.Existing = store.Overwrite
 	}
 	if options.Dir == "" {
 		options.Dir = freshDir(name)
@@ -98,11 +99,11 @@ func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, backend harne
 
 // present prints a folder's summary, writes its report, and fails if any run did.
 func (a *app) present(c *cli.Context, summary *results.Summary, dir string) error {
-	write := summary.WriteText
+	write := report.WriteText
 	if c.Bool("json") {
-		write = summary.WriteJSON
+		write = report.WriteJSON
 	}
-	if err := write(a.stdout); err != nil {
+	if err := write(a.stdout, summary); err != nil {
 		return err
 	}
 	for _, warning := range summary.Warnings() {

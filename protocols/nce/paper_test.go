@@ -2,12 +2,15 @@ package nce_test
 
 import (
 	"io/fs"
+	"os"
+	"strings"
 	"testing"
 
+	"meshemu/internal/testing/resultstest"
 	"meshemu/internal/testing/simtest"
 	"meshemu/internal/testing/testenv"
 	"meshemu/results"
-	"meshemu/results/report/replay"
+	"meshemu/results/report"
 )
 
 // paperRun is the paper's scenario at its top speed, with the extra loss.
@@ -22,8 +25,16 @@ func paperRun(t testing.TB, protocol string, sets ...string) *results.Run {
 
 func TestPaperRunHasASmallReplay(t *testing.T) {
 	run := paperRun(t, "nce-odmrp")
-	page, err := replay.Fragment(run, "replay")
-	if err != nil || len(page) > 5_000_000 || len(run.Marks) < 1000 {
+	summary, err := resultstest.Store(t, run).Summarise()
+	if err != nil {
+		t.Fatal(err)
+	}
+	path, err := report.Write(summary.Dir, summary)
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, err := os.ReadFile(path)
+	if err != nil || !strings.Contains(string(page), "replay-") || len(page) > 5_000_000 || len(run.Marks) < 1000 {
 		t.Errorf("%d marks make a replay of %d bytes (%v)", len(run.Marks), len(page), err)
 	}
 	if faults := simtest.Metric(t, run, "corrupt") + simtest.Metric(t, run, "duplicates"); faults > 0 {

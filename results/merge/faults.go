@@ -5,14 +5,15 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/results"
+	"meshemu/internal/display"
+	"meshemu/results/store"
 )
 
 // faults holds a line for each thing that stands in the way of a merge.
 type faults []string
 
 func (f *faults) add(format string, args ...any) {
-	*f = append(*f, results.Printable(fmt.Sprintf(format, args...)))
+	*f = append(*f, display.Printable(fmt.Sprintf(format, args...)))
 }
 
 // commonest returns the place of the first of the items that most others are like, so that the odd one
@@ -34,17 +35,17 @@ func commonest[T any](items []T, alike func(a, b T) bool) int {
 }
 
 // foreign says why a folder is not a shard of the same sweep as another, or returns "".
-func foreign(folder, other *results.Folder) string {
+func foreign(folder, other *store.Folder) string {
 	if of, want := folder.Manifest.Shard.Of, other.Manifest.Shard.Of; of != want {
-		return fmt.Sprintf("it is one of %s, not of %d", results.Count(of, "shard"), want)
+		return fmt.Sprintf("it is one of %s, not of %d", display.Count(of, "shard"), want)
 	}
-	return folder.Manifest.Unlike(other.Manifest)
+	return store.Unlike(folder.Manifest, other.Manifest)
 }
 
 // arrange puts the shards of a sweep in order, and notes what is amiss with them.
-func (f *faults) arrange(place string, folders []*results.Folder) (shardSet, error) {
+func (f *faults) arrange(place string, folders []*store.Folder) (shardSet, error) {
 	sweep := shardSet{place: place}
-	folders = slices.DeleteFunc(folders, func(folder *results.Folder) bool {
+	folders = slices.DeleteFunc(folders, func(folder *store.Folder) bool {
 		if folder.Manifest.Shard.Whole() {
 			f.add("%s is foreign: it is a whole sweep, made without --shard", folder.Dir)
 		}
@@ -53,8 +54,8 @@ func (f *faults) arrange(place string, folders []*results.Folder) (shardSet, err
 	if len(folders) == 0 {
 		return sweep, nil
 	}
-	usual := folders[commonest(folders, func(a, b *results.Folder) bool { return foreign(a, b) == "" })]
-	sweep.shards = make([]*results.Folder, usual.Manifest.Shard.Of)
+	usual := folders[commonest(folders, func(a, b *store.Folder) bool { return foreign(a, b) == "" })]
+	sweep.shards = make([]*store.Folder, usual.Manifest.Shard.Of)
 	for _, folder := range folders {
 		shard := folder.Manifest.Shard
 		if reason := foreign(folder, usual); reason != "" {
@@ -71,7 +72,7 @@ func (f *faults) arrange(place string, folders []*results.Folder) (shardSet, err
 			return sweep, err
 		}
 		if len(missing) > 0 {
-			f.add("%v is unfinished: %s lacks %s; complete it with --resume", shard, folder.Dir, results.Numbered("run", missing))
+			f.add("%v is unfinished: %s lacks %s; complete it with --resume", shard, folder.Dir, display.Numbered("run", missing))
 		}
 	}
 	f.addMissing(sweep)

@@ -16,12 +16,13 @@ import (
 
 	"meshemu/internal/input"
 	"meshemu/results"
+	"meshemu/results/store"
 )
 
 // Join copies the shards in dirs into one folder for each sweep, out itself or an experiment's within it,
 // and writes their tables. Any of the extra files that a sweep's first shard has go along. Unless the set
 // is complete it writes nothing, and its error names all that is amiss.
-func Join(ctx context.Context, dirs []string, out string, existing results.Existing, extra ...string) ([]*results.Summary, error) {
+func Join(ctx context.Context, dirs []string, out string, existing store.Existing, extra ...string) ([]*results.Summary, error) {
 	sweeps, err := gather(dirs)
 	if err != nil {
 		return nil, err
@@ -45,17 +46,17 @@ type shardSet struct {
 	// place is the sweep's folder within each of those that were given: "." or an experiment's.
 	place string
 	// shards is in order.
-	shards []*results.Folder
+	shards []*store.Folder
 }
 
 // gather opens shards, and returns the sweeps that they make up. Its error names all that is amiss.
 func gather(dirs []string) ([]shardSet, error) {
-	found := map[string][]*results.Folder{}
+	found := map[string][]*store.Folder{}
 	var faults faults
 	places := make([][]string, len(dirs))
 	for i, dir := range dirs {
 		var err error
-		if places[i], err = results.Find(dir); err != nil {
+		if places[i], err = store.Find(dir); err != nil {
 			return nil, err
 		}
 	}
@@ -66,7 +67,7 @@ func gather(dirs []string) ([]shardSet, error) {
 				faults.add("%s is foreign: it holds %s, and %s holds %s", dir, contents(places[i]), dirs[usual], contents(places[usual]))
 				break
 			}
-			folder, err := results.Open(filepath.Join(dir, place))
+			folder, err := store.Open(filepath.Join(dir, place))
 			if err != nil {
 				return nil, err
 			}
@@ -95,7 +96,7 @@ func contents(places []string) string {
 }
 
 // requireRoom refuses a folder that write would refuse, or in which it would destroy a shard.
-func (s shardSet) requireRoom(root string, existing results.Existing) error {
+func (s shardSet) requireRoom(root string, existing store.Existing) error {
 	dir := filepath.Join(root, s.place)
 	if target, err := os.Stat(dir); err == nil {
 		for _, shard := range s.shards {
@@ -104,14 +105,14 @@ func (s shardSet) requireRoom(root string, existing results.Existing) error {
 			}
 		}
 	}
-	if existing == results.Refuse {
-		return results.RequireEmpty(dir)
+	if existing == store.Refuse {
+		return store.RequireEmpty(dir)
 	}
 	return nil
 }
 
 // write copies the shards to the sweep's place within root, and writes its tables.
-func (s shardSet) write(ctx context.Context, root string, existing results.Existing, extra []string) (*results.Summary, error) {
+func (s shardSet) write(ctx context.Context, root string, existing store.Existing, extra []string) (*results.Summary, error) {
 	first := s.shards[0]
 	manifest := first.Manifest
 	manifest.Shard = results.Shard{}
@@ -119,7 +120,7 @@ func (s shardSet) write(ctx context.Context, root string, existing results.Exist
 	if manifest.Inputs, err = first.ReadInputs(); err != nil {
 		return nil, err
 	}
-	merged, err := results.Create(filepath.Join(root, s.place), manifest, existing)
+	merged, err := store.Create(filepath.Join(root, s.place), manifest, existing)
 	if err != nil {
 		return nil, err
 	}
@@ -144,14 +145,14 @@ func (s shardSet) write(ctx context.Context, root string, existing results.Exist
 	return merged.Finish()
 }
 
-func copyRun(to, from *results.Folder, number int) error {
+func copyRun(to, from *store.Folder, number int) error {
 	run, err := from.Run(number, results.WithLinks)
 	if err != nil {
 		return err
 	}
-	own := filepath.Join(from.Dir, results.RunFolder(number))
+	own := filepath.Join(from.Dir, store.RunFolder(number))
 	if _, err := os.Stat(own); err == nil {
-		path, err := to.Path(results.RunFolder(number))
+		path, err := to.Path(store.RunFolder(number))
 		if err != nil {
 			return err
 		}

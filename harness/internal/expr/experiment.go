@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
 )
@@ -143,7 +144,7 @@ func (x *Experiment) chosen(key string, c choice) ([]string, error) {
 		}
 		return c.values, nil
 	}
-	scale, numeric := results.ScaleOf(all)
+	scale, numeric := display.ScaleOf(all)
 	if c.ranged {
 		var inside []string
 		for i, number := range scale.Numbers {
@@ -189,7 +190,7 @@ func sameList(a, b string) bool {
 
 // places locates values of a key, for an axis or a slope.
 func (x *Experiment) places(key string, values []string) []Place {
-	scale, numeric := results.ScaleOf(x.values[key])
+	scale, numeric := display.ScaleOf(x.values[key])
 	places := make([]Place, len(values))
 	for i, value := range values {
 		places[i] = Place{Key: key, Value: value, Numeric: numeric && key != nodeKey, Title: scale.Title(key)}
