@@ -3,7 +3,8 @@
 //
 //	func main() { meshemu.Main(flood.Definition) }
 //
-// Package [meshemu/protocols] describes how to write one.
+// Package [meshemu/protocols] describes how to write one. [Simulate] runs a scenario from a script,
+// and returns what it measured.
 package meshemu
 
 import (
@@ -28,11 +29,17 @@ var embedded embed.FS
 // Main runs the command line with the built-in protocols and those given, and exits. The program
 // starts copies of itself as nodes, so call Main before doing anything else.
 func Main(extra ...protocols.Definition) {
-	registry, err := scenario.NewRegistry(slices.Concat(builtin.All(), []protocols.Definition{external.Definition}, extra))
+	loader, err := newLoader(extra)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "meshemu:", err)
 		os.Exit(1)
 	}
+	os.Exit(command.Main(os.Args, loader, source))
+}
+
+// newLoader knows the built-in scenarios and protocols, and the extra protocols.
+func newLoader(extra []protocols.Definition) (scenario.Loader, error) {
+	registry, err := scenario.NewRegistry(slices.Concat(builtin.All(), []protocols.Definition{external.Definition}, extra))
 	experiments, _ := fs.Sub(embedded, "experiments") // the path is well formed
-	os.Exit(command.Main(os.Args, scenario.Loader{Protocols: registry, BuiltIn: experiments}, source))
+	return scenario.Loader{Protocols: registry, BuiltIn: experiments}, err
 }
