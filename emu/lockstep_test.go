@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"meshemu/emu/internal/medium"
+	"meshemu/emu/internal/supervisor"
 	"meshemu/internal/testing/conformance"
 	"meshemu/internal/testing/emutest"
 	"meshemu/protocols/builtin"
@@ -119,5 +119,5 @@ func TestOrderHasNothingThatGobLoses(t *testing.T) {
 		default:
 		}
 	}
-	check("Order", reflect.TypeFor[medium.Order]())
+	check("Request", reflect.TypeFor[supervisor.Request]())
 }

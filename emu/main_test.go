@@ -64,3 +64,10 @@ func (n *bluntNode) Receive(_ protocols.Radio, frame protocols.Frame) {
 func (n *bluntNode) Send(protocols.Packet)        {}
 func (n *bluntNode) Wants(protocols.Address) bool { return false }
 func (n *bluntNode) Tables() []protocols.Table    { return nil }
+
+// begun is a command that shows when a run's clock has started.
+const begun = `
+[[command]]
+node = "n1"
+run = ["sleep", "1000"]
+`

@@ -2,10 +2,10 @@
 package child
 
 import (
-	"meshemu/emu/doctor"
-	"meshemu/emu/internal/medium"
+	"meshemu/emu/internal/agent"
+	"meshemu/emu/internal/probe"
 	"meshemu/emu/internal/sandbox"
-	"meshemu/emu/internal/station"
+	"meshemu/emu/internal/supervisor"
 	"meshemu/emu/lab"
 	"meshemu/harness/scenario"
 )
@@ -17,12 +17,12 @@ func Run(args []string, registry scenario.Registry) (isChild bool, code int, err
 		return false, 0, nil
 	}
 	switch args[0] {
-	case medium.NodeCommand:
-		err = station.Main(registry)
-	case medium.Command:
-		err = medium.Main(lab.Serve)
-	case doctor.ProbeCommand:
-		err = doctor.Probe()
+	case agent.Command:
+		err = agent.Main(registry)
+	case supervisor.Command:
+		err = lab.Supervise()
+	case probe.Command:
+		err = probe.Main()
 	case sandbox.SessionCommand:
 		code, err = sandbox.LeadSession(args[1:])
 	default:

@@ -7,49 +7,42 @@ import (
 	"slices"
 	"strings"
 
+	"meshemu/emu/internal/probe"
 	"meshemu/emu/internal/sandbox"
 )
 
-// Verdict is the outcome of a check.
-type Verdict string
+// verdict is the outcome of a check.
+type verdict string
 
 // The verdicts. A warning limits what can be done well, and a failure what can be done at all.
 const (
-	OK      Verdict = "ok"
-	Warning Verdict = "warning"
-	Failed  Verdict = "failed"
+	passed  verdict = "ok"
+	warning verdict = "warning"
+	failed  verdict = "failed"
 )
 
-// Finding is the outcome of one check. Unless all is well, its detail says how to mend things.
-type Finding struct {
+// finding is the outcome of one check. Unless all is well, its detail says how to mend things.
+type finding struct {
 	Check   string  `json:"check"`
-	Verdict Verdict `json:"verdict"`
+	Verdict verdict `json:"verdict"`
 	Detail  string  `json:"detail"`
 }
 
 // Findings is a whole examination.
-type Findings []Finding
-
-// The checks on which a way of running depends.
-const (
-	checkNamespaces = "namespaces"
-	checkVeth       = "veth"
-	checkTUN        = "TUN"
-)
-
-func tried(check string, err error, success string) Finding {
-	if err != nil {
-		return Finding{check, Failed, err.Error()}
-	}
-	return Finding{check, OK, success}
-}
+type Findings []finding
 
 // Examine runs every check.
 func Examine() Findings {
-	return slices.Concat(probe(), limits(), Findings{timers(), tools()})
+	var tried Findings
+	for _, trial := range probe.Run() {
+		if tried = append(tried, finding{trial.Check, passed, trial.Detail}); trial.Failed {
+			tried[len(tried)-1].Verdict = failed
+		}
+	}
+	return slices.Concat(tried, limits(), Findings{timers(), tools()})
 }
 
-func tools() Finding {
+func tools() finding {
 	var missing []string
 	wanted := []string{"ping", "tcpdump", "tshark", "iperf3"}
 	for _, tool := range wanted {
@@ -58,18 +51,18 @@ func tools() Finding {
 		}
 	}
 	if len(missing) > 0 {
-		return Finding{"tools", Warning, "not installed, and useful in a lab: " + strings.Join(missing, ", ")}
+		return finding{"tools", warning, "not installed, and useful in a lab: " + strings.Join(missing, ", ")}
 	}
-	return Finding{"tools", OK, strings.Join(wanted, ", ")}
+	return finding{"tools", passed, strings.Join(wanted, ", ")}
 }
 
 // Healthy reports whether no check failed.
 func (f Findings) Healthy() bool {
-	return !slices.ContainsFunc(f, func(one Finding) bool { return one.Verdict == Failed })
+	return !slices.ContainsFunc(f, func(one finding) bool { return one.Verdict == failed })
 }
 
-func (f Findings) passed(check string) bool {
-	return slices.ContainsFunc(f, func(one Finding) bool { return one.Check == check && one.Verdict == OK })
+func (f Findings) works(check string) bool {
+	return slices.ContainsFunc(f, func(one finding) bool { return one.Check == check && one.Verdict == passed })
 }
 
 // WriteText prints the findings, and which commands they leave working.
@@ -81,9 +74,9 @@ func (f Findings) WriteText(w io.Writer) error {
 		fmt.Fprintf(&text, layout, one.Verdict, one.Check, strings.ReplaceAll(one.Detail, "\n", "\n"+indent))
 	}
 	switch {
-	case !f.passed(checkNamespaces) || !f.passed(checkVeth):
+	case !f.works(probe.Namespaces) || !f.works(probe.Veth):
 		text.WriteString("\nThis host can run `simulate`, but not `emulate` or `up`.\n")
-	case !f.passed(checkTUN):
+	case !f.works(probe.TUN):
 		text.WriteString("\nThis host can run `simulate` and `emulate`. `up` and [[command]] work only with protocol `external`.\n")
 	default:
 		text.WriteString("\nThis host can run `simulate`, `emulate` and `up`.\n")

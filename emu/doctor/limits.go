@@ -41,16 +41,16 @@ func limits() Findings {
 	return findings
 }
 
-func (l limit) judge() Finding {
+func (l limit) judge() finding {
 	if l.value >= math.MaxInt32 {
-		return Finding{l.check, OK, "no limit"}
+		return finding{l.check, passed, "no limit"}
 	}
 	nodes := l.value / l.perNode
 	detail := fmt.Sprintf("%d %s: room for about %d nodes", l.value, l.unit, nodes)
 	if nodes < roomy {
-		return Finding{l.check, Warning, detail + "\nFor more, " + l.cure + "."}
+		return finding{l.check, warning, detail + "\nFor more, " + l.cure + "."}
 	}
-	return Finding{l.check, OK, detail}
+	return finding{l.check, passed, detail}
 }
 
 // The readers below take what they cannot read to be no limit.

@@ -2,11 +2,12 @@ package lab_test
 
 import (
 	"fmt"
+	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"meshemu/internal/testing/emutest"
 )
@@ -50,7 +51,7 @@ func TestRequestThatIsCutOffSaysWhy(t *testing.T) {
 	scenario := desk.Write("pair.toml", pair)
 	for _, victim := range []string{keeperLine, mediumLine} {
 		up(t, desk, "default", scenario)
-		suspend(t, desk, desk.Find(mediumLine))
+		desk.Suspend(desk.Find(mediumLine))
 		job := desk.Start("status")
 		emutest.Eventually(t, "status has a socket", func() bool { return hasSocket(job.Process.Pid) })
 		desk.Signal(desk.Find(victim), syscall.SIGKILL)
@@ -62,28 +63,29 @@ func TestStatusWaitsForTheKeeperToStoreTheCause(t *testing.T) {
 	desk := newDesk(t)
 	up(t, desk, "default", desk.Write("pair.toml", pair))
 	keeper := desk.Find(keeperLine)
-	suspend(t, desk, keeper)
+	desk.Suspend(keeper)
 	desk.Signal(desk.Find(mediumLine), syscall.SIGKILL)
 	emutest.Eventually(t, "only the keeper is left", func() bool { return len(desk.Processes()) == 1 })
 	job := desk.Start("status")
-	time.Sleep(300 * time.Millisecond) // Time to answer too early.
+	emutest.Eventually(t, "status has paused between many looks at the lab", func() bool { return naps(job.Process.Pid) > 200 })
 	desk.Signal(keeper, syscall.SIGCONT)
 	job.Expect(1, "lab default has ended", "the medium died")
 }
 
-// suspend returns when the process has stopped, which is some time after the signal.
-func suspend(t *testing.T, desk *emutest.Desk, pid int) {
-	t.Helper()
-	desk.Signal(pid, syscall.SIGSTOP)
-	emutest.Eventually(t, "every thread stops", func() bool {
-		threads, _ := os.ReadDir(fmt.Sprintf("/proc/%d/task", pid))
-		for _, thread := range threads {
-			if stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/task/%s/stat", pid, thread.Name())); !strings.Contains(string(stat), ") T ") {
-				return false
-			}
+// naps counts the times that a process has gone to sleep. It is huge for one that has ended.
+func naps(pid int) (count int) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/status", pid))
+	for _, thread := range threads {
+		status, _ := os.ReadFile(thread)
+		if strings.Contains(string(status), "(zombie)") {
+			return math.MaxInt
 		}
-		return true
-	})
+		var n int
+		_, rest, _ := strings.Cut(string(status), "\nvoluntary_ctxt_switches:")
+		_, _ = fmt.Sscan(rest, &n)
+		count += n
+	}
+	return count
 }
 
 func hasSocket(pid int) bool {

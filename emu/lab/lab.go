@@ -1,7 +1,7 @@
 // Package lab keeps a mesh up for a user to work in.
 //
 // A lab is a run without an end. Its keeper is the process that `up` leaves behind: it holds the
-// lab's name, and stores the results when it is told to end. The run's medium answers `status`,
+// lab's name, and stores the results when it is told to end. The run's supervisor answers `status`,
 // `exec` and `link` on a socket, from inside the namespaces.
 package lab
 
@@ -15,8 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"meshemu/emu"
-	"meshemu/emu/internal/medium"
+	"meshemu/emu/internal/supervisor"
 	"meshemu/harness"
 	"meshemu/harness/run"
 	"meshemu/harness/scenario"
@@ -28,7 +27,7 @@ import (
 
 const (
 	logFile = "lab.log"
-	// timeToReport is how long the mesh has to hand in its measurements. The medium gives up on a
+	// timeToReport is how long the mesh has to hand in its measurements. The supervisor gives up on a
 	// silent node sooner than that, and names it.
 	timeToReport = 40 * time.Second
 )
@@ -100,16 +99,16 @@ func (k *Keeper) execute(ctx context.Context, sweep *scenario.Sweep, options har
 	k.point = sweep.Points[0]
 	k.point.Seeds, sweep.Points = 1, sweep.Points[:1]
 	options.Progress, options.Warnings = nil, nil
-	way := harness.Way{
+	backend := harness.Backend{
 		Mode: results.Emulate, Jobs: 1, Lab: true,
-		Check: func(plan *run.Plan) error { return emu.Check(&medium.Order{Plan: plan, Lab: true}) },
+		Check: func(plan *run.Plan) error { return (&supervisor.Request{Plan: plan, Lab: true}).Check() },
 		Run:   func(_ context.Context, job harness.Job) (*results.Run, error) { return k.run(ctx, job) },
 	}
 	// The end of ctx is how a lab ends, and interrupts nothing.
-	return harness.Execute(context.WithoutCancel(ctx), sweep, way, options)
+	return harness.Execute(context.WithoutCancel(ctx), sweep, backend, options)
 }
 
-func (k *Keeper) order(job harness.Job) (*medium.Order, error) {
+func (k *Keeper) newRequest(job harness.Job) (*supervisor.Request, error) {
 	plan, err := run.NewEndlessPlan(k.point, job.Plan.Seed)
 	if err != nil {
 		return nil, err
@@ -120,18 +119,18 @@ func (k *Keeper) order(job harness.Job) (*medium.Order, error) {
 		plan.Flows, plan.Network.Restrictions = nil, nil
 	}
 	dir, err := job.Dir()
-	return &medium.Order{Plan: plan, Lab: true, Unicast: job.Definition.Serves(protocols.Unicast), Results: dir}, err
+	return &supervisor.Request{Plan: plan, Lab: true, Unicast: job.Definition.Serves(protocols.Unicast), Results: dir}, err
 }
 
 func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error) {
-	order, err := k.order(job)
+	wanted, err := k.newRequest(job)
 	if err != nil {
 		return nil, err
 	}
-	if err := os.Symlink(order.Results, k.claim.path(runLink)); err != nil {
+	if err := os.Symlink(wanted.Results, k.claim.path(runLink)); err != nil {
 		return nil, err
 	}
-	log, err := os.OpenFile(filepath.Join(order.Results, logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	log, err := os.OpenFile(filepath.Join(wanted.Results, logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {
 		return nil, err
 	}
@@ -140,7 +139,7 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 	if err != nil {
 		return nil, err
 	}
-	mesh, err := emu.Start(order, log, socket)
+	mesh, err := supervisor.Start(wanted, log, socket)
 	socket.Close()
 	if err != nil {
 		return nil, err
@@ -148,9 +147,9 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 	defer context.AfterFunc(ctx, func() { mesh.End(timeToReport) })()
 
 	var fault error
-	result, err := mesh.Wait(func(update medium.Update) {
+	result, err := mesh.Wait(func(update supervisor.Update) {
 		if update.Ready && ctx.Err() == nil {
-			if fault = k.open(order, update.Unrouted, log); fault != nil {
+			if fault = k.open(wanted, update.Unrouted, log); fault != nil {
 				mesh.Kill()
 			}
 		}
@@ -165,14 +164,14 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 }
 
 // open tells the user that the lab is ready, and lets `up` return.
-func (k *Keeper) open(order *medium.Order, unrouted []string, log *os.File) error {
-	plan := order.Plan
+func (k *Keeper) open(wanted *supervisor.Request, unrouted []string, log *os.File) error {
+	plan := wanted.Plan
 	if len(unrouted) > 0 {
 		const mostNamed = 8
 		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s\n",
 			plan.Lab.ReadyWithin, display.Count(len(unrouted), "node"), display.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
 	}
-	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(order.Results)})
+	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(wanted.Results)})
 	if err == nil && k.Caller != nil {
 		err = k.Caller.leave(log)
 	}

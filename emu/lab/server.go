@@ -11,14 +11,17 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"meshemu/emu/internal/medium"
 	"meshemu/emu/internal/sandbox"
+	"meshemu/emu/internal/supervisor"
 	"meshemu/internal/input"
 	"meshemu/protocols"
 )
 
-// Serve answers a lab's users. It is a [medium.Server].
-func Serve(listener *net.UnixListener, live *medium.Live) {
+// Supervise is the whole life of the first process of a run's sandbox, which answers the users if
+// the run is a lab. Only package child calls it.
+func Supervise() error { return supervisor.Main(serve) }
+
+func serve(listener *net.UnixListener, live *supervisor.Lab) {
 	for {
 		conn, err := listener.AcceptUnix()
 		if err != nil {
@@ -29,7 +32,7 @@ func Serve(listener *net.UnixListener, live *medium.Live) {
 	}
 }
 
-type server struct{ live *medium.Live }
+type server struct{ live *supervisor.Lab }
 
 func (s server) answer(conn *net.UnixConn) {
 	defer conn.Close()

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"meshemu/emu/internal/hostnames"
+	"meshemu/emu/internal/supervisor"
 	"meshemu/harness/run"
 	"meshemu/internal/display"
 	"meshemu/internal/input"
@@ -76,7 +76,7 @@ type Links []Link
 
 func nodesOf(plan *run.Plan) []Node {
 	var nodes []Node
-	for id, host := range hostnames.For(plan.Network.Names) {
+	for id, host := range supervisor.HostNames(plan.Network.Names) {
 		nodes = append(nodes, Node{Name: plan.Network.Names[id], Host: host, Address: protocols.NodeID(id).Address().String(), State: Up})
 	}
 	return nodes
@@ -90,7 +90,7 @@ func (s server) status() (*Status, error) {
 	plan, timing := s.live.Plan(), snapshot.Timing
 	ms := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 	status := &Status{
-		Protocol: plan.Protocol, Uptime: float64(snapshot.Now.Milliseconds()) / 1000, Nodes: nodesOf(plan), Warnings: snapshot.Mishaps,
+		Protocol: plan.Protocol, Uptime: float64(snapshot.Now.Milliseconds()) / 1000, Nodes: nodesOf(plan), Warnings: snapshot.Failures,
 		Lag: Lag{timing.Faithful, ms(timing.LatenessP50), ms(timing.LatenessP99), ms(timing.LatenessMax), timing.FramesLost},
 	}
 	names := plan.Network.Names

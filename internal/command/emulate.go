@@ -42,7 +42,7 @@ func (a *app) emulate(c *cli.Context) error {
 	if !slices.Contains(clocks, clock) {
 		return input.AtLine("--clock", 0, "%s", input.Unknown("clock", clock, clocks))
 	}
-	return a.runSweep(c, emu.Way(clock == "virtual", a.stderr))
+	return a.runSweep(c, emu.Backend(clock == "virtual", a.stderr))
 }
 
 func (a *app) doctor(c *cli.Context) error {

@@ -1,4 +1,4 @@
-// Package control is the conversation between the medium and a node's process: all that is not a frame.
+// Package control is the conversation between the supervisor and a node's process: all that is not a frame.
 package control
 
 import (

@@ -12,7 +12,7 @@ import (
 // Kind says what a message means, and what its body is.
 type Kind uint8
 
-// From the medium to a node.
+// From the supervisor to a node.
 const (
 	// Prepare holds a Setup. The node answers Ready.
 	Prepare Kind = iota + 1
@@ -33,7 +33,7 @@ const (
 	Finish
 )
 
-// From a node to the medium.
+// From a node to the supervisor.
 const (
 	// Ready is empty.
 	Ready Kind = iota + 64

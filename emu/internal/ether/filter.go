@@ -24,7 +24,7 @@ func when(load bpf.Instruction, test bpf.JumpTest, value uint32, verdict bpf.Ret
 
 var loadDirection = bpf.LoadExtension{Num: bpf.ExtType}
 
-// Uplinks passes what nodes send to the medium.
+// Uplinks passes what nodes send to the supervisor.
 func Uplinks() Filter {
 	return append(when(bpf.LoadAbsolute{Off: sourceOffset, Size: 1}, bpf.JumpEqual, uplinkPrefix, accept), reject)
 }

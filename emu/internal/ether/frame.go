@@ -1,6 +1,6 @@
 // Package ether carries frames over the veths, as Ethernet frames on packet sockets.
 //
-// Towards a node a frame is exactly what its radio decoded. Towards the medium it is an [Uplink]:
+// Towards a node a frame is exactly what its radio decoded. Towards the supervisor it is an [Uplink]:
 // the frame that the node would like to send, with a trailer that says how.
 package ether
 

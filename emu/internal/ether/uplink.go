@@ -8,7 +8,7 @@ import (
 	"meshemu/protocols"
 )
 
-// Uplink is one part of a node's answer to the medium. An answer has a part for each offer. On the
+// Uplink is one part of a node's answer to the supervisor. An answer has a part for each offer. On the
 // virtual clock, one without offers has a single part that carries only its deadline.
 type Uplink struct {
 	Offer linkem.Offer

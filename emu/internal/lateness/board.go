@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Board is a page of memory on which the medium notes when its latest batches of frames were due. A
+// Board is a page of memory on which the supervisor notes when its latest batches of frames were due. A
 // node looks a frame up by its time of arrival, so the frame itself need carry nothing extra.
 type Board struct {
 	posted  atomic.Uint64

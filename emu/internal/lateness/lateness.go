@@ -54,22 +54,22 @@ func (m *Meter) Handled(due, now time.Duration) {
 }
 
 // Judge sums up a run of that length.
-func Judge(medium Meter, nodes []Meter, length time.Duration) results.Timing {
+func Judge(supervisor Meter, nodes []Meter, length time.Duration) results.Timing {
 	var inNodes histogram.Histogram
-	timing := results.Timing{Stalled: medium.Stalled, FramesLost: medium.Lost}
-	stalledInWindow := medium.StalledInWindow
+	timing := results.Timing{Stalled: supervisor.Stalled, FramesLost: supervisor.Lost}
+	stalledInWindow := supervisor.StalledInWindow
 	for _, node := range nodes {
 		inNodes.Merge(&node.Delays)
 		timing.FramesLost += node.Lost
 		timing.Stalled = max(timing.Stalled, node.Stalled)
 		stalledInWindow = max(stalledInWindow, node.StalledInWindow)
 	}
-	// A node's delays include the medium's. The medium's own also cover what no node reads as a frame.
-	timing.LatenessP50 = max(medium.Delays.ExceededBy(0.5), inNodes.ExceededBy(0.5))
-	timing.LatenessP99 = max(medium.Delays.ExceededBy(tolerance), inNodes.ExceededBy(tolerance))
-	timing.LatenessMax = max(medium.Delays.Max, inNodes.Max)
+	// A node's delays include the supervisor's. The supervisor's own also cover what no node reads as a frame.
+	timing.LatenessP50 = max(supervisor.Delays.ExceededBy(0.5), inNodes.ExceededBy(0.5))
+	timing.LatenessP99 = max(supervisor.Delays.ExceededBy(tolerance), inNodes.ExceededBy(tolerance))
+	timing.LatenessMax = max(supervisor.Delays.Max, inNodes.Max)
 	// A stalled process handles few frames, so counting frames alone would hide the stall.
-	window := min(medium.To, length) - medium.From
+	window := min(supervisor.To, length) - supervisor.From
 	timing.Faithful = timing.FramesLost == 0 && timing.LatenessP99 <= Limit &&
 		timing.Stalled.Seconds() <= tolerance*length.Seconds() &&
 		stalledInWindow.Seconds() <= tolerance*max(0, window).Seconds()

@@ -52,7 +52,7 @@ func Enter() (*Init, error) {
 	return in, nil
 }
 
-// EnterNode returns the socket to the medium and the shared descriptor, in a process that [Init.StartNode] started.
+// EnterNode returns the socket to the supervisor and the shared descriptor, in a process that [Init.StartNode] started.
 func EnterNode() (socket, shared int, err error) {
 	if os.Getppid() != 1 || !hasParentSocket() {
 		return 0, 0, errByHand

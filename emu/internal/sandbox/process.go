@@ -51,6 +51,16 @@ func (p *Process) PID() int { return p.pid }
 // Ended is closed when the process has ended.
 func (p *Process) Ended() <-chan struct{} { return p.ended }
 
+// Outcome returns how the process ended, or false while it runs.
+func (p *Process) Outcome() (Exit, bool) {
+	select {
+	case <-p.ended:
+		return p.exit, true
+	default:
+		return 0, false
+	}
+}
+
 // Wait waits for the process to end.
 func (p *Process) Wait() Exit {
 	<-p.ended
@@ -125,7 +135,7 @@ func slackenTimers() (restore func()) {
 }
 
 // yieldToParent keeps a node that wakes from taking the core of the process that woke it. One frame
-// can wake dozens, and the medium would otherwise wait for each in turn. A policy that the user chose
+// can wake dozens, and the supervisor would otherwise wait for each in turn. A policy that the user chose
 // stays, and a refusal costs only speed.
 func yieldToParent(pid int) {
 	if attr, err := unix.SchedGetAttr(pid, 0); err == nil && attr.Policy == unix.SCHED_NORMAL {

@@ -35,8 +35,8 @@ type Options struct {
 	// Args are this program's arguments. They must lead it to call [Enter].
 	Args []string
 	// Files are handed over, for [Init.File].
-	Files  []*os.File
-	Stderr io.Writer
+	Files          []*os.File
+	Stdout, Stderr io.Writer
 }
 
 // Sandbox is a running sandbox, seen from outside.
@@ -65,6 +65,7 @@ func Start(options Options) (*Sandbox, error) {
 		Path:        Self,
 		Args:        append([]string{ProgramName}, options.Args...),
 		ExtraFiles:  append([]*os.File{theirs}, options.Files...),
+		Stdout:      options.Stdout,
 		Stderr:      options.Stderr,
 		SysProcAttr: attributes(),
 	}

@@ -62,3 +62,18 @@ func (d *Desk) ExpectNothingLeft() {
 		_ = syscall.Kill(pid, syscall.SIGKILL)
 	}
 }
+
+// Suspend returns when the process has stopped, which is some time after the signal.
+func (d *Desk) Suspend(pid int) {
+	d.t.Helper()
+	d.Signal(pid, syscall.SIGSTOP)
+	Eventually(d.t, "every thread stops", func() bool {
+		threads, _ := os.ReadDir(fmt.Sprintf("/proc/%d/task", pid))
+		for _, thread := range threads {
+			if stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/task/%s/stat", pid, thread.Name())); !strings.Contains(string(stat), ") T ") {
+				return false
+			}
+		}
+		return true
+	})
+}

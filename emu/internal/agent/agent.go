@@ -1,0 +1,159 @@
+// Package agent is a node's process. It runs the node's stack in the node's namespace, and moves
+// its frames over the veths.
+package agent
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"meshemu/emu/internal/control"
+	"meshemu/emu/internal/lateness"
+	"meshemu/emu/internal/netdev"
+	"meshemu/emu/internal/poll"
+	"meshemu/emu/internal/sandbox"
+	"meshemu/emu/internal/stack"
+	"meshemu/emu/internal/stack/kinds"
+	"meshemu/harness/scenario"
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// Command is the hidden command that must call [Main].
+const Command = "node"
+
+// A radio's socket is tagged with its index.
+const (
+	supervisorTag poll.Tag = 1<<8 + iota
+	portTag
+)
+
+type agent struct {
+	setup      control.Setup
+	supervisor *control.Conn
+	poller     *poll.Poller
+	radios     []radio
+	port       stack.Port
+	traits     stack.Traits
+	host       *node.Host
+	meter      lateness.Meter
+	// boardFD leads to the supervisor's [lateness.Board].
+	boardFD int
+}
+
+// errFinished unwinds a node that has handed in its report.
+var errFinished = errors.New("the run is over")
+
+// Main runs a node until its run ends. The supervisor reports what goes wrong, in the node's name.
+func Main(registry scenario.Registry) error {
+	fd, boardFD, err := sandbox.EnterNode()
+	if err != nil {
+		return err
+	}
+	a := &agent{supervisor: control.NewConn(fd), boardFD: boardFD}
+	if err := a.run(registry); !errors.Is(err, errFinished) {
+		_ = a.supervisor.Send(control.Message{Kind: control.Failed, Body: []byte(err.Error())})
+	}
+	// Ending now would look like dying.
+	for err == nil {
+		_, err = a.supervisor.Receive()
+	}
+	return nil
+}
+
+func (a *agent) run(registry scenario.Registry) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v\n%s", cause, debug.Stack())
+		}
+	}()
+	message, err := a.supervisor.Receive()
+	if err != nil {
+		return err
+	}
+	if a.setup, err = control.Unpack[control.Setup](message); err != nil {
+		return err
+	}
+	if err := a.prepare(registry); err != nil {
+		return err
+	}
+	if a.setup.Lockstep {
+		return a.runInLockstep()
+	}
+	return a.runInRealTime()
+}
+
+func (a *agent) prepare(registry scenario.Registry) error {
+	config := a.setup.Node
+	definition, known := registry.Find(config.Protocol)
+	if !known {
+		return fmt.Errorf("unknown protocol %q", config.Protocol)
+	}
+	if definition.FixedRoutes {
+		// Asking for each of its routes would only cost a search, since none is yet to be learnt.
+		a.setup.Reachable = a.setup.Reachable[:min(len(a.setup.Reachable), 1)]
+	}
+	kind, err := kinds.For(config.Protocol, config.Settings)
+	if err != nil {
+		return err
+	}
+	if a.port, err = kind.Attach(&a.setup, definition); err != nil {
+		return err
+	}
+	a.host, a.traits = a.port.Host(), kind.Traits()
+	if a.radios, err = openRadios(config.Network.Radios, a.port.Filter()); err != nil {
+		return err
+	}
+	if a.setup.Programs {
+		if _, err := netdev.Raise("lo"); err != nil {
+			return err
+		}
+	}
+	if a.poller, err = poll.New(); err != nil {
+		return err
+	}
+	a.poller.Alone = true
+	if a.setup.Trace {
+		a.host.Trace = a.supervisor.QueueTrace
+	}
+	a.meter.From, a.meter.To = config.Window.Start, config.Window.End
+	return a.poller.Watch(a.supervisor.FD(), supervisorTag)
+}
+
+// readMessages reads from the supervisor, and passes on each message but those that mean the same on both clocks.
+func (a *agent) readMessages(handle func(node.Event) error, other func(control.Message) error) error {
+	err := a.supervisor.Fill()
+	for message, ok := a.supervisor.Next(); ok && err == nil; message, ok = a.supervisor.Next() {
+		switch message.Kind {
+		case control.Happened:
+			err = handle(message.Event())
+		case control.NewGraph:
+			event := node.Event{Kind: node.OracleChanged}
+			if event.Graph, err = control.Unpack[*protocols.Graph](message); err == nil {
+				err = handle(event)
+			}
+		case control.Finish:
+			err = a.finish(message.Time())
+		default:
+			err = other(message)
+		}
+	}
+	return err
+}
+
+// timing returns the meter, with the frames lost so far.
+func (a *agent) timing() lateness.Meter {
+	meter := a.meter
+	for _, r := range a.radios {
+		meter.Lost += r.socket.Lost()
+	}
+	return meter
+}
+
+func (a *agent) finish(end time.Duration) error {
+	if err := control.Tell(a.supervisor, control.Finished, control.Report{Node: a.host.Report(end), Timing: a.timing()}); err != nil {
+		return err
+	}
+	return errFinished
+}

@@ -1,0 +1,110 @@
+package supervisor
+
+import (
+	"fmt"
+	"time"
+
+	"meshemu/emu/internal/control"
+	"meshemu/emu/internal/ether"
+	"meshemu/linkem"
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// stepper is the mesh as run.Lockstep sees it.
+type stepper struct {
+	*mesh
+	turns []turn
+	// owing counts the nodes that were told to settle and have not answered in full.
+	owing int
+	// window is how many nodes can answer at once without overrunning the supervisor's socket.
+	window int
+}
+
+// turn is one node's part in the present instant.
+type turn struct {
+	events []node.Event
+	answer node.Answer
+	// parts counts the uplinks of the answer so far.
+	parts int
+	owes  bool
+}
+
+func newStepper(m *mesh, radios int) *stepper {
+	return &stepper{mesh: m, turns: make([]turn, len(m.peers)), window: max(1, m.air.Capacity()/radios)}
+}
+
+// TraceTo implements run.Traced.
+func (s *stepper) TraceTo(trace func(node.PacketEvent)) { s.trace = trace }
+
+// Post implements run.Nodes.
+func (s *stepper) Post(_ time.Duration, to protocols.NodeID, event node.Event) {
+	s.turns[to].events = append(s.turns[to].events, event)
+}
+
+// Settle implements run.Nodes. The nodes work in parallel, and their answers are put back in order.
+func (s *stepper) Settle(now time.Duration, ids []protocols.NodeID, answer func(protocols.NodeID, node.Answer)) error {
+	for len(ids) > 0 {
+		group := ids[:min(len(ids), s.window)]
+		ids = ids[len(group):]
+		for _, id := range group {
+			s.prompt(now, id)
+		}
+		// Frames go first, so that each node finds them waiting when its socket wakes it.
+		s.air.Flush()
+		if err := s.flush(); err != nil {
+			return err
+		}
+		if err := s.await(s, func() bool { return s.owing == 0 }, func(id protocols.NodeID) bool { return s.turns[id].owes }); err != nil {
+			if lost := s.air.Lost(); lost > 0 {
+				return fmt.Errorf("%w (the host lost %d frames)", err, lost)
+			}
+			return err
+		}
+		for _, id := range group {
+			answer(id, s.turns[id].answer)
+		}
+	}
+	return nil
+}
+
+func (s *stepper) prompt(now time.Duration, id protocols.NodeID) {
+	t := &s.turns[id]
+	s.to(id).QueueTime(control.Instant, now)
+	for i := range t.events {
+		event := &t.events[i]
+		if event.Kind == node.Received {
+			s.transmit(id, event.Radio, event.Frame)
+		}
+		s.notify(id, event)
+	}
+	s.to(id).Queue(control.Message{Kind: control.Settle})
+	t.events, t.answer.Offers, t.parts, t.owes = t.events[:0], t.answer.Offers[:0], 0, true
+	s.owing++
+}
+
+func (s *stepper) uplink(from protocols.NodeID, uplink *ether.Uplink) {
+	t := &s.turns[from]
+	if !t.owes {
+		return
+	}
+	for len(t.answer.Offers) < uplink.Offers {
+		t.answer.Offers = append(t.answer.Offers, linkem.Offer{})
+	}
+	if uplink.Index < uplink.Offers {
+		t.answer.Offers[uplink.Index] = uplink.Offer
+	}
+	t.answer.Deadline = uplink.Time
+	if t.parts++; t.parts >= uplink.Offers {
+		t.owes = false
+		s.owing--
+	}
+}
+
+func (s *stepper) message(protocols.NodeID, control.Message) {}
+
+// Reports implements run.Nodes.
+func (s *stepper) Reports(now time.Duration) ([]node.Report, error) {
+	reports, _, err := s.finish(now)
+	return reports, err
+}
