@@ -68,7 +68,7 @@ func checkMode(point *scenario.Point, mode results.Mode) error {
 	case mode == results.Emulate:
 	case len(point.Commands) > 0:
 		return input.AtKey("command", cure)
-	case point.Protocol.Name == scenario.External:
+	case point.RunsPrograms():
 		return input.AtKey("protocol.name", cure)
 	}
 	return nil

@@ -20,7 +20,7 @@ func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) res
 		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Mode: backend.Mode, Lab: backend.Lab,
 		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: store.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
 	}
-	if slices.ContainsFunc(sweep.Points, func(p *scenario.Point) bool { return len(p.Commands) > 0 || p.Protocol.Name == scenario.External }) {
+	if slices.ContainsFunc(sweep.Points, (*scenario.Point).RunsPrograms) {
 		manifest.ProgramDir = sweep.Files.Dir
 	}
 	return manifest

@@ -54,9 +54,6 @@ func (r Registry) names() []string {
 	return names
 }
 
-// External is the protocol that runs a daemon of the user's in each node.
-const External = "external"
-
 // field lists the protocols that "unicast" or "multicast" stands for in a sweep: those of that kind
 // which find their own routes and run on any clock. It returns nil for any other value.
 func (r Registry) field(value document.Value) document.List {
@@ -64,7 +61,7 @@ func (r Registry) field(value document.Value) document.List {
 	kind, known := map[string]protocols.Traffic{"unicast": protocols.Unicast, "multicast": protocols.Multicast}[word]
 	var names document.List
 	for _, d := range r {
-		if known && d.Serves(kind) && !d.FixedRoutes && d.Name != External {
+		if known && d.Serves(kind) && !d.FixedRoutes && !runsPrograms(d.Defaults()) {
 			names = append(names, d.Name)
 		}
 	}

@@ -119,7 +119,7 @@ func (b batch) explain(err error) error {
 // backends finds the backend that stored results name. jobs is for a simulation.
 func (a *app) backends(jobs int) func(results.Mode) (harness.Backend, error) {
 	return func(mode results.Mode) (harness.Backend, error) {
-		backends := []harness.Backend{harness.Simulation(jobs), emu.Way(false, a.stderr), emu.Way(true, a.stderr)}
+		backends := []harness.Backend{harness.Simulation(jobs), emu.Backend(false, a.stderr), emu.Backend(true, a.stderr)}
 		if at := slices.IndexFunc(backends, func(b harness.Backend) bool { return b.Mode == mode }); at >= 0 {
 			return backends[at], nil
 		}
