@@ -47,7 +47,7 @@ func TestPublicAPI(t *testing.T) {
 		}
 		listing += "\npackage " + path + "\n"
 		for _, line := range exportsOf(pkg) {
-			if isInternal(line) || unexported.MatchString(line) {
+			if declaration, _, _ := strings.Cut(line, ` = "`); isInternal(declaration) || unexported.MatchString(declaration) {
 				t.Errorf("other modules cannot name a type in: %s", line)
 			}
 			listing += line + "\n"
