@@ -9,10 +9,12 @@ RUNNER  := gotest.tools/gotestsum@v1.13.0
 COMMIT  := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 LDFLAGS := -X meshemu/internal/version.commit=$(COMMIT)
 
+CONCURRENT := $(addprefix ./emu/internal/,supervisor sandbox agent poll lateness) ./results/store
+
 export CGO_ENABLED := 0
 
 .DEFAULT_GOAL := help
-.PHONY: help build emulate simulate up down reproduce test bench tools lint clean
+.PHONY: help build emulate simulate up down reproduce test race bench tools lint clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9%-]+:.*## / { sub("%", "NAME", $$1); printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -43,6 +45,10 @@ reproduce: build ## Check the papers' claims; try ARGS="sor --quick"
 
 test: tools ## Run the tests, and name any that are skipped
 	go run $(RUNNER) --format pkgname -- -trimpath -buildvcs=false -timeout 20m $(ARGS) ./...
+
+race: ## Run the tests of the concurrent packages under the race detector, which needs a C compiler
+	CGO_ENABLED=1 go test -race -trimpath -buildvcs=false $(CONCURRENT)
+	CGO_ENABLED=1 go test -race -trimpath -buildvcs=false -run 'Killed|CutOff|Fault' ./emu/lab
 
 bench: ## Measure speed and scale, in over an hour on a quiet machine; NS3=FILE.cc compares with ns-3
 	NS3="$(abspath $(NS3))" go test -trimpath -buildvcs=false -p 1 -run '^$$' -bench . -benchtime 1x -timeout 4h ./internal/testing/bench ./emu

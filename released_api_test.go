@@ -13,7 +13,7 @@ var implementedByMeshemuAlone = []string{"type protocols.Host interface"}
 // TestReleasedAPIStillHolds compares api.txt with the last release's, which -update-api leaves alone.
 func TestReleasedAPIStillHolds(t *testing.T) {
 	current := declarationsIn(t, "api.txt")
-	for declaration, released := range declarationsIn(t, "testdata/released-api.txt") {
+	for declaration, released := range declarationsIn(t, "testdata/released/api.txt") {
 		members, kept := current[declaration]
 		if !kept {
 			t.Errorf("gone: %s", declaration)
