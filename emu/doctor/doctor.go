@@ -11,38 +11,38 @@ import (
 	"meshemu/emu/internal/sandbox"
 )
 
-// verdict is the outcome of a check.
-type verdict string
+// Verdict is the outcome of a check.
+type Verdict string
 
 // The verdicts. A warning limits what can be done well, and a failure what can be done at all.
 const (
-	passed  verdict = "ok"
-	warning verdict = "warning"
-	failed  verdict = "failed"
+	OK      Verdict = "ok"
+	Warning Verdict = "warning"
+	Failed  Verdict = "failed"
 )
 
-// finding is the outcome of one check. Unless all is well, its detail says how to mend things.
-type finding struct {
+// Finding is the outcome of one check. Unless all is well, its detail says how to mend things.
+type Finding struct {
 	Check   string  `json:"check"`
-	Verdict verdict `json:"verdict"`
+	Verdict Verdict `json:"verdict"`
 	Detail  string  `json:"detail"`
 }
 
 // Findings is a whole examination.
-type Findings []finding
+type Findings []Finding
 
 // Examine runs every check.
 func Examine() Findings {
 	var tried Findings
 	for _, trial := range probe.Run() {
-		if tried = append(tried, finding{trial.Check, passed, trial.Detail}); trial.Failed {
-			tried[len(tried)-1].Verdict = failed
+		if tried = append(tried, Finding{trial.Check, OK, trial.Detail}); trial.Failed {
+			tried[len(tried)-1].Verdict = Failed
 		}
 	}
 	return slices.Concat(tried, limits(), Findings{timers(), tools()})
 }
 
-func tools() finding {
+func tools() Finding {
 	var missing []string
 	wanted := []string{"ping", "tcpdump", "tshark", "iperf3"}
 	for _, tool := range wanted {
@@ -51,18 +51,18 @@ func tools() finding {
 		}
 	}
 	if len(missing) > 0 {
-		return finding{"tools", warning, "not installed, and useful in a lab: " + strings.Join(missing, ", ")}
+		return Finding{"tools", Warning, "not installed, and useful in a lab: " + strings.Join(missing, ", ")}
 	}
-	return finding{"tools", passed, strings.Join(wanted, ", ")}
+	return Finding{"tools", OK, strings.Join(wanted, ", ")}
 }
 
 // Healthy reports whether no check failed.
 func (f Findings) Healthy() bool {
-	return !slices.ContainsFunc(f, func(one finding) bool { return one.Verdict == failed })
+	return !slices.ContainsFunc(f, func(one Finding) bool { return one.Verdict == Failed })
 }
 
 func (f Findings) works(check string) bool {
-	return slices.ContainsFunc(f, func(one finding) bool { return one.Check == check && one.Verdict == passed })
+	return slices.ContainsFunc(f, func(one Finding) bool { return one.Check == check && one.Verdict == OK })
 }
 
 // WriteText prints the findings, and which commands they leave working.

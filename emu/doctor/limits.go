@@ -41,16 +41,16 @@ func limits() Findings {
 	return findings
 }
 
-func (l limit) judge() finding {
+func (l limit) judge() Finding {
 	if l.value >= math.MaxInt32 {
-		return finding{l.check, passed, "no limit"}
+		return Finding{l.check, OK, "no limit"}
 	}
 	nodes := l.value / l.perNode
 	detail := fmt.Sprintf("%d %s: room for about %d nodes", l.value, l.unit, nodes)
 	if nodes < roomy {
-		return finding{l.check, warning, detail + "\nFor more, " + l.cure + "."}
+		return Finding{l.check, Warning, detail + "\nFor more, " + l.cure + "."}
 	}
-	return finding{l.check, passed, detail}
+	return Finding{l.check, OK, detail}
 }
 
 // The readers below take what they cannot read to be no limit.
