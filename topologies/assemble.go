@@ -72,7 +72,7 @@ func (a *assembler) declareNodes() {
 	for i, spot := range geo.Locate(a.stated, a.spec.Coordinates) {
 		name := a.stated.Nodes[i].ID
 		a.ids[name] = protocols.NodeID(i)
-		a.Nodes = append(a.Nodes, Node{Name: name, Position: Point{spot.X, spot.Y}, Placed: spot.Known})
+		a.Nodes = append(a.Nodes, Node{Name: name, Position: Point{X: spot.X, Y: spot.Y}, Placed: spot.Known})
 	}
 }
 
@@ -149,7 +149,7 @@ func (a *assembler) placeFrom(positions *survey.Survey) error {
 		if id, known := a.ids[node.ID]; !known {
 			positions.Notes.CountExample(node.Line, "positions of nodes that the topology lacks, skipped", node.ID)
 		} else if spot.Known {
-			a.Nodes[id].Position, a.Nodes[id].Placed = Point{spot.X, spot.Y}, true
+			a.Nodes[id].Position, a.Nodes[id].Placed = Point{X: spot.X, Y: spot.Y}, true
 			placed++
 		}
 	}

@@ -73,7 +73,7 @@ type area struct{ low, high Point }
 func boundsOf(points []Point) area {
 	box := area{points[0], points[0]}
 	for _, p := range points {
-		box = area{Point{min(box.low.X, p.X), min(box.low.Y, p.Y)}, Point{max(box.high.X, p.X), max(box.high.Y, p.Y)}}
+		box = area{Point{X: min(box.low.X, p.X), Y: min(box.low.Y, p.Y)}, Point{X: max(box.high.X, p.X), Y: max(box.high.Y, p.Y)}}
 	}
 	return box
 }

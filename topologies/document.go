@@ -137,7 +137,7 @@ func parseTrace(text textfile.Text) (*Document, error) {
 	for _, path := range read.Paths {
 		track := make(Track, len(path.Fixes))
 		for i, fix := range path.Fixes {
-			track[i] = Waypoint{time.Duration(math.Round(fix.At * float64(time.Second))), Point{fix.X, fix.Y}}
+			track[i] = Waypoint{time.Duration(math.Round(fix.At * float64(time.Second))), Point{X: fix.X, Y: fix.Y}}
 		}
 		document.Tracks = append(document.Tracks, track)
 		document.Nodes = append(document.Nodes, Node{Name: path.Name, Position: track.At(0), Placed: true})

@@ -58,6 +58,7 @@ func (b *builder) wander() ([]Track, error) {
 		track := Track{last}
 		for last.At < b.Length && b.Mobility.Speed.High > 0 {
 			target, speed := field.draw(&stream), b.Mobility.Speed.draw(&stream)
+			target.Z = last.Z
 			seconds := min(last.Distance(target)/max(speed, 1e-9), survey.MaxSeconds)
 			last = Waypoint{last.At + max(1, time.Duration(seconds*float64(time.Second))), target}
 			track = append(track, last)

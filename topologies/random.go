@@ -19,12 +19,12 @@ const (
 )
 
 func (a area) draw(stream *rng.Stream) Point {
-	return Point{stream.Between(a.low.X, a.high.X), stream.Between(a.low.Y, a.high.Y)}
+	return Point{X: stream.Between(a.low.X, a.high.X), Y: stream.Between(a.low.Y, a.high.Y)}
 }
 
 // anchor returns the place that a value of [NodeSpec.At] names.
 func (a area) anchor(name string) Point {
-	p := Point{(a.low.X + a.high.X) / 2, (a.low.Y + a.high.Y) / 2}
+	p := Point{X: (a.low.X + a.high.X) / 2, Y: (a.low.Y + a.high.Y) / 2}
 	for word := range strings.SplitSeq(name, "-") {
 		switch word {
 		case "left":
@@ -45,7 +45,7 @@ func sized(width, height *float64) (area, bool) {
 	if width == nil && height == nil {
 		return area{}, false
 	}
-	return area{high: Point{*cmp.Or(width, height), *cmp.Or(height, width)}}, true
+	return area{high: Point{X: *cmp.Or(width, height), Y: *cmp.Or(height, width)}}, true
 }
 
 func (b *builder) random() error {
@@ -73,11 +73,11 @@ func (b *builder) random() error {
 			continue
 		}
 		spaced++
-		if spec.Connected && !connectedWithin(points, reach) {
-			continue
-		}
 		if spec.Sorted {
 			sortDrawn(points, nodes)
+		}
+		if spec.Connected && !connectedWithin(points, reach) {
+			continue
 		}
 		if spec.MaxLinks > 0 {
 			b.mesh.Explicit, b.mesh.Links = true, b.nearestLinks(points, reach)
@@ -126,6 +126,7 @@ func (b *builder) pinned(count int, field area) []Node {
 		node := spec.node()
 		if spec.At != nil {
 			node.Position, node.Placed = field.anchor(*spec.At), true
+			node.Position.Z = valueOr(spec.Z, 0)
 		}
 		generated.Nodes[id] = node
 	}
@@ -143,7 +144,7 @@ func sortDrawn(points []Point, nodes []Node) {
 	slices.SortStableFunc(drawn, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
 	for i, node := range nodes {
 		if !node.Placed {
-			points[i], drawn = drawn[0], drawn[1:]
+			points[i].X, points[i].Y, drawn = drawn[0].X, drawn[0].Y, drawn[1:]
 		}
 	}
 }
@@ -170,7 +171,7 @@ func (s *scatterer) scatter(nodes []Node) ([]Point, bool) {
 		if node.Placed {
 			continue
 		}
-		points[i] = s.field.draw(&s.stream)
+		points[i] = s.draw(node)
 		if s.gap == 0 {
 			continue
 		}
@@ -178,11 +179,18 @@ func (s *scatterer) scatter(nodes []Node) ([]Point, bool) {
 			if s.budget--; tries == triesPerNode || s.budget < 0 {
 				return nil, false
 			}
-			points[i] = s.field.draw(&s.stream)
+			points[i] = s.draw(node)
 		}
 		index.add(i)
 	}
 	return points, true
+}
+
+// draw keeps the node's height.
+func (s *scatterer) draw(node Node) Point {
+	p := s.field.draw(&s.stream)
+	p.Z = node.Position.Z
+	return p
 }
 
 func crowded(index *cells, p Point) bool {

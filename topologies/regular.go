@@ -48,7 +48,7 @@ func (b *builder) lattice(rows, cols int) error {
 	xs, ys := b.offsets(cols, 0), b.offsets(rows, 1)
 	for _, y := range ys {
 		for _, x := range xs {
-			b.mesh.Nodes = append(b.mesh.Nodes, Node{Name: generatedName(len(b.mesh.Nodes)), Position: Point{x, y}, Placed: true})
+			b.mesh.Nodes = append(b.mesh.Nodes, Node{Name: generatedName(len(b.mesh.Nodes)), Position: Point{X: x, Y: y}, Placed: true})
 		}
 	}
 	return b.placeNamed()

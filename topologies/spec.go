@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/internal/rng"
+	"meshemu/protocols"
 )
 
 // Description is all that a scenario says about its nodes and links.
@@ -89,6 +90,8 @@ type NodeSpec struct {
 	Name string   `toml:"name" required:"true"`
 	X    *float64 `toml:"x" min:"-100000000" max:"100000000"`
 	Y    *float64 `toml:"y" min:"-100000000" max:"100000000"`
+	// Z is its height, which a node may have without X and Y.
+	Z *float64 `toml:"z" min:"-100000000" max:"100000000"`
 	// At pins the node to a place in a random topology's area, whatever its size.
 	At *string `toml:"at" oneof:"bottom-left bottom bottom-right left centre center right top-left top top-right"`
 	// Fixed keeps the node still while the others move.
@@ -103,7 +106,18 @@ type LinkSpec struct {
 	Reverse  *float64 `toml:"reverse" min:"0" max:"1"`
 	// ByRate holds both deliveries at each rate, slowest first: "1Mbps 0.9 0.8; 11Mbps 0.5 0.4".
 	ByRate *string `toml:"by_rate"`
-	Wired  bool    `toml:"wired"`
+
+	// A radio link may give its signal in one of three ways, by default the same in both directions.
+	SNR             *float64 `toml:"snr_db" min:"-200" max:"200"`
+	ReverseSNR      *float64 `toml:"reverse_snr_db" min:"-200" max:"200"`
+	RSSI            *float64 `toml:"rssi_dbm" min:"-400" max:"30"`
+	ReverseRSSI     *float64 `toml:"reverse_rssi_dbm" min:"-400" max:"30"`
+	PathLoss        *float64 `toml:"path_loss_db" min:"0" max:"400"`
+	ReversePathLoss *float64 `toml:"reverse_path_loss_db" min:"0" max:"400"`
+
+	Wired     bool            `toml:"wired"`
+	Delay     *time.Duration  `toml:"delay" min:"0s" max:"1h"`
+	Bandwidth *protocols.Rate `toml:"bandwidth" min:"1kbps"`
 }
 
 // The values of [MobilitySpec.Model].

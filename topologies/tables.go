@@ -45,7 +45,7 @@ func (b *builder) checkTables() error {
 }
 
 func (n NodeSpec) node() Node {
-	return Node{Name: n.Name, Position: Point{valueOr(n.X, 0), valueOr(n.Y, 0)}, Placed: n.X != nil}
+	return Node{Name: n.Name, Position: Point{valueOr(n.X, 0), valueOr(n.Y, 0), valueOr(n.Z, 0)}, Placed: n.X != nil}
 }
 
 func (b *builder) fromNodes() error {
@@ -105,6 +105,8 @@ func (b *builder) placeNamed() error {
 		}
 		if spec.X != nil {
 			b.mesh.Nodes[id] = spec.node()
+		} else if spec.Z != nil {
+			b.mesh.Nodes[id].Position.Z = *spec.Z
 		}
 	}
 	return nil
@@ -138,14 +140,11 @@ func (b *builder) addLinks() error {
 			return input.AtKey(linkKey(i, "b"), "link[%d] already joins %q and %q; give the other direction there, as reverse", earlier+1, spec.A, spec.B)
 		}
 		given[key] = i
-		delivery := valueOr(spec.Delivery, b.drawDelivery(key))
-		link := Link{A: ends[0], B: ends[1], Delivery: delivery, Reverse: valueOr(spec.Reverse, delivery), Wired: spec.Wired}
-		if spec.ByRate != nil {
-			var err error
-			if link.ByRate, err = parseByRate(*spec.ByRate); err != nil {
-				return input.AtKey(linkKey(i, "by_rate"), "%v", err)
-			}
+		link, err := spec.link(i, b.drawDelivery(key))
+		if err != nil {
+			return err
 		}
+		link.A, link.B = ends[0], ends[1]
 		if at, ok := existing[key]; ok {
 			links[at] = link
 		} else {
@@ -153,6 +152,10 @@ func (b *builder) addLinks() error {
 		}
 	}
 	b.mesh.Links = links
+	b.mesh.Changes = slices.DeleteFunc(slices.Clone(b.mesh.Changes), func(c LinkChange) bool {
+		_, replaced := given[pairOf(c.A, c.B)]
+		return replaced
+	})
 	return nil
 }
 
