@@ -12,7 +12,8 @@ type Host interface {
 	ID() NodeID
 	// Network is the configuration that all nodes share. It must not be changed.
 	Network() *Network
-	// Now is the time since the run began.
+	// Now is this node's clock, which never goes back while the protocol runs. Under a scenario's [clock]
+	// and on a real machine, it says nothing about any other node's, nor about its own before a restart.
 	Now() time.Duration
 	// NewTimer returns a stopped timer that calls fire.
 	NewTimer(fire func()) Timer
