@@ -29,6 +29,8 @@ type Config struct {
 	Settings []byte
 	// Oracle is the first graph, or nil if the protocol gets none.
 	Oracle *protocols.Graph
+	// Clocks is nil if the protocol reads the true clock.
+	Clocks *Clocks
 	Window traffic.Period
 	// Flows holds those that start or end at the node.
 	Flows []traffic.Flow
@@ -49,7 +51,7 @@ type Host struct {
 
 	// protocol is nil while the node is stopped. Its timers go with it, so they have their own clock.
 	protocol      protocols.Protocol
-	protocolClock *timers.Clock
+	protocolClock *ownClock
 	clock         timers.Clock
 
 	drivers []driver
@@ -83,8 +85,7 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 }
 
 func (h *Host) start() {
-	h.protocolClock = &timers.Clock{}
-	h.protocolClock.MoveTo(h.clock.Now())
+	h.protocolClock = h.newOwnClock()
 	h.protocol = h.settings.New(services{h})
 	h.rejoin()
 	for radio := range h.drivers {
@@ -93,7 +94,7 @@ func (h *Host) start() {
 }
 
 func (h *Host) stop() {
-	h.protocol, h.protocolClock = nil, &timers.Clock{}
+	h.protocol, h.protocolClock = nil, &ownClock{}
 	for radio := range h.drivers {
 		h.drivers[radio].reset()
 	}

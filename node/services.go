@@ -12,7 +12,7 @@ type services struct{ h *Host }
 
 func (s services) ID() protocols.NodeID                 { return s.h.config.ID }
 func (s services) Network() *protocols.Network          { return s.h.config.Network }
-func (s services) Now() time.Duration                   { return s.h.clock.Now() }
+func (s services) Now() time.Duration                   { return s.h.protocolClock.Now() }
 func (s services) NewTimer(fire func()) protocols.Timer { return s.h.protocolClock.NewTimer(fire) }
 func (s services) Rand() *rand.Rand                     { return s.h.random }
 func (s services) Oracle() *protocols.Graph             { return s.h.oracle }

@@ -30,6 +30,7 @@ type Plan struct {
 	Network *protocols.Network
 	// Oracle is the graph at time zero, or nil if the protocol gets none.
 	Oracle *protocols.Graph
+	Clocks *node.Clocks
 
 	// Window is the measured time, and End the end of the drain.
 	Window traffic.Period
@@ -112,6 +113,7 @@ func newPlan(point *scenario.Point, seed uint64, window traffic.Period, end time
 	if point.Protocol.LinkState == "oracle" || definition.FixedRoutes {
 		p.Oracle = p.links()
 	}
+	p.Clocks = clocksOf(point.Clock)
 	if definition.NeedsCentre {
 		p.Network.Centre = centre(p.links())
 	}
@@ -229,7 +231,7 @@ func (p *Plan) Nodes() []node.Config {
 	for id := range configs {
 		configs[id] = node.Config{
 			ID: protocols.NodeID(id), Seed: p.Seed, Network: p.Network, Protocol: p.Protocol,
-			Settings: p.Settings, Oracle: p.Oracle, Window: p.Window,
+			Settings: p.Settings, Oracle: p.Oracle, Clocks: p.Clocks, Window: p.Window,
 		}
 	}
 	for _, flow := range p.Flows {

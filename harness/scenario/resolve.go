@@ -75,6 +75,9 @@ func (s *Scenario) check() error {
 	if err := linkem.Resolve(&s.Radio, &s.Channel); err != nil {
 		return err
 	}
+	if err := s.Clock.check(); err != nil {
+		return err
+	}
 	if given, radios := len(s.Channel.LossByRadio), len(s.Radio.Channels); given > radios {
 		return input.AtKey("channel.loss_by_radio", "has %d values, and radio.channels has only %d", given, radios)
 	}

@@ -37,6 +37,7 @@ type Scenario struct {
 	Mobility topologies.MobilitySpec `toml:"mobility"`
 	Channel  channel.Settings        `toml:"channel"`
 	Radio    linkem.Radio            `toml:"radio"`
+	Clock    *Clock                  `toml:"clock"`
 	Protocol Protocol                `toml:"protocol"`
 	Traffic  Traffic                 `toml:"traffic"`
 	Flows    []Flow                  `toml:"flow"`
