@@ -28,9 +28,6 @@ type Job struct {
 	Dir func() (string, error)
 }
 
-// Way is the old name of Backend.
-type Way = Backend
-
 // Backend is what carries out runs: a simulation, or an emulation on one of its clocks.
 type Backend struct {
 	// Mode is stored with the results.

@@ -129,3 +129,37 @@ func TestFullDiskIsAClearErrorAndDamagesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestARecordFromAnotherFolderIsNotTakenForOurs(t *testing.T) {
+	d := newDesk(t)
+	d.simulate("alone").Expect(0)
+	must(t, os.CopyFS(d.Path("out"), os.DirFS(d.Path("alone"))))
+	for record, set := range map[string]string{"000001": "radio.attempts=1", "000002": "seed=9", "000003": "seed=1"} {
+		d.simulate("other", "--overwrite", "--set", set).Expect(0)
+		d.Write("out/runs/"+record+".jsonl.gz", d.Read("other/runs/"+record+".jsonl.gz"))
+	}
+	d.Start("report", "out").Expect(2, "run 1", "another scenario, seed or build")
+	d.simulate("out", "--resume").Expect(0, "altered: runs 1 and 2\n")
+	d.expectSame("alone", "out")
+}
+
+// A test's program has no commit, so all its builds have one version.
+func TestBuildsOfOneVersionAreNotMixed(t *testing.T) {
+	d := newDesk(t)
+	program, err := os.ReadFile("/proc/self/exe")
+	must(t, err)
+	for dir, extra := range map[string]string{"same": "", "changed": "a change"} {
+		must(t, os.Mkdir(d.Path(dir), 0o777))
+		d.Write(dir+"/bytes", string(program)+extra)
+		// A file that this process has open for writing as another test forks could not be run.
+		d.Prepare(testenv.Tool(t, "install"), dir+"/bytes", dir+"/meshemu").Begin().Expect(0)
+	}
+	shard := func(build, part, dir string) *emutest.Job {
+		return d.Prepare(d.Path(build+"/meshemu"), "simulate", "sweep.toml", "--shard", part, "--out", dir, "--resume").Begin()
+	}
+	d.simulate("first", "--shard", "1/2").Expect(0)
+	shard("same", "1/2", "first").Expect(0)
+	shard("changed", "1/2", "first").Expect(2, "another build")
+	shard("changed", "2/2", "second").Expect(0)
+	d.Start("merge", "first", "second").Expect(2, "another build")
+}

@@ -99,6 +99,14 @@ func (c cluster) start(args ...string) *emutest.Job {
 	return c.prepare(testenv.Tool(c.t, "nsenter"), append([]string{"--target", strconv.Itoa(c.boot.Process.Pid), "--net", "--uts"}, args...)...).Begin()
 }
 
+// startWith is start with a script in place of one of Slurm's programs, which it finds as $REAL.
+func (c cluster) startWith(program, script string, args ...string) *emutest.Job {
+	c.t.Helper()
+	dir := c.t.TempDir()
+	must(c.t, os.WriteFile(filepath.Join(dir, program), []byte("#!/bin/sh\n"+script+"\n"), 0o777))
+	return c.start(append([]string{"env", "REAL=" + testenv.Tool(c.t, program), "sh", "-c", `PATH="$0:$PATH" exec "$@"`, dir}, args...)...)
+}
+
 func (c cluster) queue(format string) string {
 	c.t.Helper()
 	return c.start("squeue", "--noheader", "--array", "--format="+format).Expect(0).Stdout
@@ -136,7 +144,8 @@ func TestSlurm(t *testing.T) {
 	t.Log("one task is killed and resubmitted, in a folder whose name a shell or Slurm would misread")
 	const odd = `it's "$(touch oops)"; %j *`
 	d.Write("hold", "")
-	job := submit(odd, "--sbatch=--partition=short", "--sbatch", "--time=7", "--sbatch=--comment="+odd)
+	job := submit(odd, "--sbatch=--partition=short", "--sbatch", "--time=7", "--sbatch=--comment="+odd,
+		"--sbatch=--quiet", "--sbatch=-W", "--trace")
 	job.Await("8 of 12 runs done; 4 tasks running")
 	if got, want := c.queue("%P %l %k"), strings.Repeat("short 7:00 "+odd+"\n", 4); got != want {
 		t.Errorf("the queue has\n%swant\n%s", got, want)
@@ -151,6 +160,15 @@ func TestSlurm(t *testing.T) {
 		t.Errorf("logs: %s; a shell ran the folder's name: %v", names, exists(d.Path("oops")))
 	}
 
+	t.Log("tasks list their own files, which an overwrite then removes")
+	if list := d.Read(filepath.Join(odd, ".meshemu-files")); strings.Contains(list, "run-") || !exists(d.Path(filepath.Join(odd, "run-1"))) {
+		t.Errorf("the shared list is\n%s", list)
+	}
+	d.simulate(odd, "--overwrite").Expect(0)
+	if exists(d.Path(filepath.Join(odd, "run-1"))) || exists(d.Path(filepath.Join(odd, ".meshemu-files.d"))) {
+		t.Error("the tasks' files outlived an overwrite")
+	}
+
 	t.Log("a paper's job outlives its command and its input files, and is followed again")
 	d.addPaper()
 	d.Must("reproduce", "paper", "--out", "paper-alone")
@@ -161,6 +179,10 @@ func TestSlurm(t *testing.T) {
 	job.End()
 	c.start(append(reproduce, "--overwrite")...).Expect(2, "is writing results here")
 	c.start("meshemu", "report", `back\slash/sweep`).Expect(2, "is writing results here")
+	c.startWith("squeue", "echo 'Unable to contact slurm controller' >&2; exit 1", append(reproduce, "--resume")...).Expect(1, "cannot tell whether", "Unable to contact")
+	if queued := strings.Fields(c.queue("%i")); len(queued) != 2 {
+		t.Errorf("after a failed squeue the queue has %v", queued)
+	}
 	job = c.start(append(reproduce, "--resume")...)
 	job.Await("Following Slurm job")
 	d.remove("mesh.csv")
@@ -170,8 +192,18 @@ func TestSlurm(t *testing.T) {
 
 	t.Log("Ctrl-C cancels the job")
 	d.Write("mesh.csv", mesh)
-	job = submit("cancelled", "--sbatch=--hold")
+	cancelled := []string{"meshemu", "simulate", "sweep.toml", "--slurm", "--shards", "4", "--out", "cancelled", "--resume", "--sbatch=--hold"}
+	job = c.start(append([]string{"env", "SBATCH_WAIT=1"}, append(cancelled, "--sbatch=--wait")...)...)
 	job.Await("4 waiting")
+	d.Signal(job.Process.Pid, syscall.SIGINT)
+	job.Expect(1, "interrupted")
+	if left := c.queue("%i"); left != "" {
+		t.Errorf("still queued: %s", left)
+	}
+
+	t.Log("and so it does while sbatch has yet to name it")
+	job = c.startWith("sbatch", `"$REAL" "$@" >/dev/null; case "$*" in *--parsable*) touch submitted; exec sleep 600; esac`, cancelled...)
+	emutest.Eventually(t, "the job is submitted", func() bool { return exists(d.Path("submitted")) })
 	d.Signal(job.Process.Pid, syscall.SIGINT)
 	job.Expect(1, "interrupted")
 	if left := c.queue("%i"); left != "" {

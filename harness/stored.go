@@ -17,8 +17,9 @@ import (
 // manifestOf describes a sweep that has been checked, and so has read all its files.
 func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) results.Manifest {
 	manifest := results.Manifest{
-		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Mode: backend.Mode, Lab: backend.Lab,
-		Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard, Inputs: store.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
+		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Build: version.Build(),
+		Mode: backend.Mode, Lab: backend.Lab, Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard,
+		Inputs: store.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
 	}
 	if slices.ContainsFunc(sweep.Points, (*scenario.Point).RunsPrograms) {
 		manifest.ProgramDir = sweep.Files.Dir
@@ -66,8 +67,8 @@ func Contribute(ctx context.Context, loader scenario.Loader, backendFor func(res
 		return err
 	}
 	defer folder.Close()
-	if began := folder.Manifest.Version; began != version.String() {
-		return fmt.Errorf("%s was begun by meshemu %q, and this is %q", folder.Dir, began, version.String())
+	if began := folder.Manifest.Build; began != version.Build() {
+		return fmt.Errorf("%s was begun by the build %q of meshemu, and this is %q", folder.Dir, began, version.Build())
 	}
 	sweep, err := Recall(loader, folder)
 	if err != nil {

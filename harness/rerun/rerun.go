@@ -127,6 +127,8 @@ func compare(stored, fresh *store.Folder, numbers []int) (*finding, error) {
 	}
 	if made := stored.Manifest.Version; made != version.String() {
 		f.note("the stored runs were made by meshemu %s, and this is %s", made, version.String())
+	} else if build := stored.Manifest.Build; build != version.Build() {
+		f.note("the stored runs were made by another build of meshemu %s", made)
 	}
 	missing, err := stored.Missing()
 	if err != nil {

@@ -8,9 +8,6 @@ import (
 	"meshemu/protocols"
 )
 
-// Item returns the key of a table in a list, as errors name it: Item("flow", 0) is "flow[1]".
-func Item(list string, index int) string { return input.Item(list, index) }
-
 // resolve turns the keys of one point into a scenario. It also returns the settings of each protocol
 // that has a table, or is the chosen one.
 func resolve(keys *document.Table, registry Registry) (*Scenario, map[string]protocols.Settings, error) {

@@ -17,7 +17,6 @@ import (
 // The limits on a scenario, which docs/scenarios.md lists.
 const (
 	maxFileSize = 8 << 20
-	MaxFlows    = 10_000
 	maxPoints   = 10_000
 	maxRuns     = 1_000_000
 )

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"meshemu/internal/display"
 	"meshemu/internal/lazy"
@@ -19,14 +20,18 @@ import (
 // call runs one of Slurm's programs, without a shell, and returns what it printed.
 func call(ctx context.Context, program string, args ...string) (string, error) {
 	command := exec.CommandContext(ctx, program, args...)
-	// The user's defaults for squeue and scancel would hide tasks, or ask questions.
+	// The user's defaults for squeue and scancel would hide tasks, or ask questions, and SBATCH_WAIT is --wait.
 	command.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		return strings.HasPrefix(entry, "SQUEUE_") || strings.HasPrefix(entry, "SCANCEL_")
+		return strings.HasPrefix(entry, "SQUEUE_") || strings.HasPrefix(entry, "SCANCEL_") || strings.HasPrefix(entry, "SBATCH_WAIT=")
 	})
+	// A site's wrapper may leave a child that holds the pipes.
+	command.WaitDelay = 200 * time.Millisecond
 	var complaints bytes.Buffer
 	command.Stderr = &complaints
 	out, err := command.Output()
-	if _, ran := errors.AsType[*exec.ExitError](err); ran {
+	if errors.Is(err, exec.ErrWaitDelay) {
+		err = nil
+	} else if _, ran := errors.AsType[*exec.ExitError](err); ran {
 		err = errors.New(cmp.Or(display.Printable(strings.TrimSpace(complaints.String())), program+": "+err.Error()))
 	}
 	return strings.TrimSpace(string(out)), err
@@ -39,6 +44,17 @@ var jobPattern = lazy.Regexp(`(?m)^\d+(;[\w.-]+)?$`)
 
 // jobIn finds the job among whatever else a site's sbatch prints. It is empty if there is none.
 func jobIn(text string) job { return job(jobPattern().FindString(text)) }
+
+// jobRunning finds a job of this user's by the path of its script. It is empty if none is found.
+func jobRunning(ctx context.Context, script string) job {
+	out, _ := call(ctx, "squeue", "--noheader", "--user="+strconv.Itoa(os.Getuid()), "--states=PENDING,CONFIGURING,RUNNING", "--format=%F|%o")
+	for line := range strings.Lines(out) {
+		if id, command, _ := strings.Cut(strings.TrimSpace(line), "|"); strings.HasPrefix(command+" ", script+" ") {
+			return jobIn(id)
+		}
+	}
+	return ""
+}
 
 func (j job) String() string {
 	id, _, _ := strings.Cut(string(j), ";")

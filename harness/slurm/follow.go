@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"meshemu/internal/display"
@@ -72,38 +74,55 @@ func progress(q queue, folders []*store.Folder) string {
 }
 
 // earlier finds a job that was submitted for the results in dir, and has not ended.
-func earlier(ctx context.Context, dir string) (active job, folders []*store.Folder) {
+func earlier(ctx context.Context, dir string) (active job, folders []*store.Folder, err error) {
 	places, _ := store.Find(dir) // a folder without results has no job
 	for _, place := range places {
-		folder, err := store.Open(filepath.Join(dir, place))
-		if err != nil {
+		if folder, err := store.Open(filepath.Join(dir, place)); err == nil {
+			folders = append(folders, folder)
+		}
+	}
+	for _, folder := range folders {
+		path := filepath.Join(folder.Dir, ownFolder, jobFile)
+		text, _ := os.ReadFile(path)
+		j := jobIn(string(text))
+		if j == "" {
 			continue
 		}
-		folders = append(folders, folder)
-		text, _ := os.ReadFile(filepath.Join(folder.Dir, ownFolder, jobFile))
-		// Away from the cluster nobody answers, and nothing of the job can be writing.
-		if j := jobIn(string(text)); j != "" {
-			if q, err := j.queue(ctx); err == nil && !q.empty() {
-				active = j
-			}
+		switch q, err := j.queue(ctx); {
+		case ctx.Err() != nil:
+			return "", nil, context.Cause(ctx)
+		case err == nil && !q.empty():
+			return j, folders, nil
+		case err == nil, errors.Is(err, exec.ErrNotFound):
+			// It has ended, or this is a copy away from the cluster.
+		case slices.ContainsFunc(folders, lacksRuns):
+			return "", nil, fmt.Errorf("cannot tell whether Slurm job %v is still writing to %s: %w\n"+
+				"Try again, or remove %s if you know that the job has ended", j, dir, err, path)
 		}
 	}
-	return active, folders
+	return "", folders, nil
 }
 
-// RequireIdle refuses a folder for which tasks are still queued, though the command that submitted them is gone.
+func lacksRuns(folder *store.Folder) bool {
+	missing, err := folder.Missing()
+	return err != nil || len(missing) > 0
+}
+
+// RequireIdle refuses a folder for which tasks are still queued, though the command that submitted them is
+// gone, or for which Slurm fails to say.
 func RequireIdle(ctx context.Context, dir string) error {
-	if j, _ := earlier(ctx, dir); j != "" {
+	j, _, err := earlier(ctx, dir)
+	if j != "" {
 		return input.AtLine(dir, 0, "Slurm job %v is writing results here; follow it with --slurm --resume, or end it with `scancel %v`", j, j)
 	}
-	return nil
+	return err
 }
 
 // Rejoin follows the job that an earlier command submitted for dir, if it has not ended.
 func (c Cluster) Rejoin(ctx context.Context, dir string) error {
-	j, folders := earlier(ctx, dir)
+	j, folders, err := earlier(ctx, dir)
 	if j == "" {
-		return nil
+		return err
 	}
 	c.say("Following Slurm job %v, which is still at work on %s.", j, dir)
 	return c.follow(ctx, j, folders)

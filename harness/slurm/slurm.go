@@ -3,6 +3,7 @@
 package slurm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,29 +47,22 @@ type Cluster struct {
 // Check asks sbatch whether it would take the job, so that a mistake is found before anything is stored.
 func (c Cluster) Check(ctx context.Context) error {
 	for _, option := range c.Options {
-		name, _, _ := strings.Cut(option, "=")
-		switch {
-		case len(option) < 2 || option[0] != '-' || option == "--":
-			return input.AtLine("--sbatch", 0, "%q is not an option; write each with its value, such as --sbatch=--time=30", option)
-		case name == "--array" || strings.HasPrefix(name, "-a") || name == "--wrap":
-			return input.AtLine("--sbatch", 0, "meshemu makes the array and its script; set the number of tasks with --shards")
+		if err := checkOption(option); err != nil {
+			return err
 		}
 	}
 	_, err := call(ctx, "sbatch", slices.Concat(c.options(), []string{"--test-only", "--array=" + strconv.Itoa(c.Shards), "--wrap=true"})...)
-	if errors.Is(err, exec.ErrNotFound) {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	} else if errors.Is(err, exec.ErrNotFound) {
 		return input.AtLine("--slurm", 0, "there is no sbatch here; run this on a cluster's login node, or split the sweep with --shard")
 	} else if err != nil {
 		return input.AtLine("--slurm", 0, "the cluster refuses a job of %s: %v", display.Count(c.Shards, "task"), err)
 	}
-	return nil
-}
-
-func (c Cluster) options() []string {
-	options := []string{"--job-name=meshemu"}
-	if c.Cores > 0 {
-		options = append(options, "--cpus-per-task="+strconv.Itoa(c.Cores))
+	if _, err := exec.LookPath("squeue"); err != nil {
+		return input.AtLine("--slurm", 0, "there is no squeue here, with which to follow a job")
 	}
-	return append(options, c.Options...)
+	return nil
 }
 
 // Run submits the shards that lack runs, and waits for them. The folders are ones that this process
@@ -82,8 +76,7 @@ func (c Cluster) Run(ctx context.Context, folders []*store.Folder) error {
 	if err != nil {
 		return err
 	}
-	// A job that is submitted must be known, to be cancelled.
-	submitted, err := c.submit(context.WithoutCancel(ctx), dir, tasks, folders)
+	submitted, err := c.submit(ctx, dir, tasks, folders)
 	if err != nil {
 		return err
 	}
@@ -151,10 +144,14 @@ func (c Cluster) submit(ctx context.Context, dir string, tasks []int, folders []
 		folder.Share()
 	}
 	out, err := call(ctx, "sbatch", args...)
-	if err == nil && jobIn(out) == "" {
-		err = fmt.Errorf("sbatch named no job, but printed %q", out)
+	if submitted := jobIn(out); submitted != "" {
+		return submitted, nil
 	}
-	return jobIn(out), err
+	// An sbatch that was interrupted, or gave up waiting for its answer, may have been heard all the same.
+	if submitted := jobRunning(context.WithoutCancel(ctx), scriptPath); submitted != "" {
+		return submitted, nil
+	}
+	return "", cmp.Or(context.Cause(ctx), err, fmt.Errorf("sbatch named no job, but printed %q", out))
 }
 
 // logPattern names each task's log. A backslash turns Slurm's patterns off, and the tasks then share one.

@@ -3,6 +3,11 @@ package version
 
 import "runtime/debug"
 
+const (
+	unknown = "unknown"
+	dirty   = "-dirty"
+)
+
 // commit is set by the Makefile, for builds that the Go tool does not stamp.
 var commit string
 
@@ -11,14 +16,14 @@ func String() string {
 	if commit != "" {
 		return commit
 	}
-	revision, suffix := "unknown", ""
+	revision, suffix := unknown, ""
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
 			switch {
 			case setting.Key == "vcs.revision":
 				revision = setting.Value[:min(len(setting.Value), 12)]
 			case setting.Key == "vcs.modified" && setting.Value == "true":
-				suffix = "-dirty"
+				suffix = dirty
 			}
 		}
 	}
