@@ -35,7 +35,11 @@ type Manifest struct {
 	// Description is the scenario's own, if it has one.
 	Description string `json:"description,omitempty"`
 	// Version is the program's.
-	Version string    `json:"version"`
+	Version string `json:"version"`
+	// Build tells programs of one version apart by their content, and Origin marks the records that belong
+	// here. The first release wrote neither.
+	Build   string    `json:"build,omitempty"`
+	Origin  string    `json:"origin,omitempty"`
 	Mode    Mode      `json:"mode"`
 	Host    Host      `json:"host"`
 	Created time.Time `json:"created"`

@@ -36,7 +36,9 @@ type Run struct {
 	Seed     uint64    `json:"seed"`
 	Protocol string    `json:"protocol"`
 	Status   Status    `json:"status"`
-	Error    string    `json:"error,omitempty"`
+	// Origin is that of the [Manifest] under which the run was stored.
+	Origin string `json:"origin,omitempty"`
+	Error  string `json:"error,omitempty"`
 
 	// Warmup is when the measured window began, and Duration its length.
 	Warmup   time.Duration `json:"warmup"`

@@ -213,7 +213,7 @@ func (p *planner) listedMembers(table *scenario.Flow, key string) ([]traffic.Rec
 		return slices.IndexFunc(receivers, func(r traffic.Receiver) bool { return r.Node == id })
 	}
 	for i, member := range table.Members {
-		id, err := p.node(scenario.Item(key+".member", i)+".node", member.Node)
+		id, err := p.node(input.Item(key+".member", i)+".node", member.Node)
 		if err != nil {
 			return nil, err
 		}

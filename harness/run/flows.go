@@ -14,18 +14,20 @@ import (
 // maxPerSecond is ten times what the fastest radio can send, and keeps a slip of the unit from hanging a run.
 const maxPerSecond = 100_000
 
+const maxFlows = 10_000
+
 func (p *planner) planFlows() error {
 	var sharing []int
 	for i := range p.point.Flows {
-		table, key := &p.point.Flows[i], scenario.Item("flow", i)
+		table, key := &p.point.Flows[i], input.Item("flow", i)
 		stream := rng.New(p.Seed, "flows", i)
 		all, err := p.endsOf(table, key, &stream)
 		if err != nil {
 			return err
 		}
 		for _, e := range all {
-			if len(p.Flows) == scenario.MaxFlows {
-				return input.AtKey(key, "makes more than the limit of %d flows", scenario.MaxFlows)
+			if len(p.Flows) == maxFlows {
+				return input.AtKey(key, "makes more than the limit of %d flows", maxFlows)
 			}
 			if err := p.addFlow(table, key, e); err != nil {
 				return err

@@ -187,7 +187,7 @@ func (p *planner) nodes(key string, names []string) ([]protocols.NodeID, error) 
 
 func (p *planner) planChanges() error {
 	for i, event := range p.point.Events {
-		key, change := scenario.Item("event", i), Change{At: event.At, Action: Action(event.Action)}
+		key, change := input.Item("event", i), Change{At: event.At, Action: Action(event.Action)}
 		if event.Node != nil {
 			var err error
 			if change.A, err = p.node(key+".node", *event.Node); err != nil {
@@ -215,7 +215,7 @@ func (p *planner) planChanges() error {
 
 func (p *planner) planCommands() error {
 	for i, command := range p.point.Commands {
-		id, err := p.node(scenario.Item("command", i)+".node", command.Node)
+		id, err := p.node(input.Item("command", i)+".node", command.Node)
 		if err != nil {
 			return err
 		}

@@ -87,7 +87,7 @@ func (f *Flow) resolve(key string, s *Scenario) error {
 	}
 	for i, member := range f.Members {
 		if member.Leave != nil && *member.Leave <= member.Join {
-			return input.AtKey(Item(key+".member", i)+".leave", "is not after join")
+			return input.AtKey(input.Item(key+".member", i)+".leave", "is not after join")
 		}
 	}
 	return nil

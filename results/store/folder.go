@@ -56,7 +56,7 @@ const (
 )
 
 // Create starts a folder of results, and keeps other writers out until [Folder.Close]. It fills in the
-// manifest's Format, and its Host and Created if they are zero.
+// manifest's Format and Origin, and its Host and Created if they are zero.
 func Create(dir string, manifest results.Manifest, existing Existing) (folder *Folder, err error) {
 	ledger, err := claimFolder(dir, existing)
 	if err != nil {
@@ -76,6 +76,7 @@ func Create(dir string, manifest results.Manifest, existing Existing) (folder *F
 	}
 	manifest.Format, manifest.Host = results.Format, cmp.Or(manifest.Host, thisHost())
 	manifest.Created = cmp.Or(manifest.Created, time.Now().UTC().Truncate(time.Second))
+	manifest.Origin = originOf(manifest)
 	manifest.Swept = append([]string{}, manifest.Swept...)
 	folder = &Folder{Folder: &results.Folder{Dir: dir, Manifest: manifest}, ledger: ledger}
 	return folder, folder.begin()
@@ -115,11 +116,12 @@ func (f *Folder) Close() {
 	}
 }
 
-// Add stores a run, whole or not at all.
+// Add gives a run the folder's origin, and stores it whole or not at all.
 func (f *Folder) Add(run *results.Run) error {
 	if run.Number < 1 || len(run.Swept) != len(f.Manifest.Swept) {
 		return fmt.Errorf("run %d, with %d swept keys, is not of this sweep", run.Number, len(run.Swept))
 	}
+	run.Origin = f.Manifest.Origin
 	return wholefile.Fill(layout.Record(f.Dir, run.Number), run.Encode)
 }
 

@@ -24,6 +24,8 @@ const ledgerFile = ".meshemu-files"
 type ledger struct {
 	dir  string
 	file *os.File
+	// list takes new names. It is file, except in a process that joined, which begins its own on demand.
+	list *os.File
 	ours map[string]bool
 }
 
@@ -93,7 +95,7 @@ func lockLedger(dir string, kind int) (*ledger, error) {
 		_ = file.Close()
 		return nil, input.AtLine(dir, 0, "another meshemu is writing results here; wait for it, or name another folder with --out")
 	}
-	return &ledger{dir, file, map[string]bool{}}, nil
+	return &ledger{dir, file, file, map[string]bool{}}, nil
 }
 
 // Hold keeps other writers out of a folder of results, and refuses one that is being written. It leaves
@@ -112,6 +114,9 @@ func Hold(dir string) (release func(), err error) {
 func (l *ledger) close() {
 	// A child between fork and exec shares the descriptor, and would keep the lock past Close.
 	_ = unix.Flock(int(l.file.Fd()), unix.LOCK_UN)
+	if l.list != l.file {
+		_ = l.list.Close()
+	}
 	_ = l.file.Close()
 }
 
@@ -137,8 +142,7 @@ func RequireEmpty(dir string) error {
 }
 
 func readLedger(dir string) []string {
-	text, _ := os.ReadFile(filepath.Join(dir, ledgerFile))
-	return slices.DeleteFunc(strings.Split(string(text), "\n"), func(name string) bool { return !layout.Ownable(name) })
+	return slices.DeleteFunc(strings.Split(readLists(dir), "\n"), func(name string) bool { return !layout.Ownable(name) })
 }
 
 // claim notes a name as ours, unless a file of the user's has it.
@@ -152,9 +156,14 @@ func (l *ledger) claim(name string) error {
 	return l.note(name)
 }
 
-func (l *ledger) note(name string) error {
+func (l *ledger) note(name string) (err error) {
+	if l.list == nil {
+		if l.list, err = beginOwnList(l.dir); err != nil {
+			return err
+		}
+	}
 	l.ours[name] = true
-	_, err := l.file.WriteString(name + "\n")
+	_, err = l.list.WriteString(name + "\n")
 	return wholefile.Failure(filepath.Join(l.dir, name), err)
 }
 

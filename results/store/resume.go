@@ -31,6 +31,8 @@ func Unlike(m, other results.Manifest) string {
 		return fmt.Sprintf("its scenario has %s, not %s", here, there)
 	case m.Version != other.Version:
 		return fmt.Sprintf("it was made by meshemu %q, not %q", m.Version, other.Version)
+	case m.Build != other.Build:
+		return fmt.Sprintf("it was made by another build of meshemu %q (%q, not %q)", m.Version, m.Build, other.Build)
 	case m.Runs != other.Runs || len(m.Inputs) != len(other.Inputs):
 		return "it plans other runs, or has other input files"
 	}
@@ -140,6 +142,6 @@ func Join(dir string) (*Folder, error) {
 		l.close()
 		return nil, err
 	}
-	folder.ledger = l
+	folder.ledger, l.list = l, nil
 	return folder, nil
 }
