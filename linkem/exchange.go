@@ -158,7 +158,7 @@ func (m *Medium) passUp(s, sender *station, signal *Signal, link *air.Link) {
 	if addressed && signal.counted && !signal.Control {
 		link.Carried++
 	}
-	m.nodes.Received(s.node, s.radio, signal.Frame)
+	m.nodes.Received(s.node, s.radio, signal.Frame, Reading{Rate: signal.Rate})
 }
 
 // reserve sets the NAV from a frame for someone else.
@@ -206,6 +206,7 @@ func (m *Medium) finish(s *station, acknowledged bool) {
 	j := &s.current
 	j.active, j.outcome.Acknowledged = false, acknowledged
 	if j.offer.WantsOutcome && !j.abandoned {
+		j.outcome.Token, j.outcome.LinkRate = j.offer.Token, j.outcome.Rate
 		m.nodes.Finished(s.node, s.radio, j.outcome)
 	}
 	if !j.wired {

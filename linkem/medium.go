@@ -34,7 +34,7 @@ type Config struct {
 // Nodes is told what the radios have to say. Its methods must not call the medium.
 type Nodes interface {
 	Started(node protocols.NodeID, radio protocols.Radio, token uint32)
-	Received(node protocols.NodeID, radio protocols.Radio, frame protocols.Frame)
+	Received(node protocols.NodeID, radio protocols.Radio, frame protocols.Frame, reading Reading)
 	Finished(node protocols.NodeID, radio protocols.Radio, outcome Outcome)
 }
 

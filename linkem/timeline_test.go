@@ -35,7 +35,7 @@ type bench struct {
 func (b *bench) Started(node protocols.NodeID, _ protocols.Radio, token uint32) {
 	b.tokens[node] = token
 }
-func (b *bench) Received(node protocols.NodeID, _ protocols.Radio, _ protocols.Frame) {
+func (b *bench) Received(node protocols.NodeID, _ protocols.Radio, _ protocols.Frame, _ Reading) {
 	b.received[node]++
 }
 
@@ -121,7 +121,8 @@ func TestAckFollowsAfterSIFS(t *testing.T) {
 	b := newBench(t, []float64{0, 100}, nil)
 	b.send(0, 0, 1)
 	b.want("data 0>1 0-992", "ack 1>0 1002-1306")
-	want := Outcome{protocols.Outcome{Attempts: 1, Acknowledged: true, Rate: protocols.Mbps, Airtime: 992 * us}, true}
+	want := Outcome{Arrived: true, Token: 1}
+	want.Outcome = protocols.Outcome{Attempts: 1, Acknowledged: true, Rate: protocols.Mbps, LinkRate: protocols.Mbps, Airtime: 992 * us}
 	if !slices.Equal(b.outcomes, []Outcome{want}) || b.received[1] != 1 {
 		t.Errorf("outcomes %v, received %v", b.outcomes, b.received)
 	}

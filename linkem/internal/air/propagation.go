@@ -36,7 +36,8 @@ const (
 
 func fromDecibels(db float64) float64 { return portable.Exp(float64(db * (math.Ln10 / 10))) }
 
-func toDecibels(ratio float64) float64 { return float64(portable.Log(ratio) * (10 / math.Ln10)) }
+// ToDecibels converts a ratio, or milliwatts to dBm.
+func ToDecibels(ratio float64) float64 { return float64(portable.Log(ratio) * (10 / math.Ln10)) }
 
 // pathLoss turns a distance into a received power, in milliwatts.
 type pathLoss struct {
@@ -83,7 +84,7 @@ func resolveSINR(s *channel.Settings, standard *phy.Standard) {
 		if len(s.SINR.Thresholds) > 0 {
 			threshold = s.SINR.Thresholds[0]
 		}
-		s.SINR.Noise = new(math.Floor(100*(toDecibels(loss.power(s.Range))-threshold)) / 100)
+		s.SINR.Noise = new(math.Floor(100*(ToDecibels(loss.power(s.Range))-threshold)) / 100)
 	}
 	noise := fromDecibels(*s.SINR.Noise)
 	if len(s.SINR.Thresholds) == 0 {
@@ -93,7 +94,7 @@ func resolveSINR(s *channel.Settings, standard *phy.Standard) {
 		}
 		for _, reach := range ranges {
 			// Rounded down, so that a link of exactly that length works.
-			s.SINR.Thresholds = append(s.SINR.Thresholds, math.Floor(float64(100*toDecibels(loss.power(reach)/noise))-0.1)/100)
+			s.SINR.Thresholds = append(s.SINR.Thresholds, math.Floor(float64(100*ToDecibels(loss.power(reach)/noise))-0.1)/100)
 		}
 	}
 	if s.InterferenceRange == 0 {
