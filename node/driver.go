@@ -14,8 +14,13 @@ type driver struct {
 	stale, waiting       bool
 	lastToken, lastStart uint32
 	// pending holds the offers since the last start. In real time any of them may be the one that starts.
-	pending  []pending
-	onFinish func(protocols.Outcome)
+	pending []pending
+	// flying holds the frames that have started and want their outcome.
+	flying  []pending
+	backlog backlog
+	// The protocol has lowered the power by so many dB, to that gain.
+	lowered float64
+	gain    float32
 }
 
 type pending struct {
@@ -27,7 +32,10 @@ type pending struct {
 // maxPending is far more revisions than can be on their way to the medium at once.
 const maxPending = 128
 
-func (d *driver) reset() { *d = driver{lastToken: d.lastToken, lastStart: d.lastStart} }
+func (d *driver) reset() {
+	d.backlog.reset()
+	*d = driver{lastToken: d.lastToken, lastStart: d.lastStart, backlog: d.backlog}
+}
 
 func (d *driver) wake() { d.stale = d.stale || !d.waiting }
 
@@ -39,17 +47,27 @@ func (d *driver) started(token uint32) {
 		}
 	}
 	clear(d.pending)
-	d.pending, d.lastStart, d.onFinish = d.pending[:0], token, offer.finished
+	d.pending, d.lastStart = d.pending[:0], token
+	if offer.finished != nil {
+		d.flying = append(d.flying, offer)
+	}
 	d.waiting, d.stale = false, true
 	if offer.started != nil {
 		offer.started()
 	}
 }
 
-func (d *driver) finished(outcome protocols.Outcome) {
-	if report := d.onFinish; report != nil {
-		d.onFinish = nil
-		report(outcome)
+func (d *driver) finished(outcome *linkem.Outcome) {
+	var report func(protocols.Outcome)
+	if outcome.Queued {
+		report = d.backlog.release(outcome)
+		d.stale, d.backlog.full = d.stale || d.backlog.full, false
+	} else if i := slices.IndexFunc(d.flying, func(p pending) bool { return p.token == outcome.Token }); i >= 0 {
+		report = d.flying[i].finished
+		d.flying = slices.Delete(d.flying, i, i+1)
+	}
+	if report != nil {
+		report(outcome.Outcome)
 	}
 }
 
@@ -67,24 +85,34 @@ func (h *Host) pullOne() bool {
 
 func (h *Host) pull(radio protocols.Radio, d *driver) {
 	t, wanted := h.protocol.Pull(radio)
-	if !wanted && !d.waiting {
-		return
-	}
-	d.waiting = wanted
-	d.lastToken++
-	offer := linkem.Offer{Radio: radio, Token: d.lastToken, After: d.lastStart, Withdraw: !wanted}
+	offer := linkem.Offer{Radio: radio}
 	if wanted {
 		h.check(&t)
 		t.From = h.config.ID
 		offer.Frame, offer.Rate, offer.Attempts = t.Frame, t.Rate, uint8(min(max(t.Attempts, 0), 255))
 		offer.Control, offer.BatchAck, offer.WantsOutcome = t.Control, t.BatchAck, t.Finished != nil
+		if offer.Gain = d.gain; h.config.Network.Classes {
+			offer.Class = classOf(&t)
+		}
+		if h.config.Card.Aggregates && t.To != protocols.Broadcast && !t.Control {
+			h.queue(d, &offer, &t)
+			offer, wanted = linkem.Offer{Radio: radio}, false
+		}
+	}
+	if !wanted && !d.waiting {
+		return
+	}
+	d.waiting = wanted
+	d.lastToken++
+	offer.Token, offer.After, offer.Withdraw = d.lastToken, d.lastStart, !wanted
+	if wanted {
 		if len(d.pending) == maxPending {
 			d.pending = slices.Delete(d.pending, 0, maxPending/2)
 		}
 		d.pending = append(d.pending, pending{offer.Token, t.Started, t.Finished})
 	}
 	for i := range h.offers {
-		if h.offers[i].Radio == radio {
+		if h.offers[i].Radio == radio && !h.offers[i].Queued {
 			h.offers[i] = offer
 			return
 		}

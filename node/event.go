@@ -5,6 +5,7 @@ import (
 
 	"meshemu/linkem"
 	"meshemu/protocols"
+	"meshemu/topologies"
 )
 
 // EventKind says what the medium has to tell a node.
@@ -12,11 +13,11 @@ type EventKind uint8
 
 // The kinds of event.
 const (
-	// Received carries a Frame that Radio decoded.
+	// Received carries a Frame that Radio decoded, and its Reading.
 	Received EventKind = iota + 1
 	// Started says that the offer with Token is on the air.
 	Started
-	// Finished carries the Outcome of the frame that Radio last started.
+	// Finished carries the Outcome of a frame that Radio started or queued.
 	Finished
 	// OracleChanged carries a new Graph.
 	OracleChanged
@@ -24,21 +25,25 @@ const (
 	Stopped
 	// Restarted switches it on, with a fresh protocol.
 	Restarted
+	// Moved carries the Position at which the node now stays.
+	Moved
 )
 
 // Event is one piece of news for a node. Which fields are set depends on Kind.
 type Event struct {
-	Kind    EventKind
-	Radio   protocols.Radio
-	Token   uint32
-	Frame   protocols.Frame
-	Outcome linkem.Outcome
-	Graph   *protocols.Graph
+	Kind     EventKind
+	Radio    protocols.Radio
+	Token    uint32
+	Frame    protocols.Frame
+	Reading  linkem.Reading
+	Outcome  linkem.Outcome
+	Position *topologies.Point
+	Graph    *protocols.Graph
 }
 
 // Answer is what a node wants after it has heard all the events of an instant.
 type Answer struct {
-	// Offers holds at most one for each radio. It is valid until the host is next called.
+	// Offers holds at most one for each radio, beside any that are Queued. It is valid until the host is next called.
 	Offers []linkem.Offer
 	// Deadline is when the node must next be settled even if nothing happens, or linkem.Never.
 	Deadline time.Duration

@@ -17,6 +17,7 @@ import (
 	"meshemu/node/internal/flows"
 	"meshemu/node/traffic"
 	"meshemu/protocols"
+	"meshemu/topologies"
 )
 
 // Config is all that a node is told before a run. It is plain data.
@@ -34,6 +35,9 @@ type Config struct {
 	Window traffic.Period
 	// Flows holds those that start or end at the node.
 	Flows []traffic.Flow
+	Card  linkem.Card
+	// Track is nil if the node has no position.
+	Track topologies.Track
 }
 
 // Host is one node.
@@ -62,6 +66,7 @@ type Host struct {
 	meter   meter
 	// arrived is set while a protocol hears that a frame failed which did reach its addressee.
 	arrived bool
+	listens bool
 }
 
 // New starts a node at time zero.
@@ -87,6 +92,7 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 func (h *Host) start() {
 	h.protocolClock = h.newOwnClock()
 	h.protocol = h.settings.New(services{h})
+	_, h.listens = h.protocol.(protocols.Listener)
 	h.rejoin()
 	for radio := range h.drivers {
 		h.drivers[radio].stale = true
@@ -115,19 +121,21 @@ func (h *Host) Handle(now time.Duration, e Event) {
 	case Received:
 		meant := e.Frame.To == h.config.ID || e.Frame.To == protocols.Broadcast
 		if h.protocol != nil && (meant || h.definition.Overhears) {
-			h.protocol.Receive(e.Radio, e.Frame)
+			h.receive(e.Radio, e.Frame, e.Reading)
 		}
 	case Started:
 		h.drivers[e.Radio].started(e.Token)
 	case Finished:
 		h.arrived = e.Outcome.Arrived
-		h.drivers[e.Radio].finished(e.Outcome.Outcome)
+		h.drivers[e.Radio].finished(&e.Outcome)
 		h.arrived = false
 	case OracleChanged:
 		h.oracle = e.Graph
 		for radio := range h.drivers {
 			h.drivers[radio].wake()
 		}
+	case Moved:
+		h.config.Track = topologies.Track{{Point: *e.Position}}
 	case Stopped:
 		h.stop()
 		h.mark("node", "down")

@@ -196,8 +196,9 @@ func TestAFrameWhoseAcksAloneWereLostIsNoDrop(t *testing.T) {
 		b.puppet.wanted.Finished = func(protocols.Outcome) {
 			b.puppet.host.Drop(datagram(protocols.NodeID(1).Address()), protocols.DropRetryLimit)
 		}
-		b.Handle(11*second, node.Event{Kind: node.Started, Token: b.Settle(11 * second).Offers[0].Token})
-		b.Handle(12*second, node.Event{Kind: node.Finished, Outcome: linkem.Outcome{Arrived: arrived}})
+		token := b.Settle(11 * second).Offers[0].Token
+		b.Handle(11*second, node.Event{Kind: node.Started, Token: token})
+		b.Handle(12*second, node.Event{Kind: node.Finished, Outcome: linkem.Outcome{Arrived: arrived, Token: token}})
 		wantCounts(t, b.Report(30*second).Drops, want)
 	}
 }

@@ -18,6 +18,9 @@
 // In real time a revision can come too late. Started then runs for the older transmission and the
 // newer one is discarded, so Started must cope with state that has moved on since its Pull.
 //
+// A radio that aggregates, under 802.11n and ac, takes unicast data ahead of time: Started runs right
+// after Pull, and many frames may then await Finished, which can come in another order.
+//
 // # Bytes
 //
 // A [Packet] or a frame's payload is never changed once it has been handed over, in either

@@ -47,7 +47,9 @@ type Transmission struct {
 	Control bool
 	// BatchAck marks a frame that the channel's lossless_acks option spares.
 	BatchAck bool
-	// Started, if not nil, runs when the frame first goes on the air.
+	// Class, unless it is zero, overrides the class that the host would pick.
+	Class Class
+	// Started, if not nil, runs when the frame first goes on the air, or joins an aggregating radio's queue.
 	Started func()
 	// Finished, if not nil, runs when the radio is done with the frame.
 	Finished func(Outcome)
@@ -62,4 +64,7 @@ type Outcome struct {
 	Rate Rate
 	// Airtime is the time that the frame spent on the air, over all attempts.
 	Airtime time.Duration
+	// LinkRate is the rate that the radio now prefers for the link. It differs from Rate where rate
+	// control tried another for this frame.
+	LinkRate Rate
 }

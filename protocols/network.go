@@ -17,6 +17,8 @@ type Network struct {
 	Rates []Rate
 	// RatePerLink is true if the radio picks each unicast link's rate, and Rate is for broadcasts only.
 	RatePerLink bool
+	// Classes is true if the radios send each [Class] of frame with its own priority.
+	Classes bool
 	// Attempts is the radios' limit on attempts at a unicast frame.
 	Attempts int
 	// Queue is the most packets that may wait in a node.

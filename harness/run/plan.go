@@ -105,11 +105,9 @@ func newPlan(point *scenario.Point, seed uint64, window traffic.Period, end time
 			Seed: seed, Topology: topology, Channel: point.Channel, Radio: radio,
 			Overhear: definition.Overhears, CountFrom: window.Start, CountUntil: window.End,
 		},
-		Network: &protocols.Network{
-			Names: topology.Names(), Radios: len(radio.Channels), Rate: radio.Rate, Rates: radio.Rates(),
-			RatePerLink: radio.RatePerLink, Attempts: radio.Attempts, Queue: radio.Queue, Probe: point.Protocol.Probe,
-		},
+		Network: &protocols.Network{Names: topology.Names(), Probe: point.Protocol.Probe},
 	}}
+	p.Medium.Describe(p.Network)
 	if point.Protocol.LinkState == "oracle" || definition.FixedRoutes {
 		p.Oracle = p.links()
 	}
@@ -227,11 +225,12 @@ func (p *planner) planCommands() error {
 
 // Nodes returns each node's configuration, by id.
 func (p *Plan) Nodes() []node.Config {
-	configs := make([]node.Config, p.Network.Size())
+	configs, card := make([]node.Config, p.Network.Size()), p.Medium.Card()
 	for id := range configs {
 		configs[id] = node.Config{
 			ID: protocols.NodeID(id), Seed: p.Seed, Network: p.Network, Protocol: p.Protocol,
 			Settings: p.Settings, Oracle: p.Oracle, Clocks: p.Clocks, Window: p.Window,
+			Card: card, Track: p.Medium.Track(protocols.NodeID(id)),
 		}
 	}
 	for _, flow := range p.Flows {

@@ -154,8 +154,8 @@ func (r radios) Started(id protocols.NodeID, radio protocols.Radio, token uint32
 	r.post(r.medium.Now(), id, node.Event{Kind: node.Started, Radio: radio, Token: token})
 }
 
-func (r radios) Received(id protocols.NodeID, radio protocols.Radio, frame protocols.Frame) {
-	r.post(r.medium.Now(), id, node.Event{Kind: node.Received, Radio: radio, Frame: frame})
+func (r radios) Received(id protocols.NodeID, radio protocols.Radio, frame protocols.Frame, reading linkem.Reading) {
+	r.post(r.medium.Now(), id, node.Event{Kind: node.Received, Radio: radio, Frame: frame, Reading: reading})
 }
 
 func (r radios) Finished(id protocols.NodeID, radio protocols.Radio, outcome linkem.Outcome) {

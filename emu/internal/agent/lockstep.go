@@ -47,7 +47,11 @@ func (a *agent) answerStep(answer node.Answer) error {
 		a.radios[0].send(&uplink)
 	}
 	for uplink.Index, uplink.Offer = range answer.Offers {
-		a.radios[uplink.Offer.Radio].send(&uplink)
+		if uplink.Offer.Queued {
+			a.supervisor.Queue(control.Message{Kind: control.Offered, Body: ether.AppendUplink(nil, &uplink)})
+		} else {
+			a.radios[uplink.Offer.Radio].send(&uplink)
+		}
 	}
-	return nil
+	return a.supervisor.Drain()
 }

@@ -39,6 +39,9 @@ func (a *agent) runInRealTime() error {
 	}
 	// Neighbours hear the same frames and so fill their heaps in step. Each gets a limit of its own.
 	debug.SetGCPercent(50 + int(a.setup.Node.ID)*37%50)
+	if a.host.Listens() {
+		a.supervisor.Queue(control.Message{Kind: control.Listens})
+	}
 	if err := a.supervisor.Send(control.Message{Kind: control.Ready}); err != nil {
 		return err
 	}
@@ -129,6 +132,10 @@ func (r *realTime) readRadio(radio protocols.Radio, wall time.Time) error {
 	arrivals, err := r.radios[radio].socket.Receive()
 	read := r.poller.Clock.Now()
 	for _, arrival := range arrivals {
+		var reading linkem.Reading
+		if r.host.Listens() {
+			arrival.Bytes, reading = ether.CutReading(arrival.Bytes)
+		}
 		frame, ok := ether.ParseFrame(arrival.Bytes)
 		if !ok {
 			continue
@@ -139,7 +146,11 @@ func (r *realTime) readRadio(radio protocols.Radio, wall time.Time) error {
 			due = r.now - wall.Sub(arrival.At)
 		}
 		r.meter.Handled(due, read)
-		r.port.Frame(r.now, radio, frame)
+		if r.host.Listens() {
+			r.host.Handle(r.now, node.Event{Kind: node.Received, Radio: radio, Frame: frame, Reading: reading})
+		} else {
+			r.port.Frame(r.now, radio, frame)
+		}
 	}
 	return err
 }
@@ -154,10 +165,12 @@ func (r *realTime) settle(at time.Duration) {
 
 func (r *realTime) offer(offer linkem.Offer) {
 	uplink := &ether.Uplink{Offer: offer, Offers: 1, Time: r.poller.Clock.Now()}
-	if r.standing[offer.Radio] = uplink; offer.Withdraw {
+	if offer.Withdraw {
 		r.standing[offer.Radio] = nil
+	} else if !offer.Queued {
+		r.standing[offer.Radio] = uplink
 	}
-	if r.traits.KernelSends {
+	if r.traits.KernelSends || offer.Queued {
 		r.supervisor.Queue(control.Message{Kind: control.Offered, Body: ether.AppendUplink(nil, uplink)})
 	} else {
 		r.radios[offer.Radio].send(uplink)

@@ -4,9 +4,11 @@ import (
 	"encoding/binary"
 	"time"
 
+	"meshemu/emu/internal/ether"
 	"meshemu/emu/internal/lateness"
 	"meshemu/node"
 	"meshemu/protocols"
+	"meshemu/topologies"
 )
 
 // Kind says what a message means, and what its body is.
@@ -41,8 +43,11 @@ const (
 	Failed
 	// Routed says that the node has a route to each of Setup.Reachable.
 	Routed
-	// Offered holds an uplink for a frame that has already crossed the veth, when the kernel sent it.
+	// Offered holds an uplink for a frame that has already crossed the veth, when the kernel sent it,
+	// or for a queued frame: those come in bursts that a packet socket might not hold.
 	Offered
+	// Listens asks for a reading behind each frame, in real time.
+	Listens
 	// Traced holds a step of a packet.
 	Traced
 	// Described holds a Description.
@@ -86,7 +91,7 @@ func (c *Conn) QueueTime(kind Kind, at time.Duration) {
 // Time is the inverse of QueueTime.
 func (m Message) Time() time.Duration { return time.Duration(binary.BigEndian.Uint64(m.Body)) }
 
-const eventLen = 26
+const eventLen = 39
 
 // QueueEvent queues an event without its frame or graph.
 func (c *Conn) QueueEvent(e *node.Event) {
@@ -102,7 +107,19 @@ func (c *Conn) QueueEvent(e *node.Event) {
 	if e.Outcome.Arrived {
 		b[25] = 1
 	}
-	c.Queue(Message{Happened, b[:]})
+	binary.BigEndian.PutUint64(b[26:], uint64(e.Outcome.LinkRate))
+	binary.BigEndian.PutUint32(b[34:], e.Outcome.Token)
+	if e.Outcome.Queued {
+		b[38] = 1
+	}
+	body := b[:]
+	switch e.Kind {
+	case node.Received:
+		body = ether.AppendReading(body, e.Reading)
+	case node.Moved:
+		body, _ = binary.Append(body, binary.BigEndian, e.Position)
+	}
+	c.Queue(Message{Happened, body})
 }
 
 // Event is the inverse of QueueEvent.
@@ -113,6 +130,15 @@ func (m Message) Event() node.Event {
 	e.Outcome.Airtime = time.Duration(binary.BigEndian.Uint64(b[14:]))
 	e.Outcome.Attempts = int(binary.BigEndian.Uint16(b[22:]))
 	e.Outcome.Acknowledged, e.Outcome.Arrived = b[24] != 0, b[25] != 0
+	e.Outcome.LinkRate = protocols.Rate(binary.BigEndian.Uint64(b[26:]))
+	e.Outcome.Token, e.Outcome.Queued = binary.BigEndian.Uint32(b[34:]), b[38] != 0
+	switch e.Kind {
+	case node.Received:
+		_, e.Reading = ether.CutReading(b)
+	case node.Moved:
+		e.Position = new(topologies.Point)
+		_, _ = binary.Decode(b[eventLen:], binary.BigEndian, e.Position)
+	}
 	return e
 }
 

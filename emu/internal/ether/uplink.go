@@ -2,6 +2,7 @@ package ether
 
 import (
 	"encoding/binary"
+	"math"
 	"time"
 
 	"meshemu/linkem"
@@ -18,13 +19,14 @@ type Uplink struct {
 	Time time.Duration
 }
 
-const trailerLen = 32
+const trailerLen = 36
 
 const (
 	flagWithdraw = 1 << iota
 	flagControl
 	flagBatchAck
 	flagWantsOutcome
+	flagQueued
 )
 
 func flag(on bool, bit byte) byte {
@@ -43,8 +45,8 @@ func AppendUplink(b []byte, u *Uplink) []byte {
 	b = put.AppendUint32(put.AppendUint32(b, offer.Token), offer.After)
 	b = put.AppendUint16(put.AppendUint16(b, uint16(u.Index)), uint16(u.Offers))
 	flags := flag(offer.Withdraw, flagWithdraw) | flag(offer.Control, flagControl) |
-		flag(offer.BatchAck, flagBatchAck) | flag(offer.WantsOutcome, flagWantsOutcome)
-	return append(b, byte(offer.Radio), offer.Attempts, flags, 0)
+		flag(offer.BatchAck, flagBatchAck) | flag(offer.WantsOutcome, flagWantsOutcome) | flag(offer.Queued, flagQueued)
+	return put.AppendUint32(append(b, byte(offer.Radio), offer.Attempts, flags, byte(offer.Class)), math.Float32bits(offer.Gain))
 }
 
 // ParseUplink is the inverse of AppendUplink.
@@ -71,6 +73,9 @@ func ParseUplink(b []byte) (Uplink, bool) {
 			Control:      flags&flagControl != 0,
 			BatchAck:     flags&flagBatchAck != 0,
 			WantsOutcome: flags&flagWantsOutcome != 0,
+			Queued:       flags&flagQueued != 0,
+			Class:        protocols.Class(trailer[31]),
+			Gain:         math.Float32frombits(get.Uint32(trailer[32:])),
 		},
 	}, true
 }

@@ -50,7 +50,7 @@ func newLab(s *supervisor, r *realTime, setups []control.Setup) *Lab {
 // echo shows tcpdump what a radio has really sent, once, as a real card does.
 func (l *Lab) echo(signal *linkem.Signal, _ []linkem.Reception) {
 	if signal.Kind == linkem.Data && signal.Attempt == 1 {
-		l.mesh.transmit(signal.Frame.From, signal.Radio, signal.Frame)
+		l.mesh.transmit(signal.Frame.From, signal.Radio, signal.Frame, nil)
 	}
 }
 

@@ -74,7 +74,7 @@ func (s *stepper) prompt(now time.Duration, id protocols.NodeID) {
 	for i := range t.events {
 		event := &t.events[i]
 		if event.Kind == node.Received {
-			s.transmit(id, event.Radio, event.Frame)
+			s.transmit(id, event.Radio, event.Frame, nil)
 		}
 		s.notify(id, event)
 	}

@@ -15,6 +15,7 @@ import (
 	"meshemu/emu/internal/netdev"
 	"meshemu/emu/internal/poll"
 	"meshemu/emu/internal/sandbox"
+	"meshemu/linkem"
 	"meshemu/node"
 	"meshemu/protocols"
 )
@@ -67,6 +68,8 @@ type peer struct {
 	listed, congested bool
 	// stopped says that the node is switched off.
 	stopped bool
+	// listens says that the node wants a reading behind each frame.
+	listens bool
 }
 
 // listener is told what nodes say.
@@ -139,8 +142,12 @@ func (m *mesh) to(id protocols.NodeID) *control.Conn {
 }
 
 // transmit queues a frame on a radio's veth.
-func (m *mesh) transmit(to protocols.NodeID, radio protocols.Radio, frame protocols.Frame) {
-	m.air.Queue(m.peers[to].links[radio], ether.AppendFrame(m.air.Slot(), radio, frame))
+func (m *mesh) transmit(to protocols.NodeID, radio protocols.Radio, frame protocols.Frame, reading *linkem.Reading) {
+	b := ether.AppendFrame(m.air.Slot(), radio, frame)
+	if reading != nil && m.peers[to].listens {
+		b = ether.AppendReading(b, *reading)
+	}
+	m.air.Queue(m.peers[to].links[radio], b)
 }
 
 // notify queues an event, less any frame, on a node's socket.
@@ -230,6 +237,8 @@ func (m *mesh) readPeer(id protocols.NodeID, l listener) error {
 			return m.failure(id, message)
 		case control.Traced:
 			m.trace(message.Trace())
+		case control.Listens:
+			m.peers[id].listens = true
 		case control.Offered:
 			m.readUplink(id, message.Body, l)
 		default:

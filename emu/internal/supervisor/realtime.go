@@ -89,7 +89,7 @@ func (r *realTime) queue(due time.Duration, to protocols.NodeID, event node.Even
 			r.mesh.board.Post(time.Now(), due)
 			r.posted = true
 		}
-		r.mesh.transmit(to, event.Radio, event.Frame)
+		r.mesh.transmit(to, event.Radio, event.Frame, &event.Reading)
 		return
 	case node.Stopped, node.Restarted:
 		r.mesh.peers[to].stopped = event.Kind == node.Stopped

@@ -1,6 +1,7 @@
 package metric
 
 import (
+	"cmp"
 	"time"
 
 	"meshemu/protocols"
@@ -43,7 +44,7 @@ func (m *Meter) Record(to protocols.NodeID, radio protocols.Radio, outcome proto
 		m.links[Neighbour{to, radio}] = used
 	}
 	used.Add(m.host.Now(), outcome)
-	used.rate = outcome.Rate
+	used.rate = cmp.Or(outcome.LinkRate, outcome.Rate)
 }
 
 // Annotate sets the Rate, Load and Attempts of one of this node's links, if it has carried a frame.
