@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
@@ -20,10 +21,14 @@ type ends struct {
 	receivers []traffic.Receiver
 	kind      protocols.Traffic
 	via       []protocols.NodeID
+	// twin marks the flow that both_ways adds.
+	twin bool
 }
 
+var wholeRun = []traffic.Period{traffic.Always}
+
 func always(node protocols.NodeID) traffic.Receiver {
-	return traffic.Receiver{Node: node, Member: []traffic.Period{traffic.Always}}
+	return traffic.Receiver{Node: node, Member: wholeRun}
 }
 
 func between(from, to protocols.NodeID) ends {
@@ -63,7 +68,7 @@ func (p *planner) endsOf(table *scenario.Flow, key string, stream *rng.Stream) (
 			return nil, input.AtKey(key+".both_ways", "applies only to flows between two nodes")
 		}
 		back := between(e.receivers[0].Node, e.from)
-		back.via = e.via
+		back.via, back.twin = e.via, true
 		expanded = append(expanded, back)
 	}
 	return expanded, nil
@@ -100,7 +105,7 @@ func (p *planner) listedPairs(table *scenario.Flow, key string) ([]ends, error) 
 
 func (p *planner) named(table *scenario.Flow, key string, stream *rng.Stream) ([]ends, error) {
 	var all []ends
-	drawn := map[[2]protocols.NodeID]bool{}
+	draws := sync.OnceValue(func() *pairDraw { return newPairDraw(p.links(), table) })
 	for range table.Count {
 		var e ends
 		var err error
@@ -110,7 +115,7 @@ func (p *planner) named(table *scenario.Flow, key string, stream *rng.Stream) ([
 		case len(table.To) != 1 || table.Receivers > 0 || table.Members != nil:
 			e, err = p.group(table, key, stream)
 		default:
-			e, err = p.pair(table, key, stream, drawn)
+			e, err = p.pair(table, key, stream, draws)
 		}
 		if err != nil {
 			return nil, err
@@ -133,8 +138,7 @@ func (p *planner) candidates(key, name string, stream *rng.Stream) ([]protocols.
 	return nodes, nil
 }
 
-// pair picks two nodes. Random ones have a path that works both ways, and are a new pair while any is left.
-func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, drawn map[[2]protocols.NodeID]bool) (ends, error) {
+func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, draws func() *pairDraw) (ends, error) {
 	sources, err := p.candidates(key+".from", *table.From, stream)
 	if err != nil {
 		return ends{}, err
@@ -146,20 +150,12 @@ func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, dra
 	if !p.means(*table.From, "random") && !p.means(table.To[0], "random") {
 		return between(sources[0], sinks[0]), nil
 	}
-	least, most := max(table.MinHops, 1), cmp.Or(table.MaxHops, p.Network.Size())
-	for range 2 {
-		for _, from := range sources {
-			hops := hopsFrom(p.links(), from, most)
-			for _, to := range sinks {
-				if pair := [2]protocols.NodeID{from, to}; hops[to] >= least && hops[to] <= most && !drawn[pair] {
-					drawn[pair] = true
-					return between(from, to), nil
-				}
-			}
-		}
-		clear(drawn)
+	draw := draws()
+	from, to, ok := draw.next(sources, sinks)
+	if !ok {
+		return ends{}, input.AtKey(key, "with seed %d, no such nodes are joined both ways by a path of %d to %d hops", p.Seed, draw.least, draw.most)
 	}
-	return ends{}, input.AtKey(key, "with seed %d, no such nodes are joined both ways by a path of %d to %d hops", p.Seed, least, most)
+	return between(from, to), nil
 }
 
 func (p *planner) broadcast(table *scenario.Flow, key string, stream *rng.Stream) (ends, error) {
@@ -251,7 +247,7 @@ func (p *planner) address(table *scenario.Flow, key string, e ends, number int) 
 	case !definition.Serves(e.kind) && e.kind == protocols.OneHopBroadcast:
 		return 0, input.AtKey(key+".to", "%s carries no broadcast flows; static does", p.Protocol)
 	case !definition.Serves(e.kind):
-		return 0, input.AtKey(key+".to", "%s carries no multicast flows; `meshemu list` shows the protocols that do", p.Protocol)
+		return 0, input.AtKey(key+".to", "%s carries no multicast flows; `meshemu list` shows the protocols that do, and protocol.multicast adds one", p.Protocol)
 	case e.kind == protocols.Unicast:
 		return e.receivers[0].Node.Address(), nil
 	case e.kind == protocols.OneHopBroadcast:

@@ -2,13 +2,11 @@ package run
 
 import (
 	"cmp"
-	"slices"
 
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
 	"meshemu/node/traffic"
-	"meshemu/protocols"
 )
 
 // maxPerSecond is ten times what the fastest radio can send, and keeps a slip of the unit from hanging a run.
@@ -18,6 +16,7 @@ const maxFlows = 10_000
 
 func (p *planner) planFlows() error {
 	var sharing []int
+	routes := restrictions{}
 	for i := range p.point.Flows {
 		table, key := &p.point.Flows[i], input.Item("flow", i)
 		stream := rng.New(p.Seed, "flows", i)
@@ -31,6 +30,12 @@ func (p *planner) planFlows() error {
 			}
 			if err := p.addFlow(table, key, e); err != nil {
 				return err
+			}
+			// The twin of a flow with hops has its route already.
+			if !e.twin || table.Hops == nil {
+				if err := p.restrict(routes, table, key, &p.Flows[len(p.Flows)-1], e.via); err != nil {
+					return err
+				}
 			}
 			if table.Rate == nil && (table.Kind == traffic.CBR || table.Kind == traffic.Poisson) {
 				sharing = append(sharing, len(p.Flows)-1)
@@ -80,30 +85,6 @@ func (p *planner) addFlow(table *scenario.Flow, key string, e ends) error {
 			err = input.AtKey(key+".path", "%v", err)
 		}
 	}
-	if err == nil {
-		err = p.restrict(table, key, &flow, e.via)
-	}
 	p.Flows = append(p.Flows, flow)
 	return err
-}
-
-// restrict records a flow's via. Protocols tell flows apart by their addresses alone, so flows
-// between the same ends must agree on it.
-func (p *planner) restrict(table *scenario.Flow, key string, flow *traffic.Flow, via []protocols.NodeID) error {
-	if table.Via != nil {
-		var err error
-		if via, err = p.nodes(key+".via", table.Via); err != nil {
-			return err
-		}
-		slices.Sort(via)
-	}
-	known := p.Network.Via(flow.From, flow.To)
-	repeated := slices.ContainsFunc(p.Flows, func(f traffic.Flow) bool { return f.From == flow.From && f.To == flow.To })
-	switch {
-	case repeated && ((known == nil) != (via == nil) || known != nil && !slices.Equal(known.Via, via)):
-		return input.AtKey(key+".via", "differs from that of an earlier flow between the same nodes")
-	case !repeated && via != nil:
-		p.Network.Restrictions = append(p.Network.Restrictions, protocols.Restriction{From: flow.From, To: flow.To, Via: via})
-	}
-	return nil
 }

@@ -33,6 +33,7 @@ type Flow struct {
 	Start *time.Duration `toml:"start" min:"0s"`
 	Stop  *time.Duration `toml:"stop" min:"0s"`
 	Via   []string       `toml:"via"`
+	Hops  []string       `toml:"hops"`
 }
 
 // SetDefaults fills a table that the scenario has begun.
@@ -77,6 +78,8 @@ func (f *Flow) resolve(key string, s *Scenario) error {
 		return input.AtKey(key+".to", `is missing; name a node, a list of nodes, or "first", "last", "random" or "broadcast"`)
 	case f.MaxHops != 0 && f.MinHops > f.MaxHops:
 		return input.AtKey(key+".min_hops", "is above max_hops")
+	case f.Hops != nil && (f.Via != nil || f.EachRow):
+		return input.AtKey(key+".hops", "is the whole route, and goes with neither via nor each_row")
 	case f.Start != nil && f.Stop != nil && *f.Stop <= *f.Start:
 		return input.AtKey(key+".stop", "is not after start")
 	}
