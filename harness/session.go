@@ -133,7 +133,7 @@ func (s *Session) runOne(ctx context.Context, r sweepRun, bar *bar) (*results.Ru
 	case isFatal(err):
 		return nil, err
 	case err != nil:
-		result = &results.Run{Seed: r.seed, Protocol: r.point.Protocol.Name, Status: results.Failed, Error: err.Error()}
+		result = &results.Run{Seed: r.seed, Protocol: r.point.Protocol.Definition.Name, Status: results.Failed, Error: err.Error()}
 	}
 	result.Number, result.Point, result.Swept = r.number, r.point.Number, r.point.Swept
 	progress(r.point.Length())

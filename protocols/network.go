@@ -49,6 +49,8 @@ type Restriction struct {
 	To   Address
 	// Via is sorted.
 	Via []NodeID
+	// Path is the whole route in order, with its ends, for a flow that gives `hops`.
+	Path []NodeID
 }
 
 // Allows reports whether the node may handle the flow's packets, as one of its ends or as a

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/harness/internal/bind"
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
 	"meshemu/linkem"
@@ -150,7 +149,7 @@ func (p *planner) checkRates() error {
 
 func (p *planner) checkNodeNames() error {
 	var first error
-	bind.NodeNames(p.point.Protocol.Settings, "protocol."+p.Protocol, func(key string, name protocols.NodeName) {
+	p.point.Protocol.NodeNames(func(key string, name protocols.NodeName) {
 		if name != "" && first == nil {
 			_, first = p.node(key, string(name))
 		}

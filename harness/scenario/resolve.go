@@ -56,15 +56,13 @@ func (p *Protocol) resolve(table document.Table, registry Registry) (map[string]
 		settings[p.Name] = p.Definition.Defaults()
 	}
 	p.Settings = settings[p.Name]
-	if validator, ok := p.Settings.(interface{ Validate() error }); ok {
-		if err := validator.Validate(); err != nil {
-			return nil, input.AtKey("protocol."+p.Name, "%v", err)
-		}
+	if err := validate(p.Name, p.Settings); err != nil {
+		return nil, err
 	}
 	if p.Probe.Window < p.Probe.Interval {
 		return nil, input.AtKey("protocol.probe.window", "is shorter than the interval between probes")
 	}
-	return settings, nil
+	return settings, p.addMulticast(registry, settings)
 }
 
 // check holds the keys against each other, and fills in those that follow from the rest.

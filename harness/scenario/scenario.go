@@ -50,8 +50,10 @@ type Protocol struct {
 	Name      string                  `toml:"name"`
 	LinkState string                  `toml:"linkstate" oneof:"probe oracle"`
 	Probe     protocols.ProbeSettings `toml:"probe"`
+	// Multicast names a second protocol, for the flows to groups.
+	Multicast *string `toml:"multicast"`
 
-	// Definition and Settings are those of the protocol that Name picks.
+	// Definition and Settings are those of the protocol that Name picks, joined to that of Multicast.
 	Definition protocols.Definition `toml:"-"`
 	Settings   protocols.Settings   `toml:"-"`
 }

@@ -2,6 +2,8 @@
 package static
 
 import (
+	"slices"
+
 	"meshemu/protocols"
 	"meshemu/protocols/parts/forward"
 	"meshemu/protocols/parts/routing"
@@ -32,7 +34,12 @@ type router struct {
 }
 
 func (r *router) route(from, to protocols.NodeID) (forward.Hop, bool) {
-	next, _, ok := r.memo.FirstHop(r.graph, query(to, r.host.Network().Via(from, to.Address())), r.host.ID())
+	via := r.host.Network().Via(from, to.Address())
+	if via != nil && via.Path != nil {
+		here := slices.Index(via.Path, r.host.ID())
+		return forward.Hop{To: via.Path[here+1]}, here >= 0
+	}
+	next, _, ok := r.memo.FirstHop(r.graph, query(to, via), r.host.ID())
 	return forward.Hop{To: next}, ok
 }
 

@@ -86,7 +86,7 @@ func (a *agent) run(registry scenario.Registry) (err error) {
 
 func (a *agent) prepare(registry scenario.Registry) error {
 	config := a.setup.Node
-	definition, known := registry.Find(config.Protocol)
+	definition, known := registry.FindRunning(config.Protocol)
 	if !known {
 		return fmt.Errorf("unknown protocol %q", config.Protocol)
 	}
