@@ -2,13 +2,16 @@ package meshemu
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"meshemu/harness"
 	"meshemu/protocols"
 	"meshemu/results"
+	"meshemu/results/report"
 )
 
 // Options changes what [Simulate] does. The zero value runs the scenario as it is, and keeps no files.
@@ -28,8 +31,8 @@ type Options struct {
 // Simulate runs a scenario in this process on the virtual clock, as `meshemu simulate` does, and returns
 // its runs in order. The scenario is the name of a built-in one, or a scenario or topology file.
 //
-// If a run fails, the error says why the first did, and all runs are returned with it. If ctx ends,
-// none are, and those that had finished are in [Options.Out].
+// If a run fails, or an [[expect]] table is not met, the error says so and all runs are returned with it.
+// If ctx ends, none are, and those that had finished are in [Options.Out].
 func Simulate(ctx context.Context, scenario string, options Options) ([]*results.Run, error) {
 	if options.Jobs < 0 {
 		return nil, fmt.Errorf("meshemu: Options.Jobs is %d, and must not be negative", options.Jobs)
@@ -50,17 +53,18 @@ func Simulate(ctx context.Context, scenario string, options Options) ([]*results
 		defer func() { _ = os.RemoveAll(dir) }()
 	}
 	storage := harness.Options{Dir: dir, Progress: options.Log, Warnings: options.Log}
-	if _, err := harness.Execute(ctx, sweep, harness.Simulation(options.Jobs), storage); err != nil {
-		return nil, err
-	}
-	return readRuns(dir)
-}
-
-func readRuns(dir string) (runs []*results.Run, failure error) {
-	folder, err := results.Open(dir)
+	summary, err := harness.Execute(ctx, sweep, harness.Simulation(options.Jobs), storage)
 	if err != nil {
 		return nil, err
 	}
+	runs, err := readRuns(summary.Folder)
+	if unmet := report.Unmet(summary); err == nil && len(unmet) > 0 {
+		err = errors.New(strings.Join(unmet, "\n"))
+	}
+	return runs, err
+}
+
+func readRuns(folder *results.Folder) (runs []*results.Run, failure error) {
 	for run, err := range folder.Runs(results.WithLinks) {
 		if err != nil {
 			return nil, err

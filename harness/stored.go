@@ -19,7 +19,7 @@ func manifestOf(sweep *scenario.Sweep, backend Backend, shard results.Shard) res
 	manifest := results.Manifest{
 		Name: sweep.Name, Description: sweep.Points[0].Description, Version: version.String(), Build: version.Build(),
 		Mode: backend.Mode, Lab: backend.Lab, Swept: sweep.Keys(), Runs: sweep.Runs(), Shard: shard,
-		Inputs: store.NewInputs(sweep.Files.Inputs()), Scenario: sweep.Resolved(),
+		Inputs: store.NewInputs(sweep.Files.Inputs()), Expectations: sweep.Expectations(), Scenario: sweep.Resolved(),
 	}
 	if slices.ContainsFunc(sweep.Points, (*scenario.Point).RunsPrograms) {
 		manifest.ProgramDir = sweep.Files.Dir

@@ -11,6 +11,7 @@ import (
 
 	"meshemu/harness"
 	"meshemu/internal/display"
+	"meshemu/results"
 	"meshemu/results/report"
 	"meshemu/results/store"
 )
@@ -83,23 +84,23 @@ func (w Work) Folders() []*store.Folder {
 	return folders
 }
 
-// Complete makes the missing runs of each experiment and writes its report. It counts the runs that failed.
-func (w Work) Complete(ctx context.Context) (failed int, err error) {
+// Complete makes the missing runs of each experiment and writes its report. It returns their summaries.
+func (w Work) Complete(ctx context.Context) (summaries []*results.Summary, err error) {
 	for _, session := range w.sessions {
 		if manifest := session.Manifest; w.progress != nil {
 			fmt.Fprintf(w.progress, "%s: %s\n", display.Printable(manifest.Name), display.Count(manifest.Planned(), "run"))
 		}
 		summary, err := session.Complete(ctx)
 		if err != nil {
-			return failed, err
+			return nil, err
 		}
-		if failed += summary.Failed; session.Manifest.Shard.Whole() {
+		if summaries = append(summaries, summary); session.Manifest.Shard.Whole() {
 			if _, err := report.Write(session.Dir, summary); err != nil {
-				return failed, err
+				return nil, err
 			}
 		}
 	}
-	return failed, nil
+	return summaries, nil
 }
 
 // Close lets other writers into the folders.

@@ -112,21 +112,7 @@ func (d dimension) entries(i int) []document.Entry {
 	}
 	rest := *table
 	rest.Take(labelKey)
-	return flatten(&rest, "")
-}
-
-// flatten turns nested tables into dotted keys, so that a case adds to a table and does not replace it.
-func flatten(table *document.Table, prefix string) []document.Entry {
-	var entries []document.Entry
-	for _, entry := range table.Entries {
-		entry.Key = prefix + entry.Key
-		if inner, ok := entry.Value.(*document.Table); ok && len(inner.Entries) > 0 {
-			entries = append(entries, flatten(inner, entry.Key+".")...)
-		} else {
-			entries = append(entries, entry)
-		}
-	}
-	return entries
+	return rest.Flatten()
 }
 
 // without returns the dimension as it stands once a key is fixed from outside, and false if that

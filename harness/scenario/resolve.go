@@ -86,6 +86,11 @@ func (s *Scenario) check() error {
 			return err
 		}
 	}
+	for i := range s.Expects {
+		if err := s.Expects[i].check(input.Item("expect", i)); err != nil {
+			return err
+		}
+	}
 	for i, command := range s.Commands {
 		if len(command.Run) == 0 || command.Run[0] == "" {
 			return input.AtKey(input.Item("command", i)+".run", `must name a program, such as ["ping", "-c", "3", "n4"]`)

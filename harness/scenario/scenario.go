@@ -17,6 +17,7 @@ import (
 // The limits on a scenario, which docs/scenarios.md lists.
 const (
 	maxFileSize = 8 << 20
+	maxChecks   = 100_000
 	maxPoints   = 10_000
 	maxRuns     = 1_000_000
 )
@@ -43,6 +44,7 @@ type Scenario struct {
 	Events   []Event                 `toml:"event"`
 	Commands []Command               `toml:"command"`
 	Lab      Lab                     `toml:"lab"`
+	Expects  []Expect                `toml:"expect"`
 }
 
 // Protocol is the [protocol] table.

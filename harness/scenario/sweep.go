@@ -21,9 +21,10 @@ type Sweep struct {
 	// Notes tells the user what was assumed in reading the file.
 	Notes []string
 
-	registry   Registry
-	base       *document.Table
-	dimensions []dimension
+	registry     Registry
+	base         *document.Table
+	dimensions   []dimension
+	expectations []results.Expectation
 }
 
 // Point is one combination of swept values.
@@ -122,7 +123,7 @@ func (s *Sweep) expand() error {
 	if s.Runs() > maxRuns {
 		return s.Points[0].Blame(input.AtKey("seeds", "makes more than the limit of %d runs", maxRuns))
 	}
-	return nil
+	return s.gatherExpectations()
 }
 
 func (s *Sweep) point(index, count int) (*Point, error) {

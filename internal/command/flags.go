@@ -40,6 +40,7 @@ func runFlags() []cli.Flag {
 		toggle("pcap", "write packet captures of each node and of the whole medium"),
 		toggle("trace", "write what became of each packet, as JSON Lines"),
 		jsonFlag(),
+		junitFlag(),
 		toggle("quiet", "show no progress", "q"),
 	}
 }

@@ -40,7 +40,7 @@ func (a *app) labCommands() []*cli.Command {
 		{Name: "restart", Usage: "start a node of a lab afresh", ArgsUsage: "NODE", Flags: named(), Action: switchNode(run.Restart)},
 		{
 			Name: "down", Usage: "end a lab, and store its measurements",
-			Flags: named(jsonFlag()), Action: a.down,
+			Flags: named(jsonFlag(), junitFlag()), Action: a.down,
 		},
 	}
 }

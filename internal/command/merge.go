@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -16,7 +17,7 @@ import (
 func (a *app) mergeCommand() *cli.Command {
 	return &cli.Command{
 		Name: "merge", Usage: "join the folders that --shard made into one", ArgsUsage: "DIR...", Action: a.merge,
-		Flags: flagsNamed(runFlags(), "out", "overwrite", "json", "quiet"),
+		Flags: flagsNamed(runFlags(), "out", "overwrite", "json", "junit", "quiet"),
 	}
 }
 
@@ -41,7 +42,7 @@ func (a *app) merge(c *cli.Context) error {
 		}
 		experiments = append(experiments, summary.Dir)
 	}
-	return a.judgeMerged(c, experiments)
+	return cmp.Or(a.judgeMerged(c, experiments), a.expected(c, summaries))
 }
 
 // judgeMerged judges the papers to which the folders of some experiments belong.

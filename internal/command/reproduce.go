@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/results"
+	"meshemu/results/report"
 	"meshemu/results/store"
 )
 
@@ -131,8 +133,14 @@ func (b batch) begin(ctx context.Context, studies []study, backend harness.Backe
 // conclude makes each paper's missing runs, and judges it unless they are only a shard.
 func (a *app) conclude(ctx context.Context, c *cli.Context, studies []study, shard results.Shard) error {
 	var status error
+	var all []*results.Summary
 	for _, s := range studies {
-		failures, err := s.work.Complete(ctx)
+		summaries, err := s.work.Complete(ctx)
+		failures := 0
+		for _, summary := range summaries {
+			failures += summary.Failed
+		}
+		all = append(all, summaries...)
 		failed := failures > 0
 		switch {
 		case err != nil:
@@ -149,7 +157,17 @@ func (a *app) conclude(ctx context.Context, c *cli.Context, studies []study, sha
 			status = exitStatus(exitFailed)
 		}
 	}
-	return status
+	return cmp.Or(a.expected(c, all), status)
+}
+
+// expected is verdict for papers' experiments, whose own tables are not printed.
+func (a *app) expected(c *cli.Context, summaries []*results.Summary) error {
+	for _, summary := range summaries {
+		for _, unmet := range report.Unmet(summary) {
+			fmt.Fprintf(a.stderr, "FAILED %s: %s\n", display.Printable(summary.Manifest.Name), unmet)
+		}
+	}
+	return verdict(c, summaries...)
 }
 
 func (a *app) papers(c *cli.Context) ([]*reproduce.Paper, error) {
@@ -178,8 +196,8 @@ func requestOf(c *cli.Context, papers []*reproduce.Paper) (reproduce.Request, er
 		return request, input.AtLine("--only", 0, "needs the name of a paper")
 	case c.Bool("stored") && c.String("out") == "":
 		return request, input.AtLine("--stored", 0, "needs --out, the folder that holds the results")
-	case c.Bool("stored") && slices.ContainsFunc([]string{"resume", "shard", "slurm"}, c.IsSet):
-		return request, input.AtLine("--stored", 0, "runs nothing, so --resume, --shard and --slurm do not apply")
+	case c.Bool("stored") && slices.ContainsFunc([]string{"resume", "shard", "slurm", "junit"}, c.IsSet):
+		return request, input.AtLine("--stored", 0, "runs nothing, so --resume, --shard, --slurm and --junit do not apply")
 	case request.Topology != "" && !slices.ContainsFunc(papers, (*reproduce.Paper).TakesTopology):
 		return request, input.AtLine("--topology", 0, "no experiment of this paper has a stand-in for it to replace")
 	case c.Bool("quick"):

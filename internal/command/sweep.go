@@ -97,7 +97,7 @@ func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, backend harne
 	return session.Complete(ctx)
 }
 
-// present prints a folder's summary, writes its report, and fails if any run did.
+// present prints a folder's summary, writes its report, and gives its verdict.
 func (a *app) present(c *cli.Context, summary *results.Summary, dir string) error {
 	write := report.WriteText
 	if c.Bool("json") {
@@ -118,8 +118,5 @@ func (a *app) present(c *cli.Context, summary *results.Summary, dir string) erro
 	} else {
 		fmt.Fprintln(a.stdout, "\nReport:", page)
 	}
-	if summary.Failed > 0 {
-		return exitStatus(exitFailed)
-	}
-	return nil
+	return verdict(c, summary)
 }

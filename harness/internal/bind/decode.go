@@ -60,6 +60,8 @@ func decodeValue(entry document.Entry, v reflect.Value, tag reflect.StructTag, p
 			v.Set(fresh(t.Elem()))
 		}
 		return decodeValue(entry, v.Elem(), tag, path)
+	case t == labelsType:
+		return decodeLabels(entry, v, path)
 	case t.Kind() == reflect.Slice:
 		return decodeList(entry, v, tag, path)
 	case t.Kind() == reflect.Struct && !t.ConvertibleTo(spanType) && t != loadType:
@@ -72,6 +74,20 @@ func decodeValue(entry document.Entry, v reflect.Value, tag reflect.StructTag, p
 	if err := decodeScalar(entry, v, tag); err != nil {
 		return input.AtKey(path, "%v", err)
 	}
+	return nil
+}
+
+// decodeLabels takes any keys, and keeps each value as the columns of results show it.
+func decodeLabels(entry document.Entry, v reflect.Value, path string) error {
+	table, ok := entry.Value.(*document.Table)
+	if !ok {
+		return input.AtKey(path, "must be a table, written {key = value}")
+	}
+	labels := map[string]string{}
+	for _, entry := range table.Flatten() {
+		labels[entry.Key] = document.Text(entry.Value)
+	}
+	v.Set(reflect.ValueOf(labels))
 	return nil
 }
 

@@ -1,7 +1,9 @@
 package bind
 
 import (
+	"maps"
 	"reflect"
+	"slices"
 	"time"
 
 	"meshemu/harness/internal/document"
@@ -33,6 +35,15 @@ func encodeTable(v reflect.Value) *document.Table {
 
 func encodeValue(v reflect.Value) document.Value {
 	switch v.Type() {
+	case labelsType:
+		if v.IsNil() {
+			return nil
+		}
+		labels, table := v.Interface().(map[string]string), &document.Table{}
+		for _, key := range slices.Sorted(maps.Keys(labels)) {
+			table.Put(document.Entry{Key: key, Value: labels[key]})
+		}
+		return table
 	case durationType:
 		return units.FormatDuration(time.Duration(v.Int()))
 	case rateType:

@@ -65,6 +65,7 @@ var (
 	rateType     = reflect.TypeFor[protocols.Rate]()
 	spanType     = reflect.TypeFor[units.Span]()
 	loadType     = reflect.TypeFor[traffic.Load]()
+	labelsType   = reflect.TypeFor[map[string]string]()
 	nodeNameType = reflect.TypeFor[protocols.NodeName]()
 )
 

@@ -174,3 +174,20 @@ func (t *Table) Blame(err error) error {
 	}
 	return place.blame(bad.Key, bad.Problem)
 }
+
+// Flatten turns nested tables into dotted keys, so that setting them adds to a table and does not replace it.
+func (t *Table) Flatten() []Entry {
+	var entries []Entry
+	for _, entry := range t.Entries {
+		inner, ok := entry.Value.(*Table)
+		if !ok || len(inner.Entries) == 0 {
+			entries = append(entries, entry)
+			continue
+		}
+		for _, leaf := range inner.Flatten() {
+			leaf.Key = entry.Key + "." + leaf.Key
+			entries = append(entries, leaf)
+		}
+	}
+	return entries
+}
