@@ -53,6 +53,8 @@ type Manifest struct {
 	Inputs []Input `json:"inputs,omitempty"`
 	// ProgramDir is the folder in which the scenario's programs start, if it has any.
 	ProgramDir string `json:"program_dir,omitempty"`
+	// Expectations are the scenario's, by which the whole sweep is judged.
+	Expectations []Expectation `json:"expectations,omitempty"`
 	// Scenario is TOML, with every default filled in. It is also kept as scenario.toml.
 	Scenario string `json:"scenario"`
 }

@@ -50,9 +50,10 @@ func WriteJSON(w io.Writer, s *results.Summary) error {
 		Folder  string       `json:"folder"`
 		Planned int          `json:"planned"`
 		jsonTally
-		Failures []results.Failure `json:"failures"`
-		Warnings []string          `json:"warnings"`
-		Points   []jsonPoint       `json:"points"`
+		Failures     []results.Failure `json:"failures"`
+		Warnings     []string          `json:"warnings"`
+		Points       []jsonPoint       `json:"points"`
+		Expectations []check           `json:"expectations"`
 	}{s.Manifest.Name, s.Manifest.Mode, s.Dir, s.Manifest.Planned(), jsonTally{s.Runs, s.Failed, s.Unfaithful},
-		append([]results.Failure{}, s.Failures...), append([]string{}, s.Warnings()...), points})
+		append([]results.Failure{}, s.Failures...), append([]string{}, s.Warnings()...), points, checksOf(s)})
 }

@@ -157,6 +157,6 @@ func WriteText(w io.Writer, s *results.Summary) error {
 	if s.Files > 0 && s.FilesIntact == s.Files {
 		text += "\n" + display.Count(s.Files, "file") + " arrived intact, by SHA-256.\n"
 	}
-	_, err := io.WriteString(w, text)
+	_, err := io.WriteString(w, text+expectationsText(s))
 	return err
 }

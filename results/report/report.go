@@ -29,6 +29,7 @@ func Write(dir string, summaries ...*results.Summary) (string, error) {
 	if err := fill(&p); err != nil {
 		return "", err
 	}
+	s.addExpectations(&p)
 	p.Sections = append(p.Sections, s.tables(), s.method())
 	files, err := p.Files()
 	if err != nil {
