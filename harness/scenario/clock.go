@@ -9,7 +9,7 @@ import (
 // Clock is the [clock] table, which gives each node a clock of its own. Each key is one value, or a
 // low and a high one to draw between.
 type Clock struct {
-	Offset   []time.Duration `toml:"offset" min:"0s" max:"87600h"`
+	Offset   []time.Duration `toml:"offset" min:"0s" max:"10000h"`
 	DriftPPM []float64       `toml:"drift_ppm" min:"-10000" max:"10000"`
 }
 

@@ -139,5 +139,7 @@ import (
 	"meshemu/protocols/protocoltest"
 )
 
-func TestConformance(t *testing.T) { protocoltest.Conform(t, Definition) }
+func TestConformance(t *testing.T) {
+	protocoltest.ConformWith(t, Definition, protocoltest.Options{OwnClocks: true})
+}
 `

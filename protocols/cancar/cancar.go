@@ -56,7 +56,6 @@ type node struct {
 	meter *meter
 	// last is what the meter saw in the latest whole interval.
 	last        measurement
-	closeTimer  protocols.Timer
 	decideTimer protocols.Timer
 	// mostLoaded is the latest node that was found to be so, or protocols.Broadcast.
 	mostLoaded protocols.NodeID
@@ -92,19 +91,17 @@ func (s *settings) New(host protocols.Host) protocols.Protocol {
 	}
 	n.Layer = cope.NewLayer(host, s.Parameters, n.links, n)
 	n.Observer = n.meter
-	n.closeTimer, n.decideTimer = host.NewTimer(n.closeInterval), host.NewTimer(n.decide)
-	n.closeTimer.Set(s.Interval - host.Now()%s.Interval)
+	n.decideTimer = host.NewTimer(n.decide)
+	n.links.AtMultiples(s.Interval, n.closeInterval)
 	n.advertise(0)
 	return n
 }
 
 // closeInterval runs on all nodes together. The decision waits until their mean queues have spread.
 func (n *node) closeInterval() {
-	interval := n.settings.Interval
-	n.closeTimer.Set(interval - n.host.Now()%interval)
 	n.last = n.meter.take()
 	n.advertise(n.last.meanQueue)
-	n.decideTimer.Set(min(3*n.host.Network().Probe.Interval, interval/2))
+	n.decideTimer.Set(min(3*n.host.Network().Probe.Interval, n.settings.Interval/2))
 }
 
 // decide takes steps 1 to 4 of the paper's section 4.3.

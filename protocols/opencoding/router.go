@@ -41,7 +41,8 @@ type stream struct {
 	// seen is false before the first batch, and open until that batch is over.
 	seen, open bool
 	// reported is when the batch ended here, or the router last sent BATCH_FINISHED for it.
-	reported time.Duration
+	reported   time.Duration
+	stragglers batch.Stragglers
 	// held is all of the batch at the source, and what has been heard elsewhere.
 	held rlnc.Decoder
 
@@ -83,6 +84,7 @@ func (r *router) begin(s *stream, id batch.ID, size int) {
 func (r *router) end(s *stream, id batch.ID) {
 	s.id, s.seen, s.open, s.forwarding = id, true, false, forwarding{}
 	s.reported = r.host.Now()
+	s.stragglers.Expect(s.reported)
 	r.queue.purge(s)
 	if r.offered == s {
 		r.host.Revise(sdn.DataRadio)
@@ -115,9 +117,10 @@ func (r *router) Command(m sdn.Message) {
 	switch s := r.streams[m.Flow]; {
 	case !ok:
 	case m.Kind == kindBatchNext && m.Flow.From == r.host.ID():
+		r.source.Outrun(m.Flow.To, id)
 		r.source.Acknowledge(m.Flow.To, id)
 	case s == nil:
-	case m.Kind == kindBatchNext && id.Plausible(r.host.Now()) && !s.over(id):
+	case m.Kind == kindBatchNext && !s.over(id):
 		r.end(s, id)
 	case m.Kind == kindPriority && id == s.id:
 		s.urgent = true
@@ -133,7 +136,7 @@ func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
 		return
 	}
 	d, ok := readData(&reader, r.host.Network(), frame.From, r.host.ID())
-	if !ok || !d.listed || len(d.Vector) > r.settings.Batch || !d.id.Plausible(r.host.Now()) {
+	if !ok || !d.listed || len(d.Vector) > r.settings.Batch {
 		return
 	}
 	if d.flow.From == r.host.ID() {
@@ -147,14 +150,28 @@ func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
 	if !s.over(d.id) && (!s.open || s.id != d.id) {
 		r.begin(s, d.id, len(d.Vector))
 	}
+	if s.id != d.id {
+		r.heardOlder(s, d.id, frame.From)
+		return
+	}
+	s.stragglers.Expect(r.host.Now())
 	switch {
-	case s.id != d.id:
 	case s.atDestination():
 		r.decode(s, d)
 	case s.open:
 		r.recode(s, d)
 	default:
 		r.remind(s)
+	}
+}
+
+// heardOlder tells a source that has restarted with lower ids, through the controller, that all the
+// batches before this router's newest are over.
+func (r *router) heardOlder(s *stream, id batch.ID, sender protocols.NodeID) {
+	now, flow := r.host.Now(), s.rule.Flow
+	if now-s.reported >= r.settings.Retry && (sender == flow.From || !s.stragglers.Explain(id, s.id, now)) {
+		s.reported = now
+		r.agent.Post(about(kindBatchFinished, flow, s.id-1))
 	}
 }
 

@@ -15,7 +15,7 @@ func needsNoSharedClock(t *testing.T, s subject) {
 // zero then go back by more than the time that is left to recover in. Those of ownClocks go anywhere.
 func survivesClocksThatStartAnew(t *testing.T, s subject) {
 	for _, clocks := range []string{`clock.offset="0s"`, ownClocks} {
-		o := s.run(t, nil, clocks, "flow.start=90s", "warmup=170s", `event=[
+		o := s.run(t, nil, clocks, "flow.rate=8pps", "flow.size=100", "flow.start=90s", "warmup=170s", `event=[
 			{at="100s", action="restart", node="a"}, {at="103s", action="restart", node="s"},
 			{at="106s", action="restart", node="b"}, {at="109s", action="restart", node="d"}]`)
 		o.wantDelivery(t, s.leastDelivery())

@@ -42,11 +42,13 @@ func (n *Node) heardAck(s *Session, h header, frame protocols.Frame) {
 
 // heardLate answers a frame of a batch that is over, since the ACK may have been lost.
 func (n *Node) heardLate(s *Session, id ID, sender protocols.NodeID) {
-	now := n.host.Now()
+	now, own := n.host.Now(), s.Flow.From == n.host.ID()
 	switch {
 	case now-max(s.changedAt, s.ackedAt) < n.ackHoldOff() || !s.Via().Allows(n.host.ID()):
-	case s.ID == id && s.Flow.From != n.host.ID():
+	case s.ID == id && !own:
 		n.sendAck(s, hopLimit(n.host.Network()))
+	case !own && (sender == s.Flow.From || !s.stragglers.Explain(id, s.ID, now)):
+		n.sendNotice(s, sender)
 	default:
 		// The source has moved on, so only the sender needs telling.
 		s.ackedAt = now

@@ -31,33 +31,22 @@ func Defaults(size int) Settings {
 	return Settings{Batch: size, Wait: 5 * time.Millisecond, GiveUp: time.Minute}
 }
 
-// ID tells a flow's batches apart. It is read from the clock when the batch opens, as TCP's initial
-// sequence numbers are, so a source that restarts carries on above its old ids.
+// ID tells a flow's batches apart. It is read from the source's clock when the batch opens, as TCP's
+// initial sequence numbers are, and means nothing to other nodes but its order. See [Source.Outrun]
+// for a clock that has gone back.
 type ID uint32
 
 const (
 	idTick = 100 * time.Microsecond
-	// clockSlack is how far the clocks of two nodes may differ.
-	clockSlack = 100 * time.Millisecond
 	// lifetime is the age past which no batch is still being sent, and its id may be forgotten.
-	lifetime = 5 * time.Minute
+	lifetime    = 5 * time.Minute
+	lifetimeIDs = ID(lifetime / idTick)
 )
 
 func idAt(now time.Duration) ID { return ID(now / idTick) }
 
 // After reports whether id is the newer of the two. Ids wrap around every five days.
 func (id ID) After(other ID) bool { return wire.After(id, other) }
-
-// Age returns how long ago the batch opened.
-func (id ID) Age(now time.Duration) time.Duration {
-	return time.Duration(int32(idAt(now)-id)) * idTick
-}
-
-// Plausible reports whether a source could be sending a batch with that id now.
-func (id ID) Plausible(now time.Duration) bool {
-	age := id.Age(now)
-	return age >= -clockSlack && age <= lifetime
-}
 
 // Batch is the packets that a source is sending on one flow. It must not be changed.
 type Batch struct {

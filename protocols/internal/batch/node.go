@@ -103,7 +103,7 @@ func (n *Node) session(flow routing.Flow, id ID) *Session {
 		s = &Session{Host: n.host, Flow: flow, ID: id - 1, node: n}
 		s.transfer = n.newTransfer(s)
 		n.byFlow[flow], n.sessions = s, append(n.sessions, s)
-	} else if !s.ID.Plausible(now) {
+	} else if now-s.changedAt > lifetime {
 		s.end(id - 1)
 	}
 	s.heardAt = now
@@ -135,10 +135,20 @@ func (n *Node) Receive(radio protocols.Radio, frame protocols.Frame) {
 		return
 	}
 	own := h.flow.From == n.host.ID()
-	if radio != 0 || !network.Has(frame.From) || !h.id.Plausible(n.host.Now()) || own && n.byFlow[h.flow] == nil {
+	if radio != 0 || !network.Has(frame.From) || own && n.byFlow[h.flow] == nil {
 		return
 	}
+	if own {
+		n.source.Outrun(h.flow.To, h.id)
+	}
 	s := n.session(h.flow, h.id)
+	if h.kind == kindNotice {
+		n.heardNotice(s, h, frame.To == n.host.ID())
+		return
+	}
+	if !s.ID.After(h.id) {
+		s.stragglers.Expect(n.host.Now())
+	}
 	if h.kind == kindAck {
 		n.heardAck(s, h, frame)
 		return

@@ -114,6 +114,42 @@ func TestCarriesOnAfterTheSourceRestarts(t *testing.T) {
 	})
 }
 
+// The nodes next to the source may have restarted too, so that only the destination knows the old ids.
+func TestLosesNothingWhenTheSourcesClockGoesBack(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
+		for restarted := range protocols.NodeID(3) {
+			m := batchtest.New(settings, 4, hosttest.Chain(4)...)
+			m.ClocksRestart = true
+			m.Run(time.Second)
+			m.Send(0, 3, 70)
+			m.Run(6 * time.Second)
+			for id := range restarted + 1 {
+				m.Restart(id)
+			}
+			m.Send(0, 3, 70)
+			m.Run(2 * time.Second)
+			m.Check(t, 3)
+		}
+	})
+}
+
+func TestFinishesABatchForADestinationThatRestarts(t *testing.T) {
+	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
+		m := batchtest.New(settings, 3, hosttest.Chain(3)...)
+		m.Send(0, 2, 30)
+		for len(m.Air) < 45 {
+			m.Run(time.Millisecond)
+		}
+		if m.Count(0, "batches") > 0 {
+			t.Fatal("the batch is over already")
+		}
+		m.Hosts[2].Delivered = nil
+		m.Restart(2)
+		m.Run(3 * time.Second)
+		m.Check(t, 2)
+	})
+}
+
 func TestMeshFallsSilentWhenTheSourceDies(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, settings protocols.Settings) {
 		m := batchtest.New(settings, 4, hosttest.Chain(4)...)

@@ -55,6 +55,8 @@ type Session struct {
 	// ackedAt is when this node last took on an ACK of the flow, and acked which batch that was for.
 	ackedAt time.Duration
 	acked   ID
+
+	stragglers Stragglers
 }
 
 // AtDestination reports whether this node is the flow's destination.

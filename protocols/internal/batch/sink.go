@@ -2,7 +2,6 @@ package batch
 
 import (
 	"slices"
-	"time"
 
 	"meshemu/protocols"
 	"meshemu/protocols/parts/rlnc"
@@ -12,7 +11,6 @@ import (
 // which its source was given them.
 type Sink struct {
 	host    protocols.Host
-	started time.Duration
 	inboxes map[protocols.NodeID]*inbox
 }
 
@@ -22,27 +20,24 @@ type inbox struct {
 	held []protocols.Packet
 	have []bool
 	// next is the first packet that has not been delivered.
-	next int
+	next       int
+	stragglers Stragglers
 }
 
-// NewSink returns the sink of a node that has just started.
+// NewSink returns the sink of a node that has just started. It cannot know what the node delivered
+// before that, and so may deliver the batch that was under way again.
 func NewSink(host protocols.Host) *Sink {
-	return &Sink{host: host, started: host.Now(), inboxes: map[protocols.NodeID]*inbox{}}
+	return &Sink{host: host, inboxes: map[protocols.NodeID]*inbox{}}
 }
 
 // Done reports whether the sink wants no more of a batch, which should then be acknowledged.
-// That is so of a complete batch, of one older than the newest, and of one that opened before this
-// node started, since it may have been delivered already.
+// That is so of a complete batch, and of a late one.
 func (s *Sink) Done(from protocols.NodeID, id ID) bool {
-	now := s.host.Now()
-	if id.Age(now) > now-s.started+idTick {
-		return true
-	}
 	box := s.inboxes[from]
-	if box == nil || !box.id.Plausible(now) {
+	if box == nil {
 		return false
 	}
-	return box.id.After(id) || box.id == id && box.next == len(box.held)
+	return box.id == id && box.next == len(box.held) || box.id.After(id) && box.stragglers.Explain(id, box.id, s.host.Now())
 }
 
 // Put takes one packet of a batch of size packets, and reports whether the sink is now Done with the
@@ -55,6 +50,7 @@ func (s *Sink) Put(from protocols.NodeID, id ID, size, number int, payload []byt
 	if box == nil || box.id != id {
 		box = s.begin(from, id, size)
 	}
+	box.stragglers.Expect(s.host.Now())
 	if number >= len(box.held) || box.have[number] {
 		return false
 	}

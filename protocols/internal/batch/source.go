@@ -26,6 +26,8 @@ type outbox struct {
 	queue   []queued
 	current *Batch
 	lastID  ID
+	// lead is how far the flow's ids are ahead of the clock.
+	lead ID
 	// firstSent is when the current batch first went on the air, if sent is set.
 	firstSent time.Duration
 	sent      bool
@@ -155,8 +157,8 @@ func (s *Source) openIfDue(box *outbox) {
 		}
 		return
 	}
-	id := idAt(now)
-	if box.lastID.Plausible(now) && !id.After(box.lastID) {
+	id := idAt(now) + box.lead
+	if clockIsBehind := box.lastID-id < lifetimeIDs; clockIsBehind {
 		id = box.lastID + 1
 	}
 	box.lastID = id

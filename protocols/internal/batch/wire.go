@@ -15,6 +15,8 @@ const (
 	kindAck
 	kindToSource
 	kindToDestination
+	// kindNotice takes a flow's newest id to a source that seems to have restarted.
+	kindNotice
 )
 
 // firstKind is moved up in a mesh with two-byte node ids, so that a capture can be read by itself.
@@ -27,7 +29,7 @@ func firstKind(family wire.Kind, network *protocols.Network) wire.Kind {
 }
 
 // header begins every frame: the kind, the flow's two ends and the batch's id; then the batch's
-// size, except in an ACK; then, in a routed frame, the hops that it has left.
+// size, except in an ACK or a notice; then, in a routed frame, the hops that it has left.
 type header struct {
 	kind wire.Kind
 	flow routing.Flow
@@ -37,6 +39,8 @@ type header struct {
 }
 
 const maxHeaderLen = 11
+
+func (h header) hasSize() bool { return h.kind != kindAck && h.kind != kindNotice }
 
 // target returns where a routed frame is going.
 func (h header) target() protocols.NodeID {
@@ -51,7 +55,7 @@ func (h header) write(family wire.Kind, network *protocols.Network, bodyLen int)
 	WriteNode(&w, network, h.flow.From)
 	WriteNode(&w, network, h.flow.To)
 	w.Uint32(uint32(h.id))
-	if h.kind != kindAck {
+	if h.hasSize() {
 		w.Uint8(uint8(h.size))
 	}
 	if h.kind != kindData {
@@ -65,12 +69,12 @@ func readHeader(family wire.Kind, network *protocols.Network, frame protocols.Fr
 	var kind wire.Kind
 	kind, *r = wire.Open(frame, network)
 	h := header{kind: kind - firstKind(family, network)}
-	if h.kind > kindToDestination {
+	if h.kind > kindNotice {
 		return h, false
 	}
 	h.flow = routing.Flow{From: ReadNode(r, network), To: ReadNode(r, network)}
 	h.id = ID(r.Uint32())
-	if h.kind != kindAck {
+	if h.hasSize() {
 		if h.size = int(r.Uint8()); h.size == 0 || h.size > maxSize {
 			r.Reject()
 		}

@@ -40,10 +40,13 @@ func Graph(nodes int, links ...Link) *protocols.Graph {
 	return g
 }
 
-// Mesh is one protocol on several hosts that share a clock. The air between them is its user's to make.
+// Mesh is one protocol on several hosts whose clocks move together. The air between them is its user's to make.
 type Mesh struct {
 	Hosts []*Host
 	Nodes []protocols.Protocol
+
+	// ClocksRestart has a restarted node's clock begin at zero, where it otherwise runs on.
+	ClocksRestart bool
 
 	settings protocols.Settings
 }
@@ -63,7 +66,9 @@ func NewMesh(settings protocols.Settings, nodes int, oracle *protocols.Graph) *M
 func (m *Mesh) Restart(id protocols.NodeID) {
 	old, host := m.Hosts[id], New(id, len(m.Hosts))
 	host.Graph, host.Delivered = old.Graph, old.Delivered
-	host.Advance(old.Now())
+	if !m.ClocksRestart {
+		host.Advance(old.Now())
+	}
 	m.Hosts[id], m.Nodes[id] = host, m.settings.New(host)
 }
 

@@ -6,7 +6,7 @@ import (
 	"meshemu/protocols/parts/wire"
 )
 
-// stamp is a time in twentieths of the flood interval. An advertisement's stamp is its version, so
+// stamp is a meshTime, in twentieths of the flood interval. An advertisement's stamp is its version, so
 // a node that restarts needs no memory of its last one.
 type stamp int64
 
@@ -36,6 +36,8 @@ const (
 type advert struct {
 	origin protocols.NodeID
 	made   stamp
+	// skipped is how far the mesh's time has leapt since this node got it, which does not age it.
+	skipped stamp
 	// urgent marks news that may make or break routes. Each node judges that for itself.
 	urgent bool
 	// heard is indexed by radio.

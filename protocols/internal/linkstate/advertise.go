@@ -8,7 +8,7 @@ import (
 
 // advertise makes a new advertisement if there is urgent news, or if it is time for a routine one.
 func (s *Service) advertise(heard []probe.Readings) {
-	now, last := s.now(), s.db.latest[s.host.ID()]
+	now, last := s.time.now(), s.db.latest[s.host.ID()]
 	a := &advert{origin: s.host.ID(), made: now, heard: heard, attachment: s.attachment}
 	if now < s.routineAt && !a.upsets(last) {
 		return
@@ -27,11 +27,11 @@ func (s *Service) advertise(heard []probe.Readings) {
 	}
 }
 
-// upsets reports whether an advertisement is urgent to a node that held an earlier one, or nil: it has
-// a new attachment, a quarter more neighbours on a radio, or a link that has changed by more than
-// chance is likely to explain.
+// upsets reports whether an advertisement is urgent to a node that held an earlier one, or nil: it is the
+// first since a leap in time, or has a new attachment, a quarter more neighbours on a radio, or a link
+// that has changed by more than chance is likely to explain.
 func (a *advert) upsets(earlier *advert) bool {
-	if earlier == nil || !bytes.Equal(earlier.attachment, a.attachment) {
+	if earlier == nil || earlier.skipped > 0 || !bytes.Equal(earlier.attachment, a.attachment) {
 		return true
 	}
 	const bigChange = probe.Perfect / 10 * 6

@@ -51,3 +51,11 @@ func (b *bulletin) read(r *wire.Reader) bool {
 	}
 	return r.OK()
 }
+
+// redate replaces the 32 bits of time that were read with the whole stamp.
+func (b *bulletin) redate(sent stamp) {
+	for i := range b.adverts {
+		b.adverts[i].made += sent - b.sent
+	}
+	b.sent = sent
+}

@@ -22,7 +22,7 @@ func (f *flooder) owed(radio protocols.Radio, a *advert) bool {
 // compose fills a bulletin with what is owed. Its function is to be called when that is sent.
 func (f *flooder) compose(radio protocols.Radio, room int) (*bulletin, func()) {
 	state, size := &f.radios[radio], len(f.db.latest)
-	b, next, more := &bulletin{sent: f.now()}, state.nextAdvert, false
+	b, next, more := &bulletin{sent: f.time.now()}, state.nextAdvert, false
 	for i := range size {
 		a := f.db.latest[(state.nextAdvert+i)%size]
 		if a == nil || a.made > b.sent || b.sent-a.made >= maxAge || !f.owed(radio, a) {

@@ -24,7 +24,7 @@ func newDatabase(network *protocols.Network) *database {
 // admits reports whether an advertisement from the air is news, and decodes it if so.
 func (d *database) admits(a *advert, now stamp) bool {
 	held := d.latest[a.origin]
-	return (held == nil || held.made < a.made) && a.made <= now+1 && now-a.made < d.lifetime && a.decodeBody(d.network)
+	return (held == nil || held.made < a.made) && now-a.made < d.lifetime && a.decodeBody(d.network)
 }
 
 func (d *database) put(a *advert) {
@@ -38,7 +38,7 @@ func (d *database) advance(now stamp) {
 		active := d.active[origin]
 		switch {
 		case a == nil:
-		case now-a.made >= d.lifetime:
+		case now-a.made-a.skipped >= d.lifetime:
 			d.latest[origin], d.active[origin], d.graph = nil, nil, nil
 		case a == active:
 		case a.urgent || active == nil || now-a.made >= settleAge || a.made-active.made > refreshAge:

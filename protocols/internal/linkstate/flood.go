@@ -28,7 +28,7 @@ const (
 type flooder struct {
 	host protocols.Host
 	db   *database
-	now  func() stamp
+	time *meshTime
 	// quality returns what is known of a link.
 	quality func(from, to protocols.NodeID, radio protocols.Radio) probe.Quality
 
@@ -72,7 +72,7 @@ func (f *flooder) store(a *advert) {
 }
 
 func (f *flooder) pressing(a *advert) bool {
-	return a.urgent || f.now()-a.made >= lateAge
+	return a.urgent || f.time.now()-a.made >= lateAge
 }
 
 // hurry schedules a frame of advertisements, ahead of the next probe.
@@ -85,10 +85,12 @@ func (f *flooder) hurry(radio protocols.Radio) {
 
 // receive takes a neighbour's bulletin.
 func (f *flooder) receive(radio protocols.Radio, from protocols.NodeID, r *wire.Reader) {
-	b, now := &f.incoming, f.now()
-	if !b.read(r) || b.sent > now+1 {
+	b := &f.incoming
+	if !b.read(r) {
 		return
 	}
+	b.redate(f.time.hear(uint32(b.sent)))
+	now := f.time.now()
 	for i := range b.adverts {
 		if a := &b.adverts[i]; a.origin != f.host.ID() && f.db.admits(a, now) {
 			fresh := *a

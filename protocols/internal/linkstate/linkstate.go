@@ -23,7 +23,7 @@ type Service struct {
 	meter *probe.Meter
 	db    *database
 	flood flooder
-	tick  protocols.Timer
+	time  *meshTime
 	// steady is indexed by radio.
 	steady []steadier
 
@@ -39,6 +39,7 @@ type Service struct {
 // [Service.Attach] is called.
 func New(host protocols.Host, options ...Option) *Service {
 	s := &Service{host: host}
+	s.time = newMeshTime(host, s.leapt)
 	for _, option := range options {
 		option(s)
 	}
@@ -50,7 +51,7 @@ func New(host protocols.Host, options ...Option) *Service {
 
 func (s *Service) start() {
 	s.db = newDatabase(s.host.Network())
-	s.flood = flooder{host: s.host, db: s.db, now: s.now, quality: s.quality}
+	s.flood = flooder{host: s.host, db: s.db, time: s.time, quality: s.quality}
 	s.flood.start()
 	s.steady = make([]steadier, s.host.Network().Radios)
 	probing := probe.Options{Unpadded: s.host.Oracle() != nil}
@@ -60,8 +61,8 @@ func (s *Service) start() {
 		s.db.lifetime *= 10
 	}
 	s.meter = probe.New(s.host, probing)
-	s.tick = s.host.NewTimer(s.update)
-	s.scheduleUpdate()
+	// All nodes change their views together.
+	s.AtMultiples(s.host.Network().Probe.Interval, s.update)
 }
 
 // Graph returns the current view. It is the same pointer until the view changes, which a measured
@@ -138,9 +139,17 @@ func (s *Service) Tables() []protocols.Table {
 	return []protocols.Table{table}
 }
 
-func (s *Service) now() stamp {
-	settings := &s.host.Network().Probe
-	return stamp(s.host.Now() / (max(settings.Flood, settings.Interval) / time.Duration(stampsPerFlood)))
+// AtMultiples calls do at each multiple of an interval, in the time that the nodes' services agree on
+// over the air. With the oracle, they do so only once they have something to flood.
+func (s *Service) AtMultiples(interval time.Duration, do func()) { s.time.atMultiples(interval, do) }
+
+// leapt keeps the advertisements that the node holds in force, while their origins date new ones.
+func (s *Service) leapt(by stamp) {
+	for _, a := range s.db.latest {
+		if a != nil {
+			a.skipped += by
+		}
+	}
 }
 
 func (s *Service) quality(from, to protocols.NodeID, radio protocols.Radio) probe.Quality {
@@ -151,15 +160,8 @@ func (s *Service) quality(from, to protocols.NodeID, radio protocols.Radio) prob
 	return s.db.latest[to].hears(from, radio)
 }
 
-// scheduleUpdate aims at a multiple of the probe interval, so that all nodes change views together.
-func (s *Service) scheduleUpdate() {
-	interval := s.host.Network().Probe.Interval
-	s.tick.Set(interval - s.host.Now()%interval)
-}
-
 func (s *Service) update() {
-	s.scheduleUpdate()
-	s.db.advance(s.now())
+	s.db.advance(s.time.now())
 	heard := make([]probe.Readings, s.host.Network().Radios)
 	limit := maxLinks / len(heard)
 	if s.annotate != nil {

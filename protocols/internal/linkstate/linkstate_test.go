@@ -94,6 +94,38 @@ func TestDeadNodeIsForgottenAndRestartedOneRejoins(t *testing.T) {
 	}
 }
 
+func TestNodesAgreeOnATimeAndKeepTheirRoutesWhenItLeaps(t *testing.T) {
+	m := newMesh(1, 6, 1, line(0.9))
+	for id, host := range m.hosts {
+		host.Advance(time.Duration(id*7%6) * (3*time.Hour + 377*time.Millisecond))
+	}
+	agree := func() {
+		t.Helper()
+		for id, s := range m.services {
+			if apart := int32(s.time.now() - m.services[0].time.now()); apart < -1 || apart > 1 || !m.routes(protocols.NodeID(id), 0) {
+				t.Fatalf("node %d is %d stamps from the first, or has no route to it", id, apart)
+			}
+		}
+	}
+	m.start().run(10 * time.Second)
+	agree()
+	// The last node comes back far ahead each time, until the 32 bits of time have wrapped.
+	for life := range 4 {
+		m.stop(5)
+		m.hosts[5].Advance(12 * 365 * 24 * time.Hour)
+		m.services[5] = New(m.hosts[5])
+		for range 70 {
+			if m.run(time.Second); !m.routes(0, 4) || !m.routes(4, 0) {
+				t.Fatalf("the other nodes lost their routes, in life %d", life)
+			}
+		}
+		agree()
+	}
+	if now := m.services[0].time.now(); now <= math.MaxUint32 {
+		t.Errorf("the time has come to %d only", now)
+	}
+}
+
 func TestAdvertisementsCrossRadios(t *testing.T) {
 	m := newMesh(1, 4, 2, func(from, to int, radio protocols.Radio) float64 {
 		return line(1)(from, to, 0) * float64((min(from, to)+int(radio))%2)

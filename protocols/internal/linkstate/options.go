@@ -25,7 +25,10 @@ func FloodedBy(flood func(advertisement []byte)) Option {
 func (s *Service) Learn(origin protocols.NodeID, advertisement []byte) {
 	r := wire.NewReader(advertisement, s.host.Network())
 	a := advert{origin: r.Known(origin), made: stamp(r.Uint32()), body: r.Rest()}
-	if r.OK() && s.db != nil && origin != s.host.ID() && s.db.admits(&a, s.now()) {
+	if !r.OK() || s.db == nil || origin == s.host.ID() {
+		return
+	}
+	if a.made = s.time.hear(uint32(a.made)); s.db.admits(&a, s.time.now()) {
 		s.db.put(&a)
 	}
 }

@@ -98,7 +98,11 @@ func (n *node) Receive(_ protocols.Radio, frame protocols.Frame) {
 	switch kind, r := wire.Open(frame, n.host.Network()); kind {
 	case kindData, kindJoinQuery:
 		if h := readHeader(kind, &r); r.OK() && h.source != n.host.ID() {
+			if s := n.streams[h.streamID]; s != nil && s.leapsTo(h.sequence) {
+				n.forget(s)
+			}
 			if s := n.open(h.streamID); s != nil {
+				s.watchForRestart(frame.From, h)
 				s.receive(frame.From, h, r.Rest())
 			}
 		}
@@ -109,6 +113,10 @@ func (n *node) Receive(_ protocols.Radio, frame protocols.Frame) {
 					s.route.hearReply(frame.From, entry)
 				}
 			}
+		}
+	case kindNotice:
+		if m := readNotice(&r); r.OK() && frame.To == n.host.ID() && n.streams[m.streamID] != nil {
+			n.streams[m.streamID].hearNotice(m)
 		}
 	case kindRepairRequest:
 		if m := readRepairRequest(&r); r.OK() && m.helper == n.host.ID() {
@@ -163,16 +171,19 @@ func (n *node) sortedGroups() []*group {
 	return groups
 }
 
+func (n *node) forget(s *stream) {
+	s.stopTimers()
+	delete(n.streams, s.streamID)
+	s.parent.streams = slices.DeleteFunc(s.parent.streams, func(other *stream) bool { return other == s })
+}
+
 func (n *node) sweep() {
 	for _, g := range n.sortedGroups() {
-		g.streams = slices.DeleteFunc(g.streams, func(s *stream) bool {
-			if n.since(s.heardAt) < n.memory || s.waiting > 0 {
-				return false
+		for _, s := range slices.Clone(g.streams) {
+			if n.since(s.heardAt) >= n.memory && s.waiting == 0 {
+				n.forget(s)
 			}
-			s.stopTimers()
-			delete(n.streams, s.streamID)
-			return true
-		})
+		}
 		g.markRole()
 		if len(g.streams) == 0 && !g.member && !g.flag.Running() {
 			delete(n.groups, g.address)

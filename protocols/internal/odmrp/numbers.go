@@ -5,7 +5,7 @@ import (
 	"meshemu/protocols/parts/wire"
 )
 
-// numbers is a set of a stream's sequence numbers. They only grow, even across a restart, so what is
+// numbers is a set of a stream's sequence numbers. They only grow, or a notice makes them, so what is
 // too old for the window counts as seen. A bare window would start again and let it circle the mesh.
 type numbers struct {
 	window  dedup.Window

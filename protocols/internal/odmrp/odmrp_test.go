@@ -248,6 +248,37 @@ func TestRestartedSourceIsHeardAtOnce(t *testing.T) {
 	})
 }
 
+// The nodes next to the source may have restarted too, so that only the member knows the old numbers.
+func TestSourceWhoseClockGoesBackLosesOnePacket(t *testing.T) {
+	underBoth(t, func(t *testing.T, settings protocols.Settings) {
+		for restarted := range protocols.NodeID(3) {
+			m := grouptest.New(settings, 4, grouptest.Line(4)...)
+			m.ClocksRestart = true
+			m.Join(3)
+			m.Run(time.Second)
+			m.Stream(2 * time.Second)
+			m.Run(6 * time.Second)
+			for id := range restarted + 1 {
+				m.Restart(id)
+			}
+			before := len(m.Sent)
+			m.Stream(2 * time.Second)
+			m.WantAll(t, before+1, 3)
+		}
+	})
+}
+
+func TestSourceWhoseClockLeapsRoundAllNumbersIsHeard(t *testing.T) {
+	m := grouptest.New(new(Defaults()), 3, grouptest.Line(3)...)
+	m.Join(2)
+	for range 4 {
+		m.Stream(time.Second)
+		m.Restart(0)
+		m.Hosts[0].Advance(20 * time.Hour)
+	}
+	m.WantAll(t, 0, 2)
+}
+
 func TestSourceKeepsToTheQueueLimit(t *testing.T) {
 	m := grouptest.New(new(Defaults()), 2)
 	for m.Nodes[0].Wants(grouptest.Group) {

@@ -8,7 +8,8 @@ import (
 
 const (
 	// sequenceTick makes a stream's first number from the clock. No radio sends that often, so a
-	// source that restarts goes on above the numbers that other nodes remember.
+	// source whose clock outlasts a restart goes on above the numbers that other nodes remember. Any
+	// other is sent a notice.
 	sequenceTick = 50 * time.Microsecond
 	// idleGaps is the silence after which a stream has paused, in gaps between its packets.
 	idleGaps = 3

@@ -11,7 +11,7 @@ import (
 // maxControl bounds the control messages that wait.
 const maxControl = 256
 
-// outbox holds broadcasts until they are due. Control messages go before data.
+// outbox holds frames until they are due. Control messages go before data.
 type outbox struct {
 	host          protocols.Host
 	control, data lane
@@ -23,7 +23,9 @@ type lane []*parcel
 
 type parcel struct {
 	payload wire.Writer
-	due     time.Duration
+	// to is nil for a broadcast.
+	to  *protocols.NodeID
+	due time.Duration
 	// bare marks a parcel without application data.
 	bare bool
 	// started runs when it goes on the air.
@@ -94,8 +96,11 @@ func (o *outbox) pull() (protocols.Transmission, bool) {
 	if l == nil {
 		return protocols.Transmission{}, false
 	}
-	p := (*l)[0]
-	return protocols.Transmission{Frame: p.payload.To(protocols.Broadcast), Control: p.bare, Started: func() { l.sent(p) }}, true
+	p, to := (*l)[0], protocols.Broadcast
+	if p.to != nil {
+		to = *p.to
+	}
+	return protocols.Transmission{Frame: p.payload.To(to), Control: p.bare, Started: func() { l.sent(p) }}, true
 }
 
 func (l *lane) sent(p *parcel) {

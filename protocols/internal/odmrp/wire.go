@@ -16,6 +16,7 @@ const (
 	kindRefreshRequest
 	kindDummy
 	kindRepairRequest
+	kindNotice
 )
 
 // nobody stands where a node id is called for and there is none, and anySource for a source that a

@@ -26,6 +26,9 @@ type Controller struct {
 
 	started time.Duration
 	rounds  int
+	// lead is how far the rounds' dates are ahead of the clock.
+	lead      uint32
+	nextRound protocols.Timer
 	// unreachable is the last value of the mark of that name.
 	unreachable string
 }
@@ -45,7 +48,8 @@ func newController(agent *Agent, planner Planner) *Controller {
 	}
 	c.endpoint.transmit, c.endpoint.handle, c.endpoint.answered = c.transmit, c.handle, c.answered
 	if agent.discovery != nil {
-		timing.Repeat(host, 0, c.beginRound)
+		c.nextRound = host.NewTimer(func() { c.nextRound.Set(c.beginRound()) })
+		c.nextRound.Set(0)
 	}
 	timing.Every(host, tick, func() {
 		c.reviewFlows()
@@ -67,11 +71,20 @@ func (c *Controller) beginRound() time.Duration {
 	gap := min(max((now-c.started)/2, settings.Interval, time.Duration(len(c.view.routers))*timePerReport), settings.Flood)
 	c.rounds++
 	c.agent.discovery.join(round{
-		began:  milliseconds(now),
+		began:  milliseconds(now) + c.lead,
 		spread: gap * 3 / 4,
 		census: c.agent.settings.Reports == periodic || now-c.started < 2*settings.Flood || c.rounds%censusRounds == 0,
 	})
 	return gap
+}
+
+// outrun takes the date of a round that a router passes on. If that lies ahead, it is from before a
+// restart, and routers would ignore this controller's rounds until then.
+func (c *Controller) outrun(began uint32) {
+	if now := milliseconds(c.host.Now()); wire.After(began, now+c.lead) {
+		c.lead = began - now + uint32(time.Minute/time.Millisecond)
+		c.nextRound.Set(0)
+	}
 }
 
 func (c *Controller) transmit(router protocols.NodeID, e envelope) {

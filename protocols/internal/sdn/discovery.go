@@ -10,13 +10,8 @@ import (
 	"meshemu/protocols/parts/wire"
 )
 
-const (
-	// relayJitter is the longest that a router holds a PACKET_OUT before passing it on.
-	relayJitter = 100 * time.Millisecond
-	// clockSkew is how far ahead of a router's clock a round may be dated. Believing a corrupt date
-	// would shut out every true round until then.
-	clockSkew = time.Second
-)
+// relayJitter is the longest that a router holds a PACKET_OUT before passing it on.
+const relayJitter = 100 * time.Millisecond
 
 // discovery is a router's part in section 4.1: it passes on each PACKET_OUT, sends LLDP probes, and
 // answers with a PACKET_IN that lists how well it hears its neighbours.
@@ -84,12 +79,21 @@ func (d *discovery) unload(_ protocols.Radio, from protocols.NodeID, cargo []byt
 
 func (d *discovery) receivePacketOut(from protocols.NodeID, r *wire.Reader) {
 	out := readPacketOut(r)
-	if !r.OK() || d.agent.controller != nil || wire.After(out.began, milliseconds(d.host.Now()+clockSkew)) {
+	if !r.OK() {
+		return
+	}
+	if c := d.agent.controller; c != nil {
+		c.outrun(out.began)
 		return
 	}
 	d.agent.uplink.hear(from, out)
-	if d.heardUntil == 0 || wire.After(out.began, d.round.began) {
+	switch {
+	case d.heardUntil == 0 || wire.After(out.began, d.round.began):
 		d.join(out.round)
+	case out.began == d.round.began || d.relay.Running():
+	case from == d.agent.uplink.controller || !d.current():
+		// The controller has restarted with an earlier clock. This round floods back to it, as a newer one.
+		d.relay.Set(timing.UpTo(d.host, relayJitter))
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 
 // round is one flood of PACKET_OUT.
 type round struct {
-	// began is the controller's time in milliseconds, so that its rounds stay in order across a restart.
+	// began is the controller's time in milliseconds. To routers it only puts rounds in order.
 	began uint32
 	// spread is the time over which routers scatter their reports.
 	spread time.Duration

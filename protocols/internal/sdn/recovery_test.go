@@ -101,6 +101,22 @@ func TestTrafficResumesAfterARestart(t *testing.T) {
 	})
 }
 
+// The restarted node's clock goes back by 40 s. A new flow needs the controller to be heard again.
+func TestNewFlowsStartAfterAClockHasGoneBack(t *testing.T) {
+	const newFlow = "[[flow]]\nfrom = \"x\"\nto = \"s\"\nrate = \"20pps\"\n"
+	forBoth(t, func(t *testing.T, _ string, run func(string, ...string) *results.Run) {
+		for _, nodes := range [][]string{{"c"}, {"s"}, {"s", "a", "b"}, {"c", "a", "b"}} {
+			text := diamond + steadyFlow + newFlow
+			for _, node := range nodes {
+				text += event("40s", "restart", node)
+			}
+			for _, flow := range run(text, "clock.offset=0s", "warmup=68s", "duration=3s").Flows {
+				wantDelivery(t, flow, 0.97)
+			}
+		}
+	})
+}
+
 func TestRestartedControllerReroutesAFlowThatItNeverInstalled(t *testing.T) {
 	text := diamond + steadyFlow + event("10s", "stop", "c") + event("11s", "restart", "c") + event("12s", "stop", "a")
 	forBoth(t, func(t *testing.T, _ string, run func(string, ...string) *results.Run) {
