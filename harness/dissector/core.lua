@@ -1,5 +1,6 @@
 -- Wireshark dissector for meshemu's headers. Copy it into Wireshark's personal Lua plugins folder,
 -- or run: tshark -X lua_script:meshemu.lua -r medium.pcapng
+-- For root, Wireshark 4.4 loads it only from the global Lua plugins folder (see tshark -G folders).
 --
 -- Each family of protocols declares its fields, and a reader for each of its messages:
 --
@@ -12,6 +13,11 @@
 --
 -- The fields can then be filtered on, as meshemu.sor.batch. Their types are u8, u16, u32, u64, hex8,
 -- hex16, hex32, node (two bytes), ipv4 and bytes. Nodes are shown by number, from 1.
+
+-- An installed copy has been loaded already, and a protocol can be declared only once.
+for _, name in ipairs(DissectorTable.list()) do
+  if name == "meshemu.kind" then return end
+end
 
 local mesh = Proto("meshemu", "meshemu")
 local kind_field = ProtoField.uint8("meshemu.kind", "Kind", base.HEX)

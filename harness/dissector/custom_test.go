@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -14,6 +13,13 @@ import (
 	"meshemu/internal/testing/testenv"
 	"meshemu/protocols"
 )
+
+const twoNodes = `
+warmup = "0s"
+duration = "3s"
+topology = {kind = "line", nodes = 2}
+protocol.name = "static"
+flow = [{from = "n1", to = "n2", rate = "1pps"}]`
 
 // firstTag begins with a byte that is a custom kind of message.
 const firstTag uint64 = 0xF022334455667700
@@ -75,12 +81,7 @@ func TestTheManualsPluginReadsCustomFrames(t *testing.T) {
 }
 
 func readCustomFrames(t *testing.T, ether protocols.EtherType, plugin string) {
-	plan, _ := simtest.Plan(t, `
-		warmup = "0s"
-		duration = "3s"
-		topology = {kind = "line", nodes = 2}
-		protocol.name = "static"
-		flow = [{from = "n1", to = "n2", rate = "1pps"}]`)
+	plan, _ := simtest.Plan(t, twoNodes)
 	plan.CaptureDir = t.TempDir()
 	definition := protocols.Definition{Name: "static", Defaults: func() protocols.Settings { return &taggerSettings{ether} }}
 	if _, err := run.Simulate(t.Context(), plan, definition, nil); err != nil {
@@ -89,7 +90,7 @@ func readCustomFrames(t *testing.T, ether protocols.EtherType, plugin string) {
 	if err := os.WriteFile(filepath.Join(plan.CaptureDir, "flood.lua"), []byte(plugin), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	command := exec.CommandContext(t.Context(), "sh", "-c", example(t, "Your own frames", "sh"))
+	command := testenv.Unprivileged(t, "sh", "-c", example(t, "Your own frames", "sh"))
 	command.Dir = plan.CaptureDir
 	var complaints, want strings.Builder
 	command.Stderr = &complaints

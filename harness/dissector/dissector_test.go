@@ -1,8 +1,8 @@
 package dissector_test
 
 import (
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -15,7 +15,9 @@ import (
 
 // A message that has no reader, or that its reader leaves bytes of or runs past, is an expert warning.
 func TestWiresharkReadsEveryProtocolWithoutComplaint(t *testing.T) {
-	tshark := testenv.Tool(t, "tshark")
+	testenv.Tool(t, "tshark")
+	// Wireshark reads the protocols that have a standard format by itself.
+	readers := regexp.MustCompile(`:(meshemu|olsr|aodv|babel|bat)\b`)
 	for _, definition := range builtin.All() {
 		t.Run(definition.Name, func(t *testing.T) {
 			t.Parallel()
@@ -25,8 +27,8 @@ func TestWiresharkReadsEveryProtocolWithoutComplaint(t *testing.T) {
 			if _, err := run.Simulate(t.Context(), plan, definition, nil); err != nil {
 				t.Fatal(err)
 			}
-			command := exec.CommandContext(t.Context(), tshark, "-n", "-r", filepath.Join(plan.CaptureDir, "medium.pcapng"),
-				"-X", "lua_script:"+filepath.Join(plan.CaptureDir, "meshemu.lua"), "-o", "wlan.check_checksum:true",
+			command := testenv.Unprivileged(t, "tshark", "-n", "-r", filepath.Join(plan.CaptureDir, "medium.pcapng"),
+				"-X", "lua_script:"+filepath.Join(plan.CaptureDir, "meshemu.lua"), "-o", "wlan.check_checksum:true", "-o", "udp.check_checksum:true",
 				"-Y", "wlan.fc.type == 2", "-T", "fields", "-e", "frame.protocols", "-e", "_ws.expert.severity", "-e", "_ws.expert.message", "-e", "frame.number")
 			var complaints strings.Builder
 			command.Stderr = &complaints
@@ -39,8 +41,7 @@ func TestWiresharkReadsEveryProtocolWithoutComplaint(t *testing.T) {
 			for _, frame := range frames {
 				layers, rest, _ := strings.Cut(frame, "\t")
 				severities, _, _ := strings.Cut(rest, "\t")
-				named := strings.Contains(layers, "meshemu") || strings.Contains(layers, "olsr")
-				if !named || strings.Contains(severities, warning) || strings.Contains(severities, fault) {
+				if !readers.MatchString(layers) || strings.Contains(severities, warning) || strings.Contains(severities, fault) {
 					t.Fatalf("of %d frames, this one is not read cleanly: %s", len(frames), frame)
 				}
 			}

@@ -81,6 +81,12 @@ odmrp:message(0xA6, "Repair Request", function(r)
   position(r)
 end)
 
+odmrp:message(0xA7, "number notice", function(r)
+  stream(r)
+  r:read("ttl")
+  r:note("newest " .. r:read("sequence"))
+end)
+
 nce:message(CODED, "coded packet", function(r)
   r:note("generation " .. r:read("generation"))
   r:note(r:read("frames") .. " frames")

@@ -9,13 +9,14 @@ local function batching(name, title, first, fields, readers)
     local function message(offset, label, body)
       self:message(first + 8 * (id - 1) + offset, label, function(r)
         r:note(r:read("source", id) .. " to " .. r:read("destination", id) .. ", batch " .. r:read("batch"))
-        local size = offset ~= 1 and r:read("size")
+        local size = offset ~= 1 and offset ~= 4 and r:read("size")
         if offset > 0 then r:read("hops_left") end
         if body then body(r, id, size) end
       end)
     end
     message(0, "data", readers.data)
     message(1, "batch ACK")
+    message(4, "batch id notice")
     if readers.request then
       message(2, "request", readers.request)
       message(3, "routed data", readers.routed)
