@@ -3,6 +3,9 @@ package builtin
 
 import (
 	"meshemu/protocols"
+	"meshemu/protocols/aodv"
+	"meshemu/protocols/babel"
+	"meshemu/protocols/batman"
 	"meshemu/protocols/cancar"
 	"meshemu/protocols/cope"
 	"meshemu/protocols/domr"
@@ -29,6 +32,7 @@ func All() []protocols.Definition {
 		more.Definition, exor.Definition, sor.Definition,
 		olsr.Definition, openflow.Definition, opencoding.Definition,
 		wcett.Definition, wim.Definition, wimop.Definition, domr.Definition,
+		aodv.Definition, babel.Definition, batman.Definition,
 		odmrp.Definition, eodmrp.Definition, nce.Definition,
 	}
 }
