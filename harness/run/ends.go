@@ -244,6 +244,10 @@ func (p *planner) address(table *scenario.Flow, key string, e ends, number int) 
 		e.kind = protocols.Multicast // A group of one.
 	}
 	switch {
+	case table.Kind.UsesTCP() && !definition.Serves(protocols.Unicast):
+		return 0, input.AtKey(key+".kind", "%s needs a protocol that carries unicast, which %s does not", table.Kind, p.Protocol)
+	case table.Kind.UsesTCP() && e.kind != protocols.Unicast:
+		return 0, input.AtKey(key+".to", "a %s flow goes to one node, not to a group", table.Kind)
 	case !definition.Serves(e.kind) && e.kind == protocols.OneHopBroadcast:
 		return 0, input.AtKey(key+".to", "%s carries no broadcast flows; static does", p.Protocol)
 	case !definition.Serves(e.kind):

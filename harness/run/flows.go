@@ -2,7 +2,9 @@ package run
 
 import (
 	"cmp"
+	"time"
 
+	"meshemu/harness/internal/recording"
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
@@ -18,30 +20,15 @@ func (p *planner) planFlows() error {
 	var sharing []int
 	routes := restrictions{}
 	for i := range p.point.Flows {
-		table, key := &p.point.Flows[i], input.Item("flow", i)
-		stream := rng.New(p.Seed, "flows", i)
-		all, err := p.endsOf(table, key, &stream)
-		if err != nil {
+		table, first := &p.point.Flows[i], len(p.Flows)
+		if err := p.addFlows(routes, table, i); err != nil {
 			return err
 		}
-		for _, e := range all {
-			if len(p.Flows) == maxFlows {
-				return input.AtKey(key, "makes more than the limit of %d flows", maxFlows)
-			}
-			if err := p.addFlow(table, key, e); err != nil {
-				return err
-			}
-			// The twin of a flow with hops has its route already.
-			if !e.twin || table.Hops == nil {
-				if err := p.restrict(routes, table, key, &p.Flows[len(p.Flows)-1], e.via); err != nil {
-					return err
-				}
-			}
-			if table.Rate == nil && (table.Kind == traffic.CBR || table.Kind == traffic.Poisson) {
-				sharing = append(sharing, len(p.Flows)-1)
-			}
+		for i := first; i < len(p.Flows) && table.Paced() && table.Rate == nil; i++ {
+			sharing = append(sharing, i)
 		}
 	}
+	p.restrictAcks(routes)
 	for _, i := range sharing {
 		flow := &p.Flows[i]
 		flow.PerSecond = p.point.Traffic.Total.PerSecond(flow.Size) * p.point.Traffic.Load / float64(len(sharing))
@@ -59,32 +46,81 @@ func checkPace(flow *traffic.Flow, key string) error {
 	return nil
 }
 
-func (p *planner) addFlow(table *scenario.Flow, key string, e ends) error {
-	flow := traffic.Flow{
-		Number: len(p.Flows) + 1, From: e.from, Receivers: e.receivers, Kind: table.Kind, Size: table.Size,
-		Active: p.Window, WarmupLoad: 1,
+// addFlows adds those that one table stands for.
+func (p *planner) addFlows(routes restrictions, table *scenario.Flow, index int) error {
+	key, stream := input.Item("flow", index), rng.New(p.Seed, "flows", index)
+	all, err := p.endsOf(table, key, &stream)
+	if err != nil || len(all) == 0 {
+		return err
 	}
+	flow, err := p.describe(table, key)
+	if err != nil {
+		return err
+	}
+	for _, e := range all {
+		if len(p.Flows) == maxFlows {
+			return input.AtKey(key, "makes more than the limit of %d flows", maxFlows)
+		}
+		flow.Number, flow.From, flow.Receivers = len(p.Flows)+1, e.from, e.receivers
+		flow.To, err = p.address(table, key, e, flow.Number)
+		// The twin of a flow with hops has its route already.
+		if err == nil && (!e.twin || table.Hops == nil) {
+			err = p.restrict(routes, table, key, &flow, e.via)
+		}
+		if err != nil {
+			return err
+		}
+		p.Flows = append(p.Flows, flow)
+	}
+	return nil
+}
+
+// describe returns all that a table's flows have in common.
+func (p *planner) describe(table *scenario.Flow, key string) (traffic.Flow, error) {
+	flow := traffic.Flow{Kind: table.Kind, Size: table.Size, Active: p.Window, WarmupLoad: 1}
 	if load := p.point.Traffic.WarmupLoad; load > 0 {
 		flow.Active.Start, flow.WarmupLoad = 0, load
 	}
 	flow.Active = traffic.Period{Start: *cmp.Or(table.Start, &flow.Active.Start), End: *cmp.Or(table.Stop, &flow.Active.End)}
 	if flow.Active.End <= flow.Active.Start {
-		return input.AtKey(key, "would start at %v and stop at %v; both count from the run's beginning, and by default are the measured window's",
+		return flow, input.AtKey(key, "would start at %v and stop at %v; both count from the run's beginning, and by default are the measured window's",
 			flow.Active.Start, flow.Active.End)
 	}
 	flow.Active.End = min(flow.Active.End, p.Window.End)
+	if table.DSCP != nil {
+		flow.DSCP = *table.DSCP
+	}
 	if table.Rate != nil {
 		flow.PerSecond = table.Rate.PerSecond(flow.Size) * p.point.Traffic.Load
 	}
-	err := checkPace(&flow, key+".rate")
-	if err == nil {
-		flow.To, err = p.address(table, key, e, flow.Number)
-	}
-	if err == nil && table.Path != nil {
-		if _, flow.Content, err = p.point.Files.Read(*table.Path); err != nil {
-			err = input.AtKey(key+".path", "%v", err)
+	switch table.Kind {
+	case traffic.OnOff:
+		flow.Periods = &traffic.Periods{On: *table.On, Off: *table.Off, Law: table.Periods}
+	case traffic.Voice:
+		flow.Codec, flow.Size = table.Codec, table.Codec.Size()
+		flow.PerSecond, flow.WarmupLoad = float64(time.Second/traffic.VoiceInterval), 1
+	case traffic.TCP, traffic.Web:
+		flow.Transport = &traffic.Transport{Congestion: table.Congestion, Window: table.Window, Bytes: table.Bytes}
+		if table.Kind == traffic.Web {
+			flow.Transport.Sigma, flow.Transport.Think = *table.Sigma, *table.Think
+		}
+	case traffic.File, traffic.Replay:
+		if err := p.readPath(*table.Path, &flow); err != nil {
+			return flow, input.AtKey(key+".path", "%v", err)
 		}
 	}
-	p.Flows = append(p.Flows, flow)
+	return flow, checkPace(&flow, key+".rate")
+}
+
+func (p *planner) readPath(path string, flow *traffic.Flow) error {
+	name, raw, err := p.point.Files.Read(path)
+	if err != nil || flow.Kind == traffic.File {
+		flow.Content = raw
+		return err
+	}
+	flow.Schedule, err = recording.Read(name, raw)
+	for _, packet := range flow.Schedule {
+		flow.Size = max(flow.Size, packet.Size)
+	}
 	return err
 }

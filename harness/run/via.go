@@ -70,6 +70,17 @@ func (p *planner) pin(known restrictions, table *scenario.Flow, key string, flow
 	return nil
 }
 
+// restrictAcks keeps the ACKs of TCP flows to the forwarders of their data, unless a flow goes their way.
+func (p *planner) restrictAcks(known restrictions) {
+	for i := range p.Flows {
+		flow := &p.Flows[i]
+		if r := known[direction{flow.From, flow.To}]; r != nil && flow.Kind.UsesTCP() {
+			back := protocols.Restriction{From: flow.Receivers[0].Node, To: flow.From.Address(), Via: r.Via}
+			p.agree(known, direction{back.From, back.To}, &back)
+		}
+	}
+}
+
 // agree adds a restriction, which may be nil, and reports false if the direction has another.
 func (p *planner) agree(known restrictions, d direction, r *protocols.Restriction) bool {
 	old, repeated := known[d]

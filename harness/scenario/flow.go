@@ -26,7 +26,7 @@ type Flow struct {
 	Group     *string  `toml:"group"`
 	Members   []Member `toml:"member"`
 
-	Kind  traffic.Kind   `toml:"kind" oneof:"saturate cbr poisson file"`
+	Kind  traffic.Kind   `toml:"kind" oneof:"saturate cbr poisson file onoff voip replay tcp web"`
 	Rate  *traffic.Load  `toml:"rate"`
 	Path  *string        `toml:"path"`
 	Size  int            `toml:"size" min:"16" max:"2000"`
@@ -34,10 +34,24 @@ type Flow struct {
 	Stop  *time.Duration `toml:"stop" min:"0s"`
 	Via   []string       `toml:"via"`
 	Hops  []string       `toml:"hops"`
+	DSCP  *uint8         `toml:"dscp" min:"0" max:"63"`
+
+	// On, Off and Periods apply to onoff, and Codec to voip.
+	On      *time.Duration `toml:"on" min:"1ms"`
+	Off     *time.Duration `toml:"off" min:"1ms"`
+	Periods traffic.Law    `toml:"periods" oneof:"exponential pareto fixed"`
+	Codec   traffic.Codec  `toml:"codec" oneof:"g711 g729"`
+
+	// The rest apply to tcp and web, but Sigma and Think only to web.
+	Bytes      int64              `toml:"bytes" min:"16" max:"1e15"`
+	Congestion traffic.Congestion `toml:"congestion" oneof:"cubic reno"`
+	Window     int                `toml:"window" min:"128" max:"67108864"`
+	Sigma      *float64           `toml:"sigma" min:"0" max:"3"`
+	Think      *time.Duration     `toml:"think" min:"0s"`
 }
 
 // SetDefaults fills a table that the scenario has begun.
-func (f *Flow) SetDefaults() { *f = Flow{Count: 1, Size: 1400} }
+func (f *Flow) SetDefaults() { *f = Flow{Count: 1} }
 
 // Member is a [[flow.member]] table: one stay of a node in a flow's group.
 type Member struct {
@@ -48,28 +62,11 @@ type Member struct {
 
 // resolve checks all that does not depend on the topology. key is the flow's own path.
 func (f *Flow) resolve(key string, s *Scenario) error {
-	if f.Kind == "" {
-		switch {
-		case f.Path != nil:
-			f.Kind = traffic.File
-		case f.Rate != nil || s.Traffic.Total != nil:
-			f.Kind = traffic.CBR
-		default:
-			f.Kind = traffic.Saturate
-		}
+	if err := f.resolveKind(key, s); err != nil {
+		return err
 	}
-	paced, named := f.Kind == traffic.CBR || f.Kind == traffic.Poisson, f.Pairs == nil && !f.EachRow
+	named := f.Pairs == nil && !f.EachRow
 	switch {
-	case paced && f.Rate == nil && s.Traffic.Total == nil:
-		return input.AtKey(key+".rate", `is missing; a %s flow needs one, such as "500kbps" or "4pps"`, f.Kind)
-	case !paced && f.Rate != nil:
-		return input.AtKey(key+".rate", "does not apply to a %s flow; choose kind cbr or poisson, or leave it out", f.Kind)
-	case f.Kind == traffic.File && f.Path == nil:
-		return input.AtKey(key+".path", "is missing; a file flow needs the file to send")
-	case f.Kind != traffic.File && f.Path != nil:
-		return input.AtKey(key+".path", `applies only to kind = "file"`)
-	case f.Kind == traffic.File && f.Size == traffic.StampSize:
-		return input.AtKey(key+".size", "leaves no room for the file after the %d bytes that number each packet", traffic.StampSize)
 	case !named && (f.From != nil || f.To != nil || f.Pairs != nil && f.EachRow):
 		return input.AtKey(key, "takes only one of: from and to, pairs, each_row")
 	case named && f.From == nil:

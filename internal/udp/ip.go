@@ -14,7 +14,7 @@ func SealIP(h Header, protocol uint8, packet []byte) uint16 {
 	put, ip := binary.BigEndian, packet[:ipv4.MinHeaderLen]
 	clear(ip)
 	ipv4.SetHeaderLen(ip, len(ip))
-	ip[ipv4.TTL], ip[ipv4.Protocol] = h.TTL, protocol
+	ip[service], ip[ipv4.TTL], ip[ipv4.Protocol] = h.DSCP<<2, h.TTL, protocol
 	put.PutUint16(ip[ipv4.Length:], uint16(len(packet)))
 	put.PutUint16(ip[ipv4.ID:], h.ID)
 	put.PutUint32(ip[ipv4.Source:], uint32(h.From))

@@ -14,6 +14,8 @@ const Overhead = ipv4.MinHeaderLen + udpHeaderLen
 const (
 	udpHeaderLen = 8
 	protocolUDP  = 17
+	// service is the offset of the DSCP in an IP header.
+	service = 1
 )
 
 // Header holds the fields of both headers that are ours to choose.
@@ -21,7 +23,7 @@ type Header struct {
 	From, To         protocols.Address
 	FromPort, ToPort uint16
 	ID               uint16
-	TTL              uint8
+	TTL, DSCP        uint8
 }
 
 // Build returns a packet that carries a copy of payload.
@@ -59,7 +61,7 @@ func Open(p protocols.Packet) (Header, []byte, bool) {
 	return Header{
 		From: p.Source(), To: p.Destination(),
 		FromPort: get.Uint16(datagram), ToPort: get.Uint16(datagram[2:]),
-		ID: get.Uint16(p[ipv4.ID:]), TTL: p[ipv4.TTL],
+		ID: get.Uint16(p[ipv4.ID:]), TTL: p[ipv4.TTL], DSCP: p[service] >> 2,
 	}, datagram[udpHeaderLen:], true
 }
 

@@ -6,11 +6,17 @@ import (
 	"math"
 	"time"
 
+	"meshemu/internal/udp"
+	"meshemu/node/internal/tcp"
 	"meshemu/protocols"
 )
 
-// Port is both UDP ports of a generated packet. It lies above Linux's range of ephemeral ports.
+// Port is both UDP ports of a generated packet, and the receiver's TCP port. It lies above Linux's
+// range of ephemeral ports.
 const Port = 61900
+
+// ClientPorts is how many ports above Port the sources' TCP connections use in turn.
+const ClientPorts = 1024
 
 // StampSize is the least size of a payload: the flow's number, the sequence number and the time.
 const StampSize = 16
@@ -24,7 +30,15 @@ const (
 	CBR      Kind = "cbr"
 	Poisson  Kind = "poisson"
 	File     Kind = "file"
+	OnOff    Kind = "onoff"
+	Voice    Kind = "voip"
+	Replay   Kind = "replay"
+	TCP      Kind = "tcp"
+	Web      Kind = "web"
 )
+
+// UsesTCP reports whether the kind's data goes over TCP, and not UDP.
+func (k Kind) UsesTCP() bool { return k == TCP || k == Web }
 
 // Period is a stretch of a run, from Start up to but not including End.
 type Period struct{ Start, End time.Duration }
@@ -43,15 +57,31 @@ type Flow struct {
 	To        protocols.Address
 	Receivers []Receiver
 	Kind      Kind
-	// Size is each packet's UDP payload, in bytes.
+	// Size is each packet's UDP or TCP payload in bytes, or the largest where they differ.
 	Size   int
+	DSCP   uint8
 	Active Period
-	// PerSecond is the mean number of packets, for CBR and Poisson. Before the measured window it is
-	// scaled by WarmupLoad.
+	// PerSecond is the mean number of packets, for CBR, Poisson, Voice and OnOff while it is on. Before
+	// the measured window it is scaled by WarmupLoad.
 	PerSecond  float64
 	WarmupLoad float64
 	// Content is the file that a File flow moves.
 	Content []byte
+	// Each of these is set only for the kinds that it describes.
+	Periods   *Periods
+	Codec     Codec
+	Schedule  []Departure
+	Transport *Transport
+}
+
+// LargestPacket returns the size of the flow's largest IP packet.
+func (f *Flow) LargestPacket() int {
+	if f.Kind.UsesTCP() {
+		// An ACK full of SACK blocks may be longer than a small segment.
+		const longestHeaders = 80
+		return max(f.Size+tcp.Overhead, longestHeaders)
+	}
+	return f.Size + udp.Overhead
 }
 
 // Receiver is a node that a flow is for.

@@ -47,7 +47,7 @@ func flowOf(number int, kind traffic.Kind, perSecond float64) traffic.Flow {
 // generate runs node 0's sources until they have nothing left to do. Each timer fires late by so much.
 func generate(room int, late time.Duration, flows ...traffic.Flow) (*outlet, *Sources) {
 	network, clock := &outlet{room: room}, &timers.Clock{}
-	sources := NewSources(0, flows, window, 1, clock, network)
+	sources := NewSources(0, flows, window, time.Second, 1, clock, network)
 	for clock.Next() != math.MaxInt64 {
 		clock.MoveTo(clock.Next() + late)
 		for busy := true; busy; {
@@ -55,6 +55,10 @@ func generate(room int, late time.Duration, flows ...traffic.Flow) (*outlet, *So
 		}
 	}
 	return network, sources
+}
+
+func receivers(node protocols.NodeID, flows ...traffic.Flow) *Sinks {
+	return NewSinks(node, flows, NewSources(node, flows, window, time.Second, 1, &timers.Clock{}, &outlet{}))
 }
 
 func TestCBRKeepsItsScheduleHoweverLateItsTimerIs(t *testing.T) {
@@ -106,7 +110,7 @@ func TestAMemberIsMeasuredOnThePacketsOfItsStay(t *testing.T) {
 	flow := flowOf(1, traffic.CBR, 10)
 	flow.Receivers[0].Member = []traffic.Period{{Start: 12 * time.Second, End: 15 * time.Second}}
 	network, sources := generate(0, 0, flow)
-	sinks := NewSinks(1, []traffic.Flow{flow}, window)
+	sinks := receivers(1, flow)
 	for i, stamp := range network.stamps() {
 		sinks.Receive(network.packets[i], stamp.Created+7*ms)
 	}
@@ -119,7 +123,7 @@ func TestAMemberIsMeasuredOnThePacketsOfItsStay(t *testing.T) {
 func TestTheDrainCountsForDeliveryButNotForGoodput(t *testing.T) {
 	flow := flowOf(1, traffic.Saturate, 0)
 	network, _ := generate(2, 0, flow)
-	sinks := NewSinks(1, []traffic.Flow{flow}, window)
+	sinks := receivers(1, flow)
 	sinks.Receive(network.packets[0], window.End-1)
 	sinks.Receive(network.packets[1], window.End)
 	if got := sinks.Report()[0]; got.Delays.Count != 2 || got.Bytes != 100 {
@@ -130,7 +134,7 @@ func TestTheDrainCountsForDeliveryButNotForGoodput(t *testing.T) {
 func TestDamagedRepeatedAndForeignPacketsAreNotDeliveries(t *testing.T) {
 	flow := flowOf(1, traffic.Saturate, 0)
 	network, _ := generate(1, 0, flow)
-	packet, sinks := network.packets[0], NewSinks(1, []traffic.Flow{flow}, window)
+	packet, sinks := network.packets[0], receivers(1, flow)
 
 	header, payload, _ := udp.Open(packet)
 	changed := bytes.Clone(payload)
@@ -142,7 +146,7 @@ func TestDamagedRepeatedAndForeignPacketsAreNotDeliveries(t *testing.T) {
 		t.Errorf("%d corrupt, and %+v", sinks.Corrupt, got)
 	}
 
-	stranger := NewSinks(2, []traffic.Flow{flow}, window)
+	stranger := receivers(2, flow)
 	if !stranger.Receive(packet, window.Start) || stranger.Corrupt != 1 {
 		t.Error("a node took another's packet")
 	}
@@ -159,7 +163,7 @@ func TestAFileIsWholeOnceEveryPartHasArrivedInAnyOrder(t *testing.T) {
 			flow.Content = append(flow.Content, byte(i*7))
 		}
 		network, _ := generate(100, 0, flow)
-		sinks := NewSinks(1, []traffic.Flow{flow}, window)
+		sinks := receivers(1, flow)
 		for _, p := range slices.Backward(network.packets) {
 			if sinks.Report()[0].Intact {
 				t.Fatalf("%d bytes are whole too soon", size)

@@ -9,6 +9,7 @@ import (
 
 	"meshemu/internal/rng"
 	"meshemu/internal/udp"
+	"meshemu/node/internal/tcp"
 	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
@@ -16,7 +17,7 @@ import (
 // maxSize is the largest payload.
 const maxSize = protocols.MaxPacket - udp.Overhead
 
-// Stamp identifies a generated packet.
+// Stamp identifies a generated packet. Under TCP, each transmission of a segment with data is one.
 type Stamp struct {
 	Flow     int
 	Sequence uint32
@@ -26,7 +27,12 @@ type Stamp struct {
 // ReadStamp returns the stamp of a generated packet and the bytes after it, or false for any other packet.
 func ReadStamp(p protocols.Packet) (Stamp, []byte, bool) {
 	header, payload, ok := udp.Open(p)
-	if !ok || header.FromPort != traffic.Port || header.ToPort != traffic.Port || len(payload) < traffic.StampSize {
+	if ok {
+		ok = header.FromPort == traffic.Port
+	} else if len(p) >= tcp.Overhead {
+		_, header.ToPort, payload, ok = tcp.Open(p)
+	}
+	if !ok || header.ToPort != traffic.Port || len(payload) < traffic.StampSize {
 		return Stamp{}, nil, false
 	}
 	get := binary.BigEndian
@@ -46,26 +52,41 @@ var filler = sync.OnceValue(func() []byte {
 	return noise
 })
 
-// bodyOf returns what follows the stamp in one of the flow's packets, and false past a file's end.
+// bodyOf returns what follows the stamp in one of the flow's UDP packets, and false past its end.
 func bodyOf(f *traffic.Flow, sequence uint32) ([]byte, bool) {
-	if f.Kind == traffic.File {
+	size := f.Size
+	switch {
+	case f.Kind == traffic.File:
 		return chunk(f, sequence)
+	case f.Kind == traffic.Replay && int(sequence) >= len(f.Schedule):
+		return nil, false
+	case f.Kind == traffic.Replay:
+		size = f.Schedule[sequence].Size
 	}
 	// An odd stride visits every offset before it repeats one.
 	offset := (uint32(f.Number)*2731 + sequence*1237) % fillerOffsets
-	return filler()[offset:][:f.Size-traffic.StampSize], true
+	return filler()[offset:][:size-traffic.StampSize], true
 }
 
-func packetOf(f *traffic.Flow, sequence uint32, id uint16, created time.Duration) protocols.Packet {
-	body, _ := bodyOf(f, sequence)
+// streamAt returns the bytes of a TCP flow's segment, whose start the stamp overwrites.
+func streamAt(f *traffic.Flow, offset int64, size int) []byte {
+	// The prime keeps segments of a round size from repeating each other.
+	return filler()[(int64(f.Number)*2731+offset)%(fillerOffsets-1):][:size]
+}
+
+func (s Stamp) put(b []byte) {
+	binary.BigEndian.PutUint32(b, uint32(s.Flow))
+	binary.BigEndian.PutUint32(b[4:], s.Sequence)
+	binary.BigEndian.PutUint64(b[8:], uint64(s.Created))
+}
+
+func packetOf(f *traffic.Flow, stamp Stamp, header udp.Header) protocols.Packet {
+	body, _ := bodyOf(f, stamp.Sequence)
 	var head [udp.Overhead + traffic.StampSize]byte
-	stamp, put := head[udp.Overhead:], binary.BigEndian
-	put.PutUint32(stamp, uint32(f.Number))
-	put.PutUint32(stamp[4:], sequence)
-	put.PutUint64(stamp[8:], uint64(created))
+	stamp.put(head[udp.Overhead:])
 	// Unlike make, Join does not clear what it is about to fill.
 	packet := bytes.Join([][]byte{head[:], body}, nil)
-	return udp.Seal(udp.Header{From: f.From.Address(), To: f.To, FromPort: traffic.Port, ToPort: traffic.Port, ID: id, TTL: 255}, packet)
+	return udp.Seal(header, packet)
 }
 
 // chunk returns the part of the file that a packet carries, and false past the file's end.

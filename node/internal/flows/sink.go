@@ -15,11 +15,13 @@ import (
 // Arrivals is what one receiver got of one flow.
 type Arrivals struct {
 	Flow int
-	// Bytes is the distinct payload that arrived inside the window.
+	// Bytes is the distinct payload that arrived inside the window, and under TCP in order.
 	Bytes      int64
 	Duplicates int64
 	// Delays has an entry for each of the window's packets that arrived.
 	Delays histogram.Histogram
+	// Runs counts the stretches of them with no packet missing between.
+	Runs int64
 	// SHA256, Intact and Took are set once the whole of a file has arrived.
 	SHA256 string
 	Intact bool
@@ -28,11 +30,15 @@ type Arrivals struct {
 
 // Sinks receives the flows that end at one node.
 type Sinks struct {
-	window traffic.Period
-	all    []*sink
-	byFlow map[int]*sink
+	// sources sends the ACKs of TCP, and takes those that come.
+	sources *Sources
+	window  traffic.Period
+	all     []*sink
+	byFlow  map[int]*sink
 	// Corrupt counts packets that differ from what was sent, or that are not for this node.
 	Corrupt int64
+	// Distinct counts first copies of packets, and Goodput their useful bytes, over the whole run.
+	Distinct, Goodput int64
 }
 
 type sink struct {
@@ -43,11 +49,12 @@ type sink struct {
 	seen     []uint64
 	distinct int
 	file     []byte
+	listener *listener
 }
 
 // NewSinks readies a node for those of the flows that it receives.
-func NewSinks(node protocols.NodeID, flows []traffic.Flow, window traffic.Period) *Sinks {
-	s := &Sinks{window: window, byFlow: map[int]*sink{}}
+func NewSinks(node protocols.NodeID, flows []traffic.Flow, sources *Sources) *Sinks {
+	s := &Sinks{sources: sources, window: sources.window, byFlow: map[int]*sink{}}
 	for i := range flows {
 		flow := &flows[i]
 		for j := range flow.Receivers {
@@ -62,6 +69,9 @@ func NewSinks(node protocols.NodeID, flows []traffic.Flow, window traffic.Period
 
 // Receive checks and counts a packet. It reports false if no generated flow could have sent it.
 func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
+	if s.receiveTCP(p, now) {
+		return true
+	}
 	stamp, body, generated := ReadStamp(p)
 	if !generated {
 		return false
@@ -79,17 +89,11 @@ func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
 		s.Corrupt++
 		return true
 	}
-	if to.repeats(stamp.Sequence) {
-		to.Duplicates++
+	if !s.arrive(to, stamp, now) {
 		return true
 	}
 	if to.receiver.IsMember(stamp.Created) {
-		if s.window.Contains(now) {
-			to.Bytes += int64(traffic.StampSize + len(body))
-		}
-		if s.window.Contains(stamp.Created) {
-			to.Delays.Add(now - stamp.Created)
-		}
+		s.credit(to, traffic.StampSize+len(body), now)
 	}
 	if to.flow.Kind == traffic.File {
 		to.store(stamp.Sequence, body, now)
@@ -97,14 +101,40 @@ func (s *Sinks) Receive(p protocols.Packet, now time.Duration) bool {
 	return true
 }
 
-func (s *sink) repeats(sequence uint32) bool {
-	word, bit := int(sequence/64), uint64(1)<<(sequence%64)
-	if word >= len(s.seen) {
-		s.seen = append(s.seen, make([]uint64, word+1-len(s.seen))...)
+// arrive counts an intact packet, and reports whether it is the first copy.
+func (s *Sinks) arrive(to *sink, stamp Stamp, now time.Duration) bool {
+	if to.has(stamp.Sequence) {
+		to.Duplicates++
+		return false
 	}
-	repeated := s.seen[word]&bit != 0
-	s.seen[word] |= bit
-	return repeated
+	word := int(stamp.Sequence / 64)
+	if word >= len(to.seen) {
+		to.seen = append(to.seen, make([]uint64, word+1-len(to.seen))...)
+	}
+	to.seen[word] |= 1 << (stamp.Sequence % 64)
+	s.Distinct++
+	if to.receiver.IsMember(stamp.Created) && s.window.Contains(stamp.Created) {
+		to.Delays.Add(now - stamp.Created)
+		to.Runs++
+		for _, neighbour := range [...]uint32{stamp.Sequence - 1, stamp.Sequence + 1} {
+			if to.has(neighbour) {
+				to.Runs--
+			}
+		}
+	}
+	return true
+}
+
+// credit counts bytes as goodput.
+func (s *Sinks) credit(to *sink, bytes int, now time.Duration) {
+	if s.Goodput += int64(bytes); s.window.Contains(now) {
+		to.Bytes += int64(bytes)
+	}
+}
+
+func (s *sink) has(sequence uint32) bool {
+	word := int(sequence / 64)
+	return word < len(s.seen) && s.seen[word]>>(sequence%64)&1 != 0
 }
 
 func (s *sink) store(sequence uint32, body []byte, now time.Duration) {

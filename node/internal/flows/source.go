@@ -5,6 +5,7 @@ import (
 
 	"meshemu/internal/rng"
 	"meshemu/internal/timers"
+	"meshemu/internal/udp"
 	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
@@ -24,6 +25,12 @@ type Sources struct {
 	// greedy holds the sources that send whenever the network wants, the next to be served first.
 	greedy []*source
 	nextID uint16
+
+	// dialers holds the TCP sources by flow, and connections counts all that they have opened.
+	dialers     map[int]*dialer
+	connections int
+	// outbox has the segments that wait for TopUp, since a protocol that delivers must not be called back.
+	outbox []protocols.Packet
 }
 
 type source struct {
@@ -31,66 +38,40 @@ type source struct {
 	sequence uint32
 	// sent counts the window's packets for each receiver.
 	sent []int64
+	// paused is set while an on-off flow is off.
+	paused bool
 }
 
-// NewSources starts those of the flows that come from the node.
-func NewSources(node protocols.NodeID, flows []traffic.Flow, window traffic.Period, seed uint64, clock *timers.Clock, network Network) *Sources {
-	s := &Sources{network: network, clock: clock, window: window}
+// NewSources starts those of the flows that come from the node. TCP's state is sampled at each interval.
+func NewSources(node protocols.NodeID, flows []traffic.Flow, window traffic.Period, interval time.Duration, seed uint64, clock *timers.Clock, network Network) *Sources {
+	s := &Sources{network: network, clock: clock, window: window, dialers: map[int]*dialer{}}
 	for i := range flows {
 		if flows[i].From != node {
 			continue
 		}
 		from := &source{Flow: &flows[i], sent: make([]int64, len(flows[i].Receivers))}
 		s.all = append(s.all, from)
-		if from.Kind == traffic.Saturate || from.Kind == traffic.File {
+		switch {
+		case from.Kind == traffic.Saturate || from.Kind == traffic.File:
 			s.greedy = append(s.greedy, from)
 			// The timer only wakes the node, which then calls TopUp.
 			clock.NewTimer(func() {}).SetAt(from.Active.Start)
-		} else if from.PerSecond > 0 {
+		case from.Kind.UsesTCP():
+			s.dialers[from.Number] = newDialer(s, from, interval, rng.New(seed, "transfers", from.Number))
+		case from.Kind == traffic.Replay:
+			s.replay(from)
+		case from.PerSecond > 0:
+			if from.Kind == traffic.OnOff {
+				s.alternate(from, rng.New(seed, "periods", from.Number))
+			}
 			s.pace(from, rng.New(seed, "arrivals", from.Number))
 		}
 	}
 	return s
 }
 
-// pace sends on a schedule of the flow's own, so that a late timer delays no later packet.
-func (s *Sources) pace(from *source, arrivals rng.Stream) {
-	due := from.Active.Start
-	var timer *timers.Timer
-	// wait moves on by so many mean gaps, of which the warm-up may hold fewer.
-	wait := func(gaps float64) {
-		gap := float64(time.Second) / from.PerSecond
-		if warmup := float64(s.window.Start - due); warmup > 0 {
-			if fit := warmup * from.WarmupLoad / gap; gaps >= fit {
-				due, gaps = s.window.Start, gaps-fit
-			} else {
-				gap /= from.WarmupLoad
-			}
-		}
-		if pause := float64(gaps*gap) + 0.5; pause < float64(from.Active.End-due) {
-			due += time.Duration(pause)
-			timer.SetAt(due)
-		}
-	}
-	next := func() float64 {
-		if from.Kind == traffic.Poisson {
-			return arrivals.Exponential(1)
-		}
-		return 1
-	}
-	timer = s.clock.NewTimer(func() {
-		s.emit(from, due)
-		wait(next())
-	})
-	if from.Kind == traffic.CBR {
-		// A random phase keeps equal flows from colliding in step.
-		wait(arrivals.Float64())
-	} else {
-		wait(next())
-	}
-}
-
-func (s *Sources) emit(from *source, created time.Duration) {
+// stamp counts a new packet.
+func (s *Sources) stamp(from *source, created time.Duration) Stamp {
 	if s.window.Contains(created) {
 		for i := range from.Receivers {
 			if from.Receivers[i].IsMember(created) {
@@ -98,15 +79,32 @@ func (s *Sources) emit(from *source, created time.Duration) {
 			}
 		}
 	}
-	s.nextID++
-	packet := packetOf(from.Flow, from.sequence, s.nextID, created)
 	from.sequence++
-	s.network.Send(packet)
+	return Stamp{from.Number, from.sequence - 1, created}
 }
 
-// TopUp sends one packet of a saturating or file flow if the network wants one, and reports whether
-// it did. The flows take turns.
+// header returns that of the node's next packet, if it goes to a flow's receiver.
+func (s *Sources) header(f *traffic.Flow) udp.Header {
+	s.nextID++
+	return udp.Header{From: f.From.Address(), To: f.To, FromPort: traffic.Port, ToPort: traffic.Port, ID: s.nextID, TTL: 255, DSCP: f.DSCP}
+}
+
+func (s *Sources) emit(from *source, created time.Duration) {
+	s.network.Send(packetOf(from.Flow, s.stamp(from, created), s.header(from.Flow)))
+}
+
+// TopUp sends the TCP segments that wait, or else one packet of a saturating or file flow if the
+// network wants one, and reports whether it sent any. The flows take turns.
 func (s *Sources) TopUp() bool {
+	if len(s.outbox) > 0 {
+		// Sending may deliver, and so add to the outbox.
+		for i := 0; i < len(s.outbox); i++ {
+			s.network.Send(s.outbox[i])
+		}
+		clear(s.outbox)
+		s.outbox = s.outbox[:0]
+		return true
+	}
 	now := s.clock.Now()
 	for i, from := range s.greedy {
 		if !from.Active.Contains(now) || from.Kind == traffic.File && int(from.sequence) >= chunks(from.Flow) || !s.network.Wants(from.To) {
@@ -123,13 +121,15 @@ func (s *Sources) TopUp() bool {
 type Sent struct {
 	Flow    int
 	Packets []int64
+	// TCP is set for a flow that uses it.
+	TCP *Connections
 }
 
 // Report returns the counts so far.
 func (s *Sources) Report() []Sent {
 	var sent []Sent
 	for _, from := range s.all {
-		sent = append(sent, Sent{from.Number, from.sent})
+		sent = append(sent, Sent{from.Number, from.sent, s.dialers[from.Number].report()})
 	}
 	return sent
 }
