@@ -79,10 +79,10 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 		config: config, definition: definition, settings: settings, oracle: config.Oracle,
 		random:  rng.New(config.Seed, "node", int(config.ID)).Rand(),
 		drivers: make([]driver, config.Network.Radios),
-		sinks:   flows.NewSinks(config.ID, config.Flows, config.Window),
 		meter:   meter{window: config.Window, nextBoundary: config.Window.Start},
 	}
-	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Seed, &h.clock, uplink{h})
+	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Window.End/100, config.Seed, &h.clock, uplink{h})
+	h.sinks = flows.NewSinks(config.ID, config.Flows, h.sources)
 	h.scheduleMembership()
 	h.advance(0)
 	h.start()

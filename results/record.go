@@ -48,7 +48,9 @@ type Run struct {
 	Timing Timing `json:"timing"`
 
 	// Delay is over all flows and receivers.
-	Delay Delay  `json:"delay"`
+	Delay Delay `json:"delay"`
+	// TCP is over all flows that use it, and nil without any.
+	TCP   *TCP   `json:"tcp,omitempty"`
 	Flows []Flow `json:"flows"`
 	Nodes []Node `json:"nodes"`
 	Links []Link `json:"links,omitempty"`
@@ -123,6 +125,9 @@ type Flow struct {
 	LeastCost float64 `json:"least_cost,omitempty"`
 	// File is set for a flow that moves a file.
 	File *File `json:"file,omitempty"`
+	// TCP is set for a flow that uses it, and Call for one of voice.
+	TCP  *TCP  `json:"tcp,omitempty"`
+	Call *Call `json:"call,omitempty"`
 }
 
 // File is the outcome of a file transfer.

@@ -73,7 +73,7 @@ func Decode(name string, raw []byte) (Text, error) {
 	}
 	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) {
 		var err error
-		if raw, err = unpack(name, raw); err != nil {
+		if raw, err = Unpack(name, raw); err != nil {
 			return Text{}, err
 		}
 	}
@@ -92,7 +92,8 @@ func Decode(name string, raw []byte) (Text, error) {
 	return text, nil
 }
 
-func unpack(name string, packed []byte) ([]byte, error) {
+// Unpack returns what a gzip file holds.
+func Unpack(name string, packed []byte) ([]byte, error) {
 	var raw []byte
 	stream, err := gzip.NewReader(bytes.NewReader(packed))
 	if err == nil {

@@ -6,7 +6,6 @@ import (
 
 	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/programs"
-	"meshemu/internal/udp"
 	"meshemu/protocols"
 )
 
@@ -35,7 +34,7 @@ func (s *supervisor) setups() []control.Setup {
 		common.ReorderWait = plan.Lab.ReorderWait
 	}
 	for _, flow := range plan.Flows {
-		common.MTU = max(common.MTU, flow.Size+udp.Overhead)
+		common.MTU = max(common.MTU, flow.LargestPacket())
 	}
 	setups := slices.Repeat([]control.Setup{common}, plan.Network.Size())
 	for id, config := range plan.Nodes() {
