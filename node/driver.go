@@ -3,6 +3,7 @@ package node
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"meshemu/linkem"
 	"meshemu/protocols"
@@ -21,10 +22,16 @@ type driver struct {
 	// The protocol has lowered the power by so many dB, to that gain.
 	lowered float64
 	gain    float32
+	// sending is the payload that started last, which the radio may still hold for longestSending.
+	sending   []byte
+	startedAt time.Duration
 }
+
+const longestSending = time.Second
 
 type pending struct {
 	token    uint32
+	payload  []byte
 	started  func()
 	finished func(protocols.Outcome)
 }
@@ -39,7 +46,7 @@ func (d *driver) reset() {
 
 func (d *driver) wake() { d.stale = d.stale || !d.waiting }
 
-func (d *driver) started(token uint32) {
+func (d *driver) started(now time.Duration, token uint32) {
 	var offer pending
 	for i := range d.pending {
 		if d.pending[i].token == token {
@@ -51,7 +58,7 @@ func (d *driver) started(token uint32) {
 	if offer.finished != nil {
 		d.flying = append(d.flying, offer)
 	}
-	d.waiting, d.stale = false, true
+	d.waiting, d.stale, d.sending, d.startedAt = false, true, offer.payload, now
 	if offer.started != nil {
 		offer.started()
 	}
@@ -109,7 +116,7 @@ func (h *Host) pull(radio protocols.Radio, d *driver) {
 		if len(d.pending) == maxPending {
 			d.pending = slices.Delete(d.pending, 0, maxPending/2)
 		}
-		d.pending = append(d.pending, pending{offer.Token, t.Started, t.Finished})
+		d.pending = append(d.pending, pending{offer.Token, t.Payload, t.Started, t.Finished})
 	}
 	for i := range h.offers {
 		if h.offers[i].Radio == radio && !h.offers[i].Queued {

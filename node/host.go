@@ -33,6 +33,8 @@ type Config struct {
 	// Clocks is nil if the protocol reads the true clock.
 	Clocks *Clocks
 	Window traffic.Period
+	// Interval is that of the run's series.
+	Interval time.Duration
 	// Flows holds those that start or end at the node.
 	Flows []traffic.Flow
 	Card  linkem.Card
@@ -64,6 +66,8 @@ type Host struct {
 	sinks   *flows.Sinks
 	groups  []membership
 	meter   meter
+	routes  routes
+	streams streams
 	// arrived is set while a protocol hears that a frame failed which did reach its addressee.
 	arrived bool
 	listens bool
@@ -81,9 +85,12 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 		drivers: make([]driver, config.Network.Radios),
 		meter:   meter{window: config.Window, nextBoundary: config.Window.Start},
 	}
-	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Window.End/100, config.Seed, &h.clock, uplink{h})
+	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Interval, config.Seed, &h.clock, uplink{h})
 	h.sinks = flows.NewSinks(config.ID, config.Flows, h.sources)
 	h.scheduleMembership()
+	if definition.FixedRoutes {
+		h.routes.reached(0, config.Network.Size()-1)
+	}
 	h.advance(0)
 	h.start()
 	return h, nil
@@ -100,6 +107,7 @@ func (h *Host) start() {
 }
 
 func (h *Host) stop() {
+	h.routes.count = nil
 	h.protocol, h.protocolClock = nil, &ownClock{}
 	for radio := range h.drivers {
 		h.drivers[radio].reset()
@@ -107,6 +115,9 @@ func (h *Host) stop() {
 }
 
 func (h *Host) advance(now time.Duration) {
+	if now >= h.routes.nextCount {
+		h.countRoutes(now)
+	}
 	h.meter.advance(now)
 	h.clock.MoveTo(now)
 	if h.protocolClock != nil {
@@ -124,7 +135,7 @@ func (h *Host) Handle(now time.Duration, e Event) {
 			h.receive(e.Radio, e.Frame, e.Reading)
 		}
 	case Started:
-		h.drivers[e.Radio].started(e.Token)
+		h.drivers[e.Radio].started(now, e.Token)
 	case Finished:
 		h.arrived = e.Outcome.Arrived
 		h.drivers[e.Radio].finished(&e.Outcome)
@@ -161,12 +172,6 @@ func (h *Host) Settle(now time.Duration) Answer {
 	return Answer{Offers: h.offers, Deadline: min(h.clock.Next(), h.protocolClock.Next())}
 }
 
-// Inject sends a real application's packet. The node must be settled afterwards.
-func (h *Host) Inject(now time.Duration, p protocols.Packet) {
-	h.advance(now)
-	uplink{h}.Send(p)
-}
-
 // Wants reports whether the protocol would take a packet for an address, which means that it has a route.
 func (h *Host) Wants(to protocols.Address) bool {
 	return h.protocol != nil && h.serves(to) && h.protocol.Wants(to)
@@ -197,13 +202,18 @@ func (h *Host) serves(to protocols.Address) bool {
 type uplink struct{ *Host }
 
 func (u uplink) Send(p protocols.Packet) {
-	u.trace(PacketSent, p, 0)
+	u.trace(p, PacketEvent{Step: PacketSent})
+	u.route(p)
+}
+
+// route gives the protocol a packet from this node's applications.
+func (h *Host) route(p protocols.Packet) {
 	switch {
-	case u.protocol == nil:
-		u.drop(p, protocols.DropNodeDown)
-	case !u.serves(p.Destination()):
-		u.drop(p, protocols.DropNoRoute)
+	case h.protocol == nil:
+		h.drop(p, protocols.DropNodeDown)
+	case !h.serves(p.Destination()):
+		h.drop(p, protocols.DropNoRoute)
 	default:
-		u.protocol.Send(p)
+		h.protocol.Send(p)
 	}
 }

@@ -15,12 +15,16 @@ const maxMarks = 10_000
 
 // Report is what a node measured. It is plain data.
 type Report struct {
-	Sent     []flows.Sent
-	Arrivals []flows.Arrivals
+	Flows    FlowReport
 	Corrupt  int64
 	Drops    results.Counts
 	Counters results.Counts
-	Marks    []results.Mark
+	// MarksLost is set if there were more than Marks has room for.
+	Marks     []results.Mark
+	MarksLost bool
+	// Held lists the packets that the node still has, and Reach how it came by its routes.
+	Held  []PacketID
+	Reach []Reach
 }
 
 // meter keeps a node's counts, and notes where they stood at each end of the window.
@@ -66,6 +70,9 @@ func (m *meter) counter(name string) *protocols.Counter {
 }
 
 func (h *Host) mark(name, value string) {
+	if h.routes.repeats(name, value) {
+		return
+	}
 	if len(h.meter.marks) >= maxMarks {
 		h.meter.counter("marks_discarded").Add(1)
 		return
@@ -76,7 +83,7 @@ func (h *Host) mark(name, value string) {
 
 // drop counts a packet by when it was generated, so that drops and deliveries cover the same packets.
 func (h *Host) drop(p protocols.Packet, cause protocols.DropCause) {
-	h.trace(PacketDropped, p, cause)
+	h.trace(p, PacketEvent{Step: PacketDropped, Cause: cause})
 	created := h.clock.Now()
 	if stamp, _, generated := flows.ReadStamp(p); generated {
 		created = stamp.Created
@@ -91,8 +98,9 @@ func (h *Host) Report(now time.Duration) Report {
 	h.advance(now)
 	m := &h.meter
 	report := Report{
-		Sent: h.sources.Report(), Arrivals: h.sinks.Report(), Corrupt: h.sinks.Corrupt,
-		Drops: results.Counts{}, Counters: results.Counts{}, Marks: m.marks,
+		Flows: FlowReport{flowCounts{h.sources.Report(), h.sinks.Report()}}, Corrupt: h.sinks.Corrupt,
+		Drops: results.Counts{}, Counters: results.Counts{}, Marks: m.marks, MarksLost: len(m.marks) >= maxMarks,
+		Held: h.held(), Reach: h.routes.growth,
 	}
 	for cause, packets := range m.drops {
 		if packets > 0 {

@@ -25,10 +25,12 @@ func (s services) Mark(name, value string)                { s.h.mark(name, value
 
 func (s services) Deliver(p protocols.Packet) {
 	h := s.h
-	h.trace(PacketDelivered, p, 0)
+	distinct, goodput := h.sinks.Distinct, h.sinks.Goodput
 	switch {
 	case h.sinks.Receive(p, h.clock.Now()):
+		h.trace(p, PacketEvent{Step: PacketDelivered, Counts: h.sinks.Distinct > distinct, Bytes: int(h.sinks.Goodput - goodput)})
 	case h.Application != nil:
+		h.programReceived(p)
 		h.Application(p)
 	default:
 		h.sinks.Corrupt++ // Nothing else sends packets here.

@@ -64,10 +64,22 @@ var FlowMetrics = join(
 			return positive(f.File.Took.Seconds())
 		}},
 	},
+	journeyMetrics(func(f MeasuredFlow) *Flow { return f.Flow }),
 )
 
-// NodeMetrics are the columns of nodes.csv, before the protocol's counters.
+// NodeMetrics are the columns of nodes.csv, beside the protocol's counters.
 var NodeMetrics = join(
+	frameMetrics,
+	Metrics[*Node]{activityMetric("fate_vanished", "Not delivered: vanished", "packets", func(a *Activity) float64 { return float64(a.Vanished) })},
+	addedNodeMetrics,
+)
+
+// addedNodeMetrics come after the older columns, in runs.csv too.
+var addedNodeMetrics = join(
+	activityMetrics,
+)
+
+var frameMetrics = join(
 	Metrics[*Node]{
 		{"transmissions", "Transmissions", "frames", func(n *Node) float64 { return float64(n.Transmissions) }},
 		{"retries", "Retries", "frames", func(n *Node) float64 { return float64(n.Retries) }},
@@ -90,7 +102,7 @@ type Totals struct {
 
 // Totals adds up a run, for [RunMetrics].
 func (r *Run) Totals() *Totals {
-	t := &Totals{run: r, flows: Flow{Delay: r.Delay}, nodes: Node{Drops: Counts{}}, losses: r.Losses()}
+	t := &Totals{run: r, flows: Flow{Delay: r.Delay, Journeys: r.journeys()}, losses: r.Losses()}
 	for i := range r.Flows {
 		flow := &r.Flows[i]
 		t.flows.Sent += flow.Sent
@@ -101,15 +113,9 @@ func (r *Run) Totals() *Totals {
 	for i := range r.Nodes {
 		node := &r.Nodes[i]
 		t.nodes.Transmissions += node.Transmissions
-		t.nodes.Retries += node.Retries
 		t.nodes.Control += node.Control
 		t.nodes.Bytes += node.Bytes
 		t.nodes.ControlBytes += node.ControlBytes
-		t.nodes.Airtime += node.Airtime
-		t.nodes.Corrupt += node.Corrupt
-		for cause, dropped := range node.Drops {
-			t.nodes.Drops[cause] += dropped
-		}
 	}
 	return t
 }
@@ -117,11 +123,15 @@ func (r *Run) Totals() *Totals {
 // Metric returns a numeric column of runs.csv, such as "goodput_mbps". It is NaN if the run failed, if
 // the metric is undefined for it, or if there is no such column.
 func (r *Run) Metric(name string) float64 {
-	metric, known := RunMetrics.Named(name)
-	if !known || r.Status != OK {
-		return math.NaN()
+	if metric, known := RunMetrics.Named(name); known && r.Status == OK {
+		return metric.Of(r.Totals())
 	}
-	return metric.Of(r.Totals())
+	for counter, count := range r.counters() {
+		if r.counterColumn(counter) == name || counterPrefix+counter == name {
+			return float64(count)
+		}
+	}
+	return math.NaN()
 }
 
 // RunMetrics are the columns of runs.csv, and what summary.csv averages.
@@ -146,7 +156,7 @@ var RunMetrics = join(
 			return ratio(t.nodes.Bytes, t.flows.Bytes)
 		}},
 	},
-	summedOverNodes(),
+	summedOverNodes(frameMetrics),
 	byCause("lost_", "Lost: ", "frames", LossCauses, func(t *Totals) Counts { return t.losses }),
 	Metrics[*Totals]{
 		lateness("lateness_p50_ms", "Median lateness", func(t Timing) time.Duration { return t.LatenessP50 }),
@@ -154,7 +164,22 @@ var RunMetrics = join(
 		lateness("lateness_max_ms", "Greatest lateness", func(t Timing) time.Duration { return t.LatenessMax }),
 		lateness("stalled_ms", "Time that the host was behind", func(t Timing) time.Duration { return t.Stalled }),
 		{"host_frames_lost", "Frames that the host lost", "", func(t *Totals) float64 { return float64(t.run.Timing.FramesLost) }},
+		{"dead_flows", "Flows that delivered nothing", "", func(t *Totals) float64 {
+			if t.run.Series == nil {
+				return math.NaN()
+			}
+			return float64(t.run.DeadFlows())
+		}},
+		{"recovery_max_s", "Longest recovery", "s", func(t *Totals) float64 { return t.run.worstRecovery() }},
+		{"routes_ready_s", "Time to a full set of routes", "s", func(t *Totals) float64 {
+			if t.run.Series == nil {
+				return math.NaN()
+			}
+			return seconds(t.run.RoutesReady)
+		}},
 	},
+	journeyMetrics(func(t *Totals) *Flow { return &t.flows }),
+	summedOverNodes(addedNodeMetrics),
 )
 
 // trafficMetrics are those that one flow and the sum of a run's flows both have.
@@ -181,10 +206,16 @@ func trafficMetrics[T any](flow func(T) MeasuredFlow) Metrics[T] {
 	}
 }
 
-func summedOverNodes() Metrics[*Totals] {
+func summedOverNodes(metrics Metrics[*Node]) Metrics[*Totals] {
 	var list Metrics[*Totals]
-	for _, m := range NodeMetrics {
-		list = append(list, Metric[*Totals]{m.Name, m.Label, m.Unit, func(t *Totals) float64 { return m.Of(&t.nodes) }})
+	for _, m := range metrics {
+		list = append(list, Metric[*Totals]{m.Name, m.Label, m.Unit, func(t *Totals) float64 {
+			var sum float64
+			for i := range t.run.Nodes {
+				sum += m.Of(&t.run.Nodes[i])
+			}
+			return sum
+		}})
 	}
 	return list
 }
@@ -207,15 +238,16 @@ func lateness(name, label string, pick func(Timing) time.Duration) Metric[*Total
 	}}
 }
 
-// jainIndex is (Σx)² / nΣx² over the goodputs of all flows and receivers.
+// jainIndex is (Σx)² / nΣx² over the goodputs of all flows and receivers. Programs are left out, since
+// their answers would count as starved flows.
 func (t *Totals) jainIndex() float64 {
-	var squares float64
+	var flows, sum, squares float64
 	for i := range t.run.Flows {
-		bytes := float64(t.run.Flows[i].Bytes)
-		squares += float64(bytes * bytes)
+		if bytes := float64(t.run.Flows[i].Bytes); !t.run.Flows[i].Program {
+			flows, sum, squares = flows+1, sum+bytes, squares+float64(bytes*bytes)
+		}
 	}
-	sum := float64(t.flows.Bytes)
-	return sum * sum / (float64(len(t.run.Flows)) * squares)
+	return sum * sum / (flows * squares)
 }
 
 // leastCost weighs each flow by what it delivered, as the transmissions per packet beside it do.

@@ -55,20 +55,17 @@ type Run struct {
 	Nodes []Node `json:"nodes"`
 	Links []Link `json:"links,omitempty"`
 	Marks []Mark `json:"marks,omitempty"`
+	// Series is nil in results from before it was measured, as are [Flow.Journeys] and [Node.Activity].
+	Series *Series `json:"series,omitempty"`
+	Events []Event `json:"events,omitempty"`
+	// RoutesReady is when every node first had a route to all that it can reach, and [Never] if that
+	// did not happen or the protocol does not tell. It means nothing without a Series.
+	RoutesReady time.Duration `json:"routes_ready,omitempty"`
 	// Range is how far a frame can be decoded, in metres, where positions decide that.
 	Range float64 `json:"range,omitempty"`
 
 	// linkLosses sums the losses of Links, for a run that was read without them.
 	linkLosses Counts
-}
-
-// Counter returns the sum of one of the protocol's counters over all nodes.
-func (r *Run) Counter(name string) int64 {
-	var sum int64
-	for i := range r.Nodes {
-		sum += r.Nodes[i].Counters[name]
-	}
-	return sum
 }
 
 // Losses returns the frames lost on all links, by cause.
@@ -112,17 +109,20 @@ type Flow struct {
 	Flow int    `json:"flow"`
 	From string `json:"from"`
 	To   string `json:"to"`
+	// Program marks the packets of real programs from one node to another, in place of a scenario's flow.
+	Program bool `json:"program,omitempty"`
 	// Sent counts packets generated in the window, while this receiver was a member.
 	Sent int64 `json:"sent"`
 	// Delivered counts those of them that arrived before the drain ended.
 	Delivered int64 `json:"delivered"`
-	// Bytes is the distinct UDP payload that arrived inside the window.
+	// Bytes is the distinct payload that arrived inside the window.
 	Bytes      int64 `json:"bytes"`
 	Duplicates int64 `json:"duplicates"`
 	Delay      Delay `json:"delay"`
 	// LeastCost is the fewest transmissions per packet that any scheme could average (EOTX), on the
-	// true links at the start of the window. It is 0 where there is no path, and for multicast.
-	LeastCost float64 `json:"least_cost,omitempty"`
+	// true links as they were when its packets arrived. It is 0 where there is no path, and for multicast.
+	LeastCost float64   `json:"least_cost,omitempty"`
+	Journeys  *Journeys `json:"journeys,omitempty"`
 	// File is set for a flow that moves a file.
 	File *File `json:"file,omitempty"`
 	// TCP is set for a flow that uses it, and Call for one of voice.
@@ -160,7 +160,8 @@ type Node struct {
 	// Corrupt counts delivered packets with a wrong byte.
 	Corrupt int64 `json:"corrupt"`
 	// Drops counts packets of the window that this node gave up on, by cause.
-	Drops Counts `json:"drops,omitempty"`
+	Drops    Counts    `json:"drops,omitempty"`
+	Activity *Activity `json:"activity,omitempty"`
 	// Counters holds the protocol's own.
 	Counters Counts `json:"counters,omitempty"`
 }
@@ -186,7 +187,7 @@ var (
 	LossCauses = []string{"channel", "burst", "collision", "half_duplex", "out_of_range", "down"}
 )
 
-// Mark is a change that a protocol recorded, at any time of the run.
+// Mark is a change of a route, or another that a protocol recorded, at any time of the run.
 type Mark struct {
 	At    time.Duration `json:"at"`
 	Node  string        `json:"node"`

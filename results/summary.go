@@ -1,6 +1,9 @@
 package results
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Summary is a sweep reduced to its points.
 type Summary struct {
@@ -12,6 +15,8 @@ type Summary struct {
 	Failures []Failure
 	// Files counts the files that flows moved, and FilesIntact those that arrived with the right hash.
 	Files, FilesIntact int
+	// Counters is in order of name.
+	Counters []Counter
 	// Only is the run of a sweep that has just one, without its links.
 	Only *Run
 }
@@ -25,18 +30,14 @@ type Point struct {
 	// FirstRuns numbers the runs that did not fail, up to a few hundred.
 	FirstRuns []int
 
-	// briefs has one for each of FirstRuns, and samples one for each of RunMetrics.
-	briefs  []brief
-	samples []Sample
-}
+	// Starved counts the runs in which some flow delivered nothing.
+	Starved int
 
-// brief is the little of a run that comparing points seed by seed needs.
-type brief struct {
-	Seed   uint64
-	values [len(briefMetrics)]float64
+	// briefs has one for each run that did not fail, and samples one for each of RunMetrics.
+	briefs   []brief
+	samples  []Sample
+	counters map[string]Sample
 }
-
-var briefMetrics = [...]string{"goodput_mbps", "delivery_ratio", "delay_mean_ms", "transmissions_per_packet"}
 
 // Failure is why a run failed.
 type Failure struct {
@@ -50,26 +51,25 @@ const (
 	runsListed     = 300
 )
 
-// Sample returns a metric over the point's runs that did not fail. It is empty for an unknown name.
+// Sample returns a column of runs.csv over those of the point's runs that have it. It is empty for an unknown name.
 func (p *Point) Sample(metric string) Sample {
 	at := slices.IndexFunc(RunMetrics, func(m Metric[*Totals]) bool { return m.Name == metric })
 	if at < 0 {
-		return Sample{}
+		if sample, isColumn := p.counters[metric]; isColumn {
+			return sample
+		}
+		return p.counters[strings.TrimPrefix(metric, counterPrefix)]
 	}
 	return p.samples[at]
 }
 
-// Lead returns by how much the point exceeds another under each seed that both have. The metric
-// must be goodput, delivery ratio, mean delay or transmissions per packet.
-func (p *Point) Lead(over *Point, metric string) Sample {
-	at := slices.Index(briefMetrics[:], metric)
-	var lead Sample
-	for _, run := range p.briefs {
-		if twin := slices.IndexFunc(over.briefs, func(b brief) bool { return b.Seed == run.Seed }); twin >= 0 {
-			lead.Add(run.values[at] - over.briefs[twin].values[at])
-		}
+// Columns lists the numeric columns of runs.csv: the [RunMetrics], and then the counters.
+func (s *Summary) Columns() []string {
+	names := RunMetrics.Names()
+	for _, counter := range s.Counters {
+		names = append(names, counter.Column)
 	}
-	return lead
+	return names
 }
 
 // Summarise reads the stored runs, a few at a time, and averages those of each point.
@@ -88,7 +88,7 @@ func (s *Summary) add(run *Run) {
 	at, found := slices.BinarySearchFunc(s.Points, run.Point, func(p *Point, number int) int { return p.Number - number })
 	if !found {
 		s.Points = slices.Insert(s.Points, at,
-			&Point{Number: run.Point, Swept: run.Swept, Protocol: run.Protocol, samples: make([]Sample, len(RunMetrics))})
+			&Point{Number: run.Point, Swept: run.Swept, Protocol: run.Protocol, samples: make([]Sample, len(RunMetrics)), counters: map[string]Sample{}})
 	}
 	point := s.Points[at]
 	s.Runs++
@@ -112,17 +112,17 @@ func (s *Summary) add(run *Run) {
 		point.Unfaithful++
 	}
 	s.countFiles(run)
-	totals := run.Totals()
-	kept := brief{Seed: run.Seed}
-	for i, metric := range RunMetrics {
-		value := metric.Of(totals)
-		point.samples[i].Add(value)
-		if at := slices.Index(briefMetrics[:], metric.Name); at >= 0 {
-			kept.values[at] = value
-		}
+	if run.DeadFlows() > 0 {
+		point.Starved++
 	}
+	totals := run.Totals()
+	for i, metric := range RunMetrics {
+		point.samples[i].Add(metric.Of(totals))
+	}
+	point.briefs = append(point.briefs, briefOf(run, totals))
+	s.addCounters(point, run)
 	if len(point.FirstRuns) < runsListed {
-		point.FirstRuns, point.briefs = append(point.FirstRuns, run.Number), append(point.briefs, kept)
+		point.FirstRuns = append(point.FirstRuns, run.Number)
 	}
 }
 

@@ -18,6 +18,8 @@ type Nodes interface {
 	// Settle has each listed node handle its events and settle. It passes their answers to answer in
 	// the order of the list.
 	Settle(now time.Duration, ids []protocols.NodeID, answer func(protocols.NodeID, node.Answer)) error
+	// TraceTo names where the nodes report what they do with packets.
+	TraceTo(func(node.PacketEvent))
 	// Reports ends the run, and returns every node's report by id.
 	Reports(now time.Duration) ([]node.Report, error)
 }
@@ -54,9 +56,7 @@ func Lockstep(ctx context.Context, plan *Plan, nodes Nodes, progress Progress) (
 		return nil, err
 	}
 	defer l.world.Close()
-	if traced, ok := nodes.(Traced); ok && plan.TracePath != "" {
-		traced.TraceTo(l.world.Trace)
-	}
+	nodes.TraceTo(l.world.Trace)
 	for id := range size {
 		l.deadlines.Set(id, 0)
 	}
@@ -68,11 +68,6 @@ func Lockstep(ctx context.Context, plan *Plan, nodes Nodes, progress Progress) (
 		return nil, err
 	}
 	return l.world.Result(plan.End, reports), l.world.Close()
-}
-
-// Traced is implemented by Nodes that can report what happens to packets inside them.
-type Traced interface {
-	TraceTo(func(node.PacketEvent))
 }
 
 func (l *lockstep) run(ctx context.Context, end time.Duration, progress Progress) error {

@@ -38,6 +38,8 @@ type Plan struct {
 	// Changes is in order of time.
 	Changes []Change
 
+	Measure scenario.Measure
+
 	Commands []Command
 	Lab      scenario.Lab
 	// Dir is the absolute folder of the scenario file.
@@ -99,7 +101,7 @@ func newPlan(point *scenario.Point, seed uint64, window traffic.Period, end time
 	}
 	definition, radio := point.Protocol.Definition, point.Radio
 	p := &planner{point: point, ids: topology.IDs(), Plan: &Plan{
-		Seed: seed, Protocol: definition.Name, Settings: settings, Window: window, End: end, Lab: point.Lab, Dir: point.Files.Dir,
+		Seed: seed, Protocol: definition.Name, Settings: settings, Window: window, End: end, Measure: point.Measure, Lab: point.Lab, Dir: point.Files.Dir,
 		Medium: linkem.Config{
 			Seed: seed, Topology: topology, Channel: point.Channel, Radio: radio,
 			Overhear: definition.Overhears, CountFrom: window.Start, CountUntil: window.End,
@@ -224,11 +226,12 @@ func (p *planner) planCommands() error {
 
 // Nodes returns each node's configuration, by id.
 func (p *Plan) Nodes() []node.Config {
+	interval, _ := p.interval()
 	configs, card := make([]node.Config, p.Network.Size()), p.Medium.Card()
 	for id := range configs {
 		configs[id] = node.Config{
 			ID: protocols.NodeID(id), Seed: p.Seed, Network: p.Network, Protocol: p.Protocol,
-			Settings: p.Settings, Oracle: p.Oracle, Clocks: p.Clocks, Window: p.Window,
+			Settings: p.Settings, Oracle: p.Oracle, Clocks: p.Clocks, Interval: interval, Window: p.Window,
 			Card: card, Track: p.Medium.Track(protocols.NodeID(id)),
 		}
 	}

@@ -29,8 +29,9 @@ func (w *World) startRecording() error {
 	return nil
 }
 
-// Trace records what a node did with a packet, if the plan asks for a trace.
+// Trace takes what a node did with a packet. The world must be told of every such event.
 func (w *World) Trace(event node.PacketEvent) {
+	w.tracker.Packet(event)
 	if w.trace != nil {
 		w.trace(event)
 	}

@@ -1,33 +1,13 @@
 package run
 
 import (
-	"cmp"
-	"math"
-	"slices"
 	"time"
 
-	"meshemu/internal/histogram"
 	"meshemu/linkem/channel"
 	"meshemu/node"
-	"meshemu/node/traffic"
 	"meshemu/protocols"
 	"meshemu/results"
 )
-
-// findLeastCosts works out the least cost of each flow that has a single receiver.
-func (w *World) findLeastCosts() {
-	w.leastCosts = make([]float64, len(w.plan.Flows))
-	paths := newAnypath(w.Truth())
-	for i, flow := range w.plan.Flows {
-		via := w.plan.Network.Via(flow.From, flow.To)
-		if len(flow.Receivers) != 1 || flow.To == protocols.BroadcastAddress || via != nil && flow.To.IsGroup() {
-			continue
-		}
-		if cost := paths.cost(flow.From, flow.Receivers[0].Node, via); !math.IsInf(cost, 1) {
-			w.leastCosts[i] = cost
-		}
-	}
-}
 
 // Result joins the medium's counts with the nodes' reports, by id, for a run that ended at end. The
 // caller adds the run's place in its sweep, and in real time its Timing.
@@ -46,8 +26,10 @@ func (w *World) Result(end time.Duration, reports []node.Report) *results.Run {
 		run.Links = w.appendLinks(run.Links, protocols.NodeID(id))
 		run.Marks = append(run.Marks, report.Marks...)
 	}
-	slices.SortStableFunc(run.Marks, func(a, b results.Mark) int { return cmp.Compare(a.At, b.At) })
-	w.addFlows(run, reports)
+	run.Flows, run.RoutesReady = node.JoinFlows(plan.Flows, reports, plan.Network.Names), w.routesReady(reports)
+	w.tracker.Fill(run, end, reports)
+	w.addEnergy(run)
+	w.addLeastCosts(run)
 	return run
 }
 
@@ -95,44 +77,4 @@ func (w *World) appendLinks(links []results.Link, from protocols.NodeID) []resul
 		}
 	}
 	return links
-}
-
-func (w *World) addFlows(run *results.Run, reports []node.Report) {
-	type leg struct {
-		flow int
-		to   protocols.NodeID
-	}
-	sent, arrived := map[int][]int64{}, map[leg]int{}
-	for id, report := range reports {
-		for _, s := range report.Sent {
-			sent[s.Flow] = s.Packets
-		}
-		for i, a := range report.Arrivals {
-			arrived[leg{a.Flow, protocols.NodeID(id)}] = i
-		}
-	}
-	var delays histogram.Histogram
-	names := w.plan.Network.Names
-	for i, flow := range w.plan.Flows {
-		for j, receiver := range flow.Receivers {
-			a := &reports[receiver.Node].Arrivals[arrived[leg{flow.Number, receiver.Node}]]
-			row := results.Flow{
-				Flow: flow.Number, From: names[flow.From], To: names[receiver.Node], Sent: sent[flow.Number][j],
-				Delivered: a.Delays.Count, Bytes: a.Bytes, Duplicates: a.Duplicates, Delay: summarise(&a.Delays),
-			}
-			if w.leastCosts != nil {
-				row.LeastCost = w.leastCosts[i]
-			}
-			if flow.Kind == traffic.File {
-				row.File = &results.File{Intact: a.Intact, SHA256: a.SHA256, Took: a.Took}
-			}
-			delays.Merge(&a.Delays)
-			run.Flows = append(run.Flows, row)
-		}
-	}
-	run.Delay = summarise(&delays)
-}
-
-func summarise(h *histogram.Histogram) results.Delay {
-	return results.Delay{Mean: h.Mean(), P50: h.Percentile(50), P95: h.Percentile(95), P99: h.Percentile(99), Max: h.Max}
 }

@@ -70,7 +70,7 @@ func (l *Local) Reports(now time.Duration) ([]node.Report, error) {
 	return reports, nil
 }
 
-// TraceTo implements Traced.
+// TraceTo implements Nodes.
 func (l *Local) TraceTo(trace func(node.PacketEvent)) {
 	for _, host := range l.Hosts {
 		host.Trace = trace

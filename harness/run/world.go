@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"meshemu/harness/internal/tracker"
 	"meshemu/internal/input"
 	"meshemu/linkem"
 	"meshemu/node"
@@ -52,16 +53,29 @@ type World struct {
 	// nextOracle is when the oracle is next due, and nextCosting when the flows' least costs are.
 	nextOracle, nextCosting time.Duration
 	// nextOwn is the earliest of those and the changes.
-	nextOwn    time.Duration
-	leastCosts []float64
-	trace      func(node.PacketEvent)
-	closers    []func() error
+	nextOwn time.Duration
+
+	tracker *tracker.Tracker
+	costs   leastCosts
+	// peers counts the others that each node is joined to at the start.
+	peers   []int
+	trace   func(node.PacketEvent)
+	closers []func() error
 }
 
 // NewWorld returns the world at time zero. It must be closed.
 func NewWorld(plan *Plan, post Post) (*World, error) {
-	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextCosting: plan.Window.Start}
+	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextCosting: linkem.Never}
 	w.medium = linkem.New(plan.Medium, radios{w})
+	w.tracker, w.costs.epoch = newTracker(plan), 1
+	w.Observe(w.tracker.Frame)
+	graph := w.Truth()
+	w.peers = peersOf(graph)
+	w.weighCosts(graph, true)
+	if w.medium.Moves() {
+		w.nextCosting = plan.Window.Start + plan.costRefresh()
+		w.costs.epoch++
+	}
 	if plan.Oracle != nil && w.medium.Moves() {
 		w.nextOracle = oracleRefresh
 	}
@@ -80,6 +94,7 @@ func (w *World) Next() time.Duration { return min(w.medium.Next(), w.nextOwn) }
 
 // Step does all that is due at an instant, which must not be later than Next.
 func (w *World) Step(now time.Duration) {
+	w.tracker.Flush()
 	w.medium.Step(now)
 	if now < w.nextOwn {
 		return
@@ -93,8 +108,9 @@ func (w *World) Step(now time.Duration) {
 		w.tellOracle()
 	}
 	if now >= w.nextCosting {
-		w.nextCosting = linkem.Never
-		w.findLeastCosts()
+		w.nextCosting += w.plan.costRefresh()
+		w.weighCosts(nil, false)
+		w.costs.epoch++
 	}
 	w.reschedule()
 }
@@ -113,7 +129,10 @@ func (w *World) Offer(now time.Duration, from protocols.NodeID, offer *linkem.Of
 
 // Apply makes a change at now, whatever its At. now must not be later than Next.
 func (w *World) Apply(now time.Duration, c Change) error {
+	w.tracker.Flush()
 	w.medium.Step(max(now, w.medium.Now()))
+	w.weighCosts(nil, false)
+	w.costs.epoch++
 	switch c.Action {
 	case Stop:
 		w.medium.SetPower(c.A, false)
@@ -130,6 +149,7 @@ func (w *World) Apply(now time.Duration, c Change) error {
 			return input.Errorf("%s", noLink(w.plan.Network, c))
 		}
 	}
+	w.noteChange(now, c)
 	w.tellOracle()
 	if c.Action == Restart {
 		w.post(now, c.A, node.Event{Kind: node.Restarted})

@@ -76,6 +76,14 @@ func (h *Histogram) Percentile(percent int) time.Duration {
 	return h.ranked((h.Count*int64(percent) + 99) / 100)
 }
 
+// Summary is the usual figures of a histogram.
+type Summary struct{ Mean, P50, P95, P99, Max time.Duration }
+
+// Summary is all zero for an empty histogram.
+func (h *Histogram) Summary() Summary {
+	return Summary{h.Mean(), h.Percentile(50), h.Percentile(95), h.Percentile(99), h.Max}
+}
+
 // ExceededBy returns a value that at most that share of all exceed, within 1%.
 func (h *Histogram) ExceededBy(share float64) time.Duration {
 	return h.ranked(h.Count - int64(share*float64(h.Count)))

@@ -43,7 +43,11 @@ func (m merit) ranked(points []point) []point {
 // level reports whether two points are too close to call: within 1%, or apart neither by their own
 // intervals nor seed by seed.
 func (m merit) level(a, b point) bool {
-	x, y, lead := a.Sample(m.metric), b.Sample(m.metric), a.Lead(b.Point, m.metric)
+	x, y, paired := a.Sample(m.metric), b.Sample(m.metric), results.Alike(m.metric, a.Point, b.Point)
+	var lead results.Sample
+	for i, value := range paired[0] {
+		lead.Add(value - paired[1][i])
+	}
 	gap := math.Abs(x.Mean() - y.Mean())
 	apartBySeed := math.Abs(lead.Mean()) > lead.Margin()
 	return gap <= 0.01*max(x.Mean(), y.Mean()) || gap <= x.Margin()+y.Margin() && !apartBySeed

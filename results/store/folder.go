@@ -23,7 +23,9 @@ import (
 )
 
 // standardFiles are in every finished folder.
-var standardFiles = append([]string{layout.Manifest, layout.Scenario, page.FileName}, tables.Files...)
+func standardFiles() []string {
+	return append([]string{layout.Manifest, layout.Scenario, page.FileName}, tables.Files()...)
+}
 
 // Folder is a folder of results that can be added to. Its methods are safe from several goroutines.
 type Folder struct {
@@ -85,7 +87,7 @@ func Create(dir string, manifest results.Manifest, existing Existing) (folder *F
 // begin writes the manifest last, so that a folder that has one is complete but for its runs.
 func (f *Folder) begin() error {
 	// A user's file that is in the way must stop the sweep now, not after its last run.
-	for _, name := range standardFiles {
+	for _, name := range standardFiles() {
 		if _, err := f.Path(name); err != nil {
 			return err
 		}

@@ -63,7 +63,7 @@ func (l *ledger) takeUp(manifest results.Manifest) error {
 	if err := l.file.Truncate(int64(bytes.LastIndexByte(text, '\n') + 1)); err != nil {
 		return err
 	}
-	names := slices.Clone(standardFiles)
+	names := standardFiles()
 	for _, kept := range manifest.Inputs {
 		names = append(names, kept.Copy)
 	}
@@ -175,10 +175,23 @@ func requireRoom(dir, name string) error {
 	return nil
 }
 
-// noteInLedger is claim for those who add to stored results, as the report does.
+// lostLedger reports whether a folder is a copy of results without their ledger, so that files must be
+// known by their names.
+func lostLedger(dir string) bool {
+	_, notResults := results.Open(dir)
+	return notResults == nil && !slices.Contains(readLedger(dir), layout.Manifest)
+}
+
+// noteInLedger is claim for those who add to stored results, as the report does. Results of an earlier
+// release have fewer files, and a user's own may have one of the new names.
 func noteInLedger(dir, name string) error {
 	if slices.Contains(readLedger(dir), name) {
 		return nil
+	}
+	if !lostLedger(dir) {
+		if err := requireRoom(dir, name); err != nil {
+			return err
+		}
 	}
 	file, err := openLedger(dir)
 	if err == nil {
@@ -197,9 +210,8 @@ func (l *ledger) removeResults() error {
 	defer func() { _ = root.Close() }()
 
 	names := readLedger(l.dir)
-	if _, err := results.Open(l.dir); err == nil {
-		// A copy of the folder may have lost its ledger.
-		names = append(names, standardFiles...)
+	if lostLedger(l.dir) {
+		names = append(names, standardFiles()...)
 	}
 	if len(names) > 0 {
 		names = append(names, unlistedFiles(l.dir)...)

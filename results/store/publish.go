@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"meshemu/internal/wholefile"
-	"meshemu/results"
 )
 
 // Publish writes files that can be made again from stored runs, such as a report, into any folder.
@@ -18,8 +17,7 @@ func Publish(dir string, files map[string][]byte) error {
 		return wholefile.Failure(dir, err)
 	}
 	names, earlier := slices.Sorted(maps.Keys(files)), readLedger(dir)
-	// A copy of a folder of results may have lost its ledger.
-	if _, notResults := results.Open(dir); notResults != nil {
+	if !lostLedger(dir) {
 		for _, name := range names {
 			if err := requireRoom(dir, name); err != nil {
 				return err

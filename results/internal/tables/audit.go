@@ -33,7 +33,7 @@ func Audit(f *results.Folder) ([]string, error) {
 	if _, err := Write(f, func(name string) (string, error) { return filepath.Join(fresh, name), nil }); err != nil {
 		return nil, err
 	}
-	for _, name := range Files {
+	for _, name := range Files() {
 		key, numbers, err := differingRows(filepath.Join(f.Dir, name), filepath.Join(fresh, name))
 		switch {
 		case errors.Is(err, fs.ErrNotExist):

@@ -79,9 +79,3 @@ func (t *table) header(groups ...[]string) {
 	}
 	t.endRow()
 }
-
-func writeMetrics[T any](t *table, metrics results.Metrics[T], of T) {
-	for _, metric := range metrics {
-		t.number(metric.Of(of))
-	}
-}

@@ -1,0 +1,138 @@
+package tracker
+
+import (
+	"slices"
+	"time"
+
+	"meshemu/linkem"
+	"meshemu/linkem/channel"
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// air is what the frames show apart from the packets in them.
+type air struct {
+	// listeners is by radio, and then by node.
+	listeners [][]listener
+	// codedAt is when each node last sent data in which no packet can be seen, and codedMissAt when such a
+	// frame was last lost. Both start below zero.
+	codedAt     []time.Duration
+	codedMissAt time.Duration
+	// places is scratch: for each node, one more than the place of its copy of a packet.
+	places []int32
+}
+
+type listener struct{ until, total time.Duration }
+
+func newAir(network *protocols.Network) air {
+	a := air{codedAt: slices.Repeat([]time.Duration{-1}, network.Size()), codedMissAt: -1, places: make([]int32, network.Size())}
+	for range network.Radios {
+		a.listeners = append(a.listeners, make([]listener, network.Size()))
+	}
+	return a
+}
+
+func (a *air) receiving(id protocols.NodeID) (total time.Duration) {
+	for _, listeners := range a.listeners {
+		total += listeners[id].total
+	}
+	return total
+}
+
+// Frame is a linkem.Observer.
+func (t *Tracker) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
+	if !signal.Wired && t.Window.Contains(signal.Start) {
+		t.air.listen(signal, receptions)
+	}
+	if signal.Kind != linkem.Data {
+		return
+	}
+	row := t.series.at(signal.Start)
+	if row.transmissions++; signal.Control {
+		row.controlBytes += int64(signal.Size())
+	}
+	// A protocol may call a frame control though a packet rides in it, so all are searched.
+	plain := false
+	for found, rest := node.FindPacket(signal.Frame.Payload); found != nil; found, rest = node.FindPacket(rest) {
+		id := node.Identify(found)
+		if p := t.packets.byKey[keyOf(&id)]; p != nil && (id.Flow == 0 || id.Created == p.created) {
+			t.air.carry(p, signal, receptions)
+		}
+		plain = true
+	}
+	if !plain && !signal.Control {
+		t.air.codedAt[signal.Frame.From] = signal.End
+		if slices.ContainsFunc(receptions, missed) {
+			t.air.codedMissAt = signal.End
+		}
+	}
+}
+
+func missed(r linkem.Reception) bool {
+	return r.Fate != channel.Received && r.Fate != channel.LostOutOfRange
+}
+
+// listen counts a frame's time at each radio that had to receive it, and frames that overlap once.
+func (a *air) listen(signal *linkem.Signal, receptions []linkem.Reception) {
+	const deaf = 1<<channel.LostToHalfDuplex | 1<<channel.LostOutOfRange | 1<<channel.LostDown
+	listeners, start, end := a.listeners[signal.Radio], signal.Start, signal.End
+	for _, r := range receptions {
+		if l := &listeners[r.Node]; deaf>>r.Fate&1 == 0 {
+			l.total += max(end-max(start, l.until), 0)
+			l.until = end
+		}
+	}
+}
+
+// carry notes who got a copy from a frame, and who should have.
+func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Reception) {
+	p.moved = signal.End
+	sender, to := p.copyOf(signal.Frame.From), signal.Frame.To
+	if sender < 0 || p.copies[sender].how < overheard {
+		sender = p.note(sender, copyAt{node: signal.Frame.From, how: decoded, from: -1})
+	}
+	p.copies[sender].passedOn = true
+	for i := range p.copies {
+		a.places[p.copies[i].node] = int32(i + 1)
+	}
+	reached := to == protocols.Broadcast
+	for _, r := range receptions {
+		how := missedBroadcast
+		switch received := r.Fate == channel.Received; {
+		case received && to == protocols.Broadcast:
+			how = byBroadcast
+		case received && to == r.Node:
+			how, reached = handed, true
+		case received:
+			how = overheard
+		case to != protocols.Broadcast || !missed(r):
+			continue
+		}
+		p.note(int(a.places[r.Node])-1, copyAt{node: r.Node, how: how, from: int32(sender)})
+	}
+	if !reached {
+		p.note(int(a.places[to])-1, copyAt{node: to, how: missedUnicast, from: int32(sender)})
+	}
+	for i := range p.copies {
+		a.places[p.copies[i].node] = 0
+	}
+}
+
+// note records a copy at a node whose latest is at a place, or at -1, and returns where it stands.
+func (p *packet) note(place int, c copyAt) int {
+	// A packet that circles for ever must not grow for ever.
+	const mostWithLoops = 1024
+	if place >= 0 {
+		had := &p.copies[place]
+		// Only a frame that is addressed to it gives a second copy to a node that has passed one on.
+		c.returned = had.passedOn || had.returned
+		if !had.passedOn || had.from == c.from || c.how != handed && c.how != missedUnicast || len(p.copies) >= mostWithLoops {
+			if !had.passedOn && c.how > had.how {
+				*had = c
+			}
+			return place
+		}
+	}
+	p.copies = append(p.copies, c)
+	return len(p.copies) - 1
+}

@@ -1,0 +1,144 @@
+package tracker
+
+import (
+	"time"
+
+	"meshemu/node"
+	"meshemu/protocols"
+)
+
+// key is a packet's identity in one word.
+type key uint64
+
+func keyOf(id *node.PacketID) key {
+	if id.Flow != 0 {
+		return key(id.Flow)<<32 | key(id.Sequence)
+	}
+	const odd = 0x9E3779B97F4A7C15
+	return 1<<63 | (key(id.From)<<32|key(id.To))*odd ^ key(id.ID)<<32 ^ key(id.Sequence)
+}
+
+// packet is one that some receiver still lacks.
+type packet struct {
+	key      key
+	stream   *stream
+	sequence int64
+	// moved is when it was last handed over or seen on the air.
+	created, moved time.Duration
+	// copies begins with the source's.
+	copies []copyAt
+	// lacking has a bit for each leg that awaits it, and awaited counts them.
+	lacking []uint64
+	awaited int
+
+	// cause and droppedAt are those of the latest drop.
+	dropped   bool
+	cause     protocols.DropCause
+	droppedAt time.Duration
+	// wiped means that a node which may have held it was stopped.
+	wiped bool
+
+	older, newer *packet
+}
+
+// copyAt is a node that a frame with the packet reached, or should have.
+type copyAt struct {
+	node protocols.NodeID
+	how  arrival
+	// passedOn is set once the node has put the packet on the air itself, and returned if it had done so
+	// before this copy came.
+	passedOn, returned bool
+	// from is the place of the copy that it came from, or -1.
+	from int32
+}
+
+// arrival is how a node came by a packet. A later value takes the place of an earlier one.
+type arrival uint8
+
+const (
+	missedBroadcast arrival = iota
+	missedUnicast
+	overheard
+	// decoded is a copy that no frame showed, so that it must have come coded.
+	decoded
+	byBroadcast
+	// handed is a copy from a frame that was addressed to the node, or from its own applications.
+	handed
+)
+
+func (p *packet) await(leg int) {
+	for leg/64 >= len(p.lacking) {
+		p.lacking = append(p.lacking, 0)
+	}
+	p.lacking[leg/64] |= 1 << (leg % 64)
+	p.awaited++
+}
+
+func (p *packet) awaits(leg int) bool {
+	return leg/64 < len(p.lacking) && p.lacking[leg/64]>>(leg%64)&1 != 0
+}
+
+func (p *packet) settle(leg int) {
+	p.lacking[leg/64] &^= 1 << (leg % 64)
+	p.awaited--
+}
+
+// copyOf returns the place of a node's latest copy, or -1.
+func (p *packet) copyOf(id protocols.NodeID) int {
+	at := len(p.copies) - 1
+	for at >= 0 && p.copies[at].node != id {
+		at--
+	}
+	return at
+}
+
+// packetSet holds packets by key and in order of age, and reuses their memory.
+type packetSet struct {
+	byKey          map[key]*packet
+	oldest, newest *packet
+	spare          []*packet
+}
+
+func (set *packetSet) add(k key, s *stream, sequence int64, created, now time.Duration) *packet {
+	var p *packet
+	if last := len(set.spare) - 1; last >= 0 {
+		p, set.spare = set.spare[last], set.spare[:last]
+	} else {
+		p = &packet{}
+	}
+	*p = packet{
+		key: k, stream: s, sequence: sequence, created: created, moved: now,
+		copies: append(p.copies[:0], copyAt{node: s.from, how: handed, from: -1}), lacking: p.lacking[:0],
+	}
+	set.byKey[k] = p
+	set.link(p)
+	return p
+}
+
+func (set *packetSet) remove(p *packet) {
+	delete(set.byKey, p.key)
+	set.unlink(p)
+	set.spare = append(set.spare, p)
+}
+
+func (set *packetSet) link(p *packet) {
+	if p.older, p.newer = set.newest, nil; p.older != nil {
+		p.older.newer = p
+	} else {
+		set.oldest = p
+	}
+	set.newest = p
+}
+
+func (set *packetSet) unlink(p *packet) {
+	if p.older != nil {
+		p.older.newer = p.newer
+	} else {
+		set.oldest = p.newer
+	}
+	if p.newer != nil {
+		p.newer.older = p.older
+	} else {
+		set.newest = p.older
+	}
+}

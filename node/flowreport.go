@@ -1,0 +1,67 @@
+package node
+
+import (
+	"bytes"
+	"encoding/gob"
+
+	"meshemu/internal/histogram"
+	"meshemu/node/internal/flows"
+	"meshemu/node/traffic"
+	"meshemu/protocols"
+	"meshemu/results"
+)
+
+// FlowReport is what a node's sources and sinks counted. [JoinFlows] reads it.
+type FlowReport struct{ counts flowCounts }
+
+type flowCounts struct {
+	Sent     []flows.Sent
+	Arrivals []flows.Arrivals
+}
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (r FlowReport) MarshalBinary() ([]byte, error) {
+	var b bytes.Buffer
+	err := gob.NewEncoder(&b).Encode(r.counts)
+	return b.Bytes(), err
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler.
+func (r *FlowReport) UnmarshalBinary(b []byte) error {
+	return gob.NewDecoder(bytes.NewReader(b)).Decode(&r.counts)
+}
+
+// JoinFlows brings together what each flow's source and receivers counted. It returns a row for each
+// flow and receiver, in their order. reports and names are by node id.
+func JoinFlows(all []traffic.Flow, reports []Report, names []string) []results.Flow {
+	type leg struct {
+		flow int
+		to   protocols.NodeID
+	}
+	sent, arrived := map[int]flows.Sent{}, map[leg]flows.Arrivals{}
+	for id, report := range reports {
+		for _, s := range report.Flows.counts.Sent {
+			sent[s.Flow] = s
+		}
+		for _, a := range report.Flows.counts.Arrivals {
+			arrived[leg{a.Flow, protocols.NodeID(id)}] = a
+		}
+	}
+	var rows []results.Flow
+	for _, flow := range all {
+		for j, receiver := range flow.Receivers {
+			s, a := sent[flow.Number], arrived[leg{flow.Number, receiver.Node}]
+			row := results.Flow{
+				Flow: flow.Number, From: names[flow.From], To: names[receiver.Node], Sent: s.Packets[j],
+				Delivered: a.Delays.Count, Bytes: a.Bytes, Duplicates: a.Duplicates, Delay: summarise(&a.Delays),
+			}
+			if flow.Kind == traffic.File {
+				row.File = &results.File{Intact: a.Intact, SHA256: a.SHA256, Took: a.Took}
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func summarise(h *histogram.Histogram) results.Delay { return results.Delay(h.Summary()) }

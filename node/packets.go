@@ -1,0 +1,123 @@
+package node
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"meshemu/internal/ipv4"
+	"meshemu/internal/udp"
+	"meshemu/node/internal/flows"
+	"meshemu/protocols"
+)
+
+// Step is something that happens to a packet inside a node.
+type Step string
+
+// The steps.
+const (
+	PacketSent      Step = "sent"
+	PacketDelivered Step = "delivered"
+	PacketDropped   Step = "dropped"
+)
+
+// PacketEvent is a step of one packet. It is plain data.
+type PacketEvent struct {
+	At     time.Duration
+	Node   protocols.NodeID
+	Step   Step
+	Packet PacketID
+	// Cause is set for a drop.
+	Cause protocols.DropCause
+	// Counts marks the steps that are measured: the sending of a flow's packet or of a program's that
+	// has a payload, and its first intact arrival. Bytes is the goodput that an arrival adds.
+	Counts bool
+	Bytes  int
+}
+
+// PacketID tells a packet from others, wherever it is in the mesh.
+type PacketID struct {
+	From, To protocols.Address
+	// ID is the IP header's.
+	ID uint16
+	// Flow, Sequence and Created are a generated packet's. Any other has flow 0, and for Sequence a hash
+	// of the start of its payload.
+	Flow     int
+	Sequence uint32
+	Created  time.Duration
+}
+
+// Identify returns a packet's identity.
+func Identify(p protocols.Packet) PacketID {
+	const hashed = 48
+	stamp, _, generated := flows.ReadStamp(p)
+	if payload := ipv4.Payload(p); !generated {
+		stamp.Sequence = uint32(xxhash.Sum64(payload[:min(len(payload), hashed)]))
+	}
+	return PacketID{p.Source(), p.Destination(), binary.BigEndian.Uint16(p[ipv4.ID:]), stamp.Flow, stamp.Sequence, stamp.Created}
+}
+
+// FindPacket looks for an uncoded packet from a node of the mesh, behind whatever header a protocol
+// has. It returns nil if there is none, and else the bytes that follow it too.
+func FindPacket(b []byte) (packet protocols.Packet, rest []byte) {
+	meshPrefix := byte(protocols.NodeID(0).Address() >> 24)
+	for len(b) >= ipv4.MinHeaderLen {
+		start := bytes.IndexByte(b[ipv4.Source:], meshPrefix)
+		if start < 0 {
+			break
+		}
+		if packet, ok := protocols.ParsePacket(b[start:]); ok && udp.HeaderIntact(packet) {
+			return packet, b[start+len(packet):]
+		}
+		b = b[start+1:]
+	}
+	return nil, nil
+}
+
+const packetEventLen = 44
+
+// AppendBinary implements encoding.BinaryAppender, and never fails.
+func (e *PacketEvent) AppendBinary(b []byte) ([]byte, error) {
+	put, id := binary.BigEndian, &e.Packet
+	b = put.AppendUint64(put.AppendUint64(b, uint64(e.At)), uint64(id.Created))
+	for _, word := range [...]uint32{uint32(id.From), uint32(id.To), uint32(id.Flow), id.Sequence, uint32(e.Bytes)} {
+		b = put.AppendUint32(b, word)
+	}
+	b = put.AppendUint16(put.AppendUint16(put.AppendUint16(b, id.ID), uint16(e.Node)), uint16(e.Cause))
+	var counts uint16
+	if e.Counts {
+		counts = 1
+	}
+	return append(put.AppendUint16(b, counts), e.Step...), nil
+}
+
+// UnmarshalBinary is the inverse of AppendBinary.
+func (e *PacketEvent) UnmarshalBinary(b []byte) error {
+	if len(b) < packetEventLen {
+		return errors.New("a packet's event is cut short")
+	}
+	get := binary.BigEndian
+	*e = PacketEvent{
+		At: time.Duration(get.Uint64(b)),
+		Packet: PacketID{
+			Created: time.Duration(get.Uint64(b[8:])), From: protocols.Address(get.Uint32(b[16:])), To: protocols.Address(get.Uint32(b[20:])),
+			Flow: int(get.Uint32(b[24:])), Sequence: get.Uint32(b[28:]), ID: get.Uint16(b[36:]),
+		},
+		Bytes: int(get.Uint32(b[32:])), Node: protocols.NodeID(get.Uint16(b[38:])), Cause: protocols.DropCause(get.Uint16(b[40:])),
+		Counts: get.Uint16(b[42:]) != 0, Step: Step(b[packetEventLen:]),
+	}
+	return nil
+}
+
+// trace completes an event, and passes it on.
+func (h *Host) trace(p protocols.Packet, e PacketEvent) {
+	if h.Trace == nil {
+		return
+	}
+	e.At, e.Node, e.Packet = h.clock.Now(), h.config.ID, Identify(p)
+	e.Counts = e.Counts || e.Step == PacketSent && e.Packet.Flow != 0
+	h.Trace(e)
+}
