@@ -37,6 +37,7 @@ type lane struct {
 }
 
 type heldFrame struct {
+	payload     []byte
 	finished    func(protocols.Outcome)
 	lane, bytes int32
 	done        bool
@@ -67,7 +68,7 @@ func (b *backlog) take(offer *linkem.Offer, finished func(protocols.Outcome), ne
 	}
 	l.frames, l.bytes = l.frames+1, l.bytes+bytes
 	token := b.next()
-	b.held = append(b.held, heldFrame{finished: finished, lane: int32(i), bytes: int32(bytes)})
+	b.held = append(b.held, heldFrame{payload: offer.Frame.Payload, finished: finished, lane: int32(i), bytes: int32(bytes)})
 	return token, true
 }
 

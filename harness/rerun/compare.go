@@ -41,6 +41,9 @@ func differenceOf(was, now *results.Run, exact bool) string {
 	case was.Digest != now.Digest:
 		return fmt.Sprintf("the stored digest is %s, and the new one %s", was.Digest, now.Digest)
 	}
+	if was.Series == nil {
+		was, now = asFirstReleased(was), asFirstReleased(now)
+	}
 	var parts []string
 	for field, value := range reflect.ValueOf(*was).Fields() {
 		if field.IsExported() && field.Name != "Origin" && !reflect.DeepEqual(value.Interface(), reflect.ValueOf(*now).FieldByIndex(field.Index).Interface()) {

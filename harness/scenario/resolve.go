@@ -81,6 +81,9 @@ func (s *Scenario) check() error {
 			return err
 		}
 	}
+	if err := s.Measure.check(s.Length()); err != nil {
+		return err
+	}
 	for i := range s.Events {
 		if err := s.Events[i].check(input.Item("event", i)); err != nil {
 			return err

@@ -42,6 +42,7 @@ type Scenario struct {
 	Traffic  Traffic                 `toml:"traffic"`
 	Flows    []Flow                  `toml:"flow"`
 	Events   []Event                 `toml:"event"`
+	Measure  Measure                 `toml:"measure"`
 	Commands []Command               `toml:"command"`
 	Lab      Lab                     `toml:"lab"`
 	Expects  []Expect                `toml:"expect"`
@@ -109,6 +110,7 @@ func defaults() *Scenario {
 			Probe: protocols.ProbeSettings{Interval: time.Second, Window: 10 * time.Second, Size: 134, Flood: 5 * time.Second},
 		},
 		Traffic: Traffic{Load: 1},
+		Measure: defaultMeasure(),
 		Lab:     Lab{ReorderWait: 200 * time.Millisecond, ReadyWithin: time.Minute, Flows: true},
 	}
 }

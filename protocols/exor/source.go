@@ -34,6 +34,7 @@ func (t *transfer) originate(round batch.Round) {
 	for i, hop := range plan.Hops {
 		list[i] = hop.Node
 	}
+	protocols.MarkForwarders(s.Host, s.Flow.To, list)
 	t.join(round, list, len(list)-1, s.Own.Longest())
 	longest := (&data{list: list, holders: t.holders}).len(s.Host.Network()) + s.Own.Longest()
 	if s.Size < min(t.settings.MinBatch, t.settings.Batch) || len(list) > maxList || !batch.Fits(longest) {

@@ -72,6 +72,11 @@ func (s *source) plan() {
 	if s.planned = plan != nil; s.planned {
 		s.roster, s.planned = newRoster(plan, session.Host.Network())
 		s.pacer.plan(plan)
+		var forwarders []protocols.NodeID
+		for _, hop := range plan.Forwarders() {
+			forwarders = append(forwarders, hop.Node)
+		}
+		protocols.MarkForwarders(session.Host, session.Flow.To, forwarders)
 	}
 }
 

@@ -50,6 +50,16 @@ func planFor(g *protocols.Graph, flow routing.Flow, via *protocols.Restriction, 
 	})
 }
 
+// loaded lists the nodes that some of the flow's packets pass through.
+func (p *plan) loaded() (nodes []protocols.NodeID) {
+	for node := range p.parts {
+		if p.parts[node].load > 0 {
+			nodes = append(nodes, protocols.NodeID(node))
+		}
+	}
+	return nodes
+}
+
 func (p *plan) higher(a, b protocols.NodeID) bool { return anypath.Compare(p.tree, a, b) < 0 }
 
 // candidate is a neighbour of higher priority.

@@ -63,6 +63,9 @@ func (s *sender) followView() {
 		s.view = session.Graph()
 		s.plan = planFor(s.view, session.Flow, session.Via(), s.settings.Forwarders)
 		s.part = &s.plan.parts[session.Host.ID()]
+		if session.Own != nil {
+			protocols.MarkForwarders(session.Host, session.Flow.To, s.plan.loaded())
+		}
 		if s.low.Len() == 0 {
 			// A bystander may now be needed by the very nodes that it took for higher priorities.
 			s.high = batch.Set{}

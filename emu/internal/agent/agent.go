@@ -114,9 +114,7 @@ func (a *agent) prepare(registry scenario.Registry) error {
 		return err
 	}
 	a.poller.Alone = true
-	if a.setup.Trace {
-		a.host.Trace = a.supervisor.QueueTrace
-	}
+	a.host.Trace = a.supervisor.QueueTrace
 	a.meter.From, a.meter.To = config.Window.Start, config.Window.End
 	return a.poller.Watch(a.supervisor.FD(), supervisorTag)
 }

@@ -61,7 +61,6 @@ type Setup struct {
 	Node node.Config
 	// Lockstep chooses the virtual clock.
 	Lockstep bool
-	Trace    bool
 	// MTU is that of the radios, for protocol external.
 	MTU int
 	// Programs says that real programs may run in the node. ReorderWait is zero unless delivery is in order.
@@ -144,23 +143,12 @@ func (m Message) Event() node.Event {
 
 // QueueTrace queues a step of a packet.
 func (c *Conn) QueueTrace(e node.PacketEvent) {
-	put := binary.BigEndian
-	b := put.AppendUint64(make([]byte, 0, 48), uint64(e.At))
-	b = put.AppendUint32(put.AppendUint32(b, uint32(e.Packet.From)), uint32(e.Packet.To))
-	b = put.AppendUint32(put.AppendUint64(b, uint64(e.Packet.Flow)), e.Packet.Sequence)
-	b = put.AppendUint16(put.AppendUint16(b, e.Packet.ID), uint16(e.Node))
-	c.Queue(Message{Traced, append(append(b, byte(e.Cause)), e.Step...)})
+	body, _ := e.AppendBinary(make([]byte, 0, 64))
+	c.Queue(Message{Traced, body})
 }
 
 // Trace is the inverse of QueueTrace.
-func (m Message) Trace() node.PacketEvent {
-	b, get := m.Body, binary.BigEndian
-	return node.PacketEvent{
-		At: time.Duration(get.Uint64(b)),
-		Packet: node.PacketID{
-			From: protocols.Address(get.Uint32(b[8:])), To: protocols.Address(get.Uint32(b[12:])),
-			Flow: int(get.Uint64(b[16:])), Sequence: get.Uint32(b[24:]), ID: get.Uint16(b[28:]),
-		},
-		Node: protocols.NodeID(get.Uint16(b[30:])), Cause: protocols.DropCause(b[32]), Step: node.Step(b[33:]),
-	}
+func (m Message) Trace() (e node.PacketEvent) {
+	_ = e.UnmarshalBinary(m.Body) // Only QueueTrace makes these messages.
+	return e
 }

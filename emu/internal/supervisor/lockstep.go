@@ -34,7 +34,7 @@ func newStepper(m *mesh, radios int) *stepper {
 	return &stepper{mesh: m, turns: make([]turn, len(m.peers)), window: max(1, m.air.Capacity()/radios)}
 }
 
-// TraceTo implements run.Traced.
+// TraceTo implements run.Nodes.
 func (s *stepper) TraceTo(trace func(node.PacketEvent)) { s.trace = trace }
 
 // Post implements run.Nodes.

@@ -29,7 +29,7 @@ func (s *supervisor) planPrograms() error {
 // setups returns what each node is told.
 func (s *supervisor) setups() []control.Setup {
 	plan := s.Plan
-	common := control.Setup{Lockstep: s.Lockstep, Trace: plan.TracePath != "", Programs: s.Programs(), MTU: 1500}
+	common := control.Setup{Lockstep: s.Lockstep, Programs: s.Programs(), MTU: 1500}
 	if plan.Lab.InOrder {
 		common.ReorderWait = plan.Lab.ReorderWait
 	}

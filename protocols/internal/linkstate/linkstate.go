@@ -46,6 +46,7 @@ func New(host protocols.Host, options ...Option) *Service {
 	if host.Oracle() == nil || s.annotate != nil {
 		s.start()
 	}
+	protocols.CountRoutes(host, s.routeCounter())
 	return s
 }
 

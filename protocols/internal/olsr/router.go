@@ -16,6 +16,7 @@ func NewRouter(host protocols.Host, config Config) protocols.Protocol {
 		route, ok := r.daemon.Route(to, host.Network().Via(from, to.Address()))
 		return forward.Hop{To: route.Next, Radio: route.Radio}, ok
 	})
+	protocols.CountRoutes(host, r.daemon.countRoutes)
 	return r
 }
 

@@ -24,6 +24,17 @@ func (d *Daemon) Route(to protocols.NodeID, via *protocols.Restriction) (Route, 
 	return table[to], table[to].Hops > 0
 }
 
+func (d *Daemon) countRoutes() (count int) {
+	table, known := d.routes[nil]
+	if !known {
+		table = d.computeRoutes(nil)
+	}
+	for _, route := range table {
+		count += min(route.Hops, 1)
+	}
+	return count
+}
+
 // computeRoutes is the breadth-first search of RFC 3626, section 10.
 func (d *Daemon) computeRoutes(via *protocols.Restriction) []Route {
 	table := make([]Route, d.network.Size())
