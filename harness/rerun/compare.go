@@ -46,7 +46,7 @@ func differenceOf(was, now *results.Run, exact bool) string {
 	}
 	var parts []string
 	for field, value := range reflect.ValueOf(*was).Fields() {
-		if field.IsExported() && field.Name != "Origin" && !reflect.DeepEqual(value.Interface(), reflect.ValueOf(*now).FieldByIndex(field.Index).Interface()) {
+		if field.IsExported() && !reflect.DeepEqual(value.Interface(), reflect.ValueOf(*now).FieldByIndex(field.Index).Interface()) {
 			parts = append(parts, strings.ToLower(field.Name))
 		}
 	}
