@@ -51,11 +51,9 @@ func (f *Folder) Run(number int, detail Detail) (*Run, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	run, err := decodeRun(file, detail)
+	run, err := decodeRun(file, f.Manifest.Origin, detail)
 	if err == nil && (run.Number != number || len(run.Swept) != len(f.Manifest.Swept)) {
 		err = errors.New("it holds another run")
-	} else if err == nil && run.Origin != f.Manifest.Origin {
-		err = errors.New("it comes from another scenario, seed or build")
 	}
 	if err != nil {
 		return nil, input.AtLine(file.Name(), 0, "the record of run %d is damaged or was altered: %v", number, err)

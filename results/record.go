@@ -36,9 +36,7 @@ type Run struct {
 	Seed     uint64    `json:"seed"`
 	Protocol string    `json:"protocol"`
 	Status   Status    `json:"status"`
-	// Origin is that of the [Manifest] under which the run was stored.
-	Origin string `json:"origin,omitempty"`
-	Error  string `json:"error,omitempty"`
+	Error    string    `json:"error,omitempty"`
 
 	// Warmup is when the measured window began, and Duration its length.
 	Warmup   time.Duration `json:"warmup"`

@@ -24,6 +24,7 @@ type checksums struct {
 type storedRun struct {
 	Run
 	Losses Counts `json:"losses"`
+	Origin string `json:"origin,omitempty"`
 }
 
 // Detail says how much of a run to read.
@@ -41,9 +42,9 @@ var compressors = sync.Pool{New: func() any {
 	return packed
 }}
 
-// Encode writes the run as a folder stores it.
-func (r *Run) Encode(w io.Writer) error {
-	stored := storedRun{*r, r.Losses()}
+// Encode writes the run as the folder with that [Manifest.Origin] stores it.
+func (r *Run) Encode(w io.Writer, origin string) error {
+	stored := storedRun{*r, r.Losses(), origin}
 	stored.Links = nil
 	body, err := json.Marshal(stored)
 	if err != nil {
@@ -65,7 +66,7 @@ func (r *Run) Encode(w io.Writer) error {
 	return packed.Close()
 }
 
-func decodeRun(r io.Reader, detail Detail) (*Run, error) {
+func decodeRun(r io.Reader, origin string, detail Detail) (*Run, error) {
 	unpacked, err := gzip.NewReader(r)
 	if err != nil {
 		return nil, err
@@ -83,6 +84,9 @@ func decodeRun(r io.Reader, detail Detail) (*Run, error) {
 	var stored storedRun
 	if err := decodeLine(lines, sums.Run, &stored); err != nil {
 		return nil, err
+	}
+	if stored.Origin != origin {
+		return nil, errors.New("it comes from another scenario, seed or build")
 	}
 	stored.linkLosses = stored.Losses
 	if detail == WithoutLinks {

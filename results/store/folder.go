@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -118,13 +119,12 @@ func (f *Folder) Close() {
 	}
 }
 
-// Add gives a run the folder's origin, and stores it whole or not at all.
+// Add stores a run, whole or not at all.
 func (f *Folder) Add(run *results.Run) error {
 	if run.Number < 1 || len(run.Swept) != len(f.Manifest.Swept) {
 		return fmt.Errorf("run %d, with %d swept keys, is not of this sweep", run.Number, len(run.Swept))
 	}
-	run.Origin = f.Manifest.Origin
-	return wholefile.Fill(layout.Record(f.Dir, run.Number), run.Encode)
+	return wholefile.Fill(layout.Record(f.Dir, run.Number), func(w io.Writer) error { return run.Encode(w, f.Manifest.Origin) })
 }
 
 // Path returns where to write an extra file, such as "captures/1.pcapng", makes the folders above it,
