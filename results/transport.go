@@ -5,12 +5,14 @@ import (
 	"time"
 )
 
-// TCP is what the sender of a TCP or web flow saw in the window, or those of all a run's together.
+// TCP is what a TCP or web flow met in the window, or all of a run's together.
 type TCP struct {
 	// RTT summarises the round-trip times of segments that were sent once. It is zero without any.
 	RTT             Delay `json:"rtt"`
 	Retransmissions int64 `json:"retransmissions"`
 	Timeouts        int64 `json:"timeouts"`
+	// Reordered counts the segments that arrived after one that was sent later.
+	Reordered int64 `json:"reordered"`
 	// Transfers counts those with an end that were begun, and Completed those of them whose last byte
 	// was acknowledged before the drain ended. Completion summarises the time from SYN to then.
 	Transfers  int64 `json:"transfers"`
@@ -55,6 +57,7 @@ func tcpMetrics[T any](tcp func(T) *TCP) Metrics[T] {
 		metric("rtt_p95_ms", "Round-trip time, 95th percentile", "ms", func(t *TCP) float64 { return positive(milliseconds(t.RTT.P95)) }),
 		metric("retransmissions", "TCP's retransmissions", "segments", func(t *TCP) float64 { return float64(t.Retransmissions) }),
 		metric("timeouts", "TCP's timeouts", "", func(t *TCP) float64 { return float64(t.Timeouts) }),
+		metric("reordered", "Segments out of order", "segments", func(t *TCP) float64 { return float64(t.Reordered) }),
 		metric("transfers", "Transfers begun", "", func(t *TCP) float64 { return float64(t.Transfers) }),
 		metric("transfers_unfinished", "Transfers left unfinished", "", func(t *TCP) float64 { return float64(t.Transfers - t.Completed) }),
 		metric("completion_mean_s", "Mean completion time", "s", func(t *TCP) float64 { return positive(t.Completion.Mean.Seconds()) }),

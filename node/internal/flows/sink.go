@@ -22,6 +22,8 @@ type Arrivals struct {
 	Delays histogram.Histogram
 	// Runs counts the stretches of them with no packet missing between.
 	Runs int64
+	// Reordered counts those that came after a packet that was sent later.
+	Reordered int64
 	// SHA256, Intact and Took are set once the whole of a file has arrived.
 	SHA256 string
 	Intact bool
@@ -47,6 +49,7 @@ type sink struct {
 	receiver *traffic.Receiver
 	// seen has a bit for each sequence number.
 	seen     []uint64
+	highest  uint32
 	distinct int
 	file     []byte
 	listener *listener
@@ -112,10 +115,13 @@ func (s *Sinks) arrive(to *sink, stamp Stamp, now time.Duration) bool {
 		to.seen = append(to.seen, make([]uint64, word+1-len(to.seen))...)
 	}
 	to.seen[word] |= 1 << (stamp.Sequence % 64)
+	to.highest = max(to.highest, stamp.Sequence)
 	s.Distinct++
 	if to.receiver.IsMember(stamp.Created) && s.window.Contains(stamp.Created) {
 		to.Delays.Add(now - stamp.Created)
-		to.Runs++
+		if to.Runs++; stamp.Sequence < to.highest {
+			to.Reordered++
+		}
 		for _, neighbour := range [...]uint32{stamp.Sequence - 1, stamp.Sequence + 1} {
 			if to.has(neighbour) {
 				to.Runs--
