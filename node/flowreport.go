@@ -2,7 +2,9 @@ package node
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/gob"
+	"slices"
 
 	"meshemu/internal/histogram"
 	"meshemu/node/internal/flows"
@@ -32,22 +34,24 @@ func (r *FlowReport) UnmarshalBinary(b []byte) error {
 }
 
 // JoinFlows brings together what each flow's source and receivers counted. It returns a row for each
-// flow and receiver, in their order. reports and names are by node id.
-func JoinFlows(all []traffic.Flow, reports []Report, names []string) []results.Flow {
+// flow and receiver, in their order, and the sum of those that use TCP, if any do. reports and names are by node id.
+func JoinFlows(all []traffic.Flow, reports []Report, names []string) ([]results.Flow, *results.TCP) {
 	type leg struct {
 		flow int
 		to   protocols.NodeID
 	}
-	sent, arrived := map[int]flows.Sent{}, map[leg]flows.Arrivals{}
+	sent, arrived := map[int]flows.Sent{}, map[leg]*flows.Arrivals{}
 	for id, report := range reports {
 		for _, s := range report.Flows.counts.Sent {
 			sent[s.Flow] = s
 		}
-		for _, a := range report.Flows.counts.Arrivals {
-			arrived[leg{a.Flow, protocols.NodeID(id)}] = a
+		for i, a := range report.Flows.counts.Arrivals {
+			arrived[leg{a.Flow, protocols.NodeID(id)}] = &report.Flows.counts.Arrivals[i]
 		}
 	}
-	var rows []results.Flow
+	rows := slices.Grow([]results.Flow(nil), len(arrived))
+	var total *flows.Connections
+	var reordered int64
 	for _, flow := range all {
 		for j, receiver := range flow.Receivers {
 			s, a := sent[flow.Number], arrived[leg{flow.Number, receiver.Node}]
@@ -58,10 +62,20 @@ func JoinFlows(all []traffic.Flow, reports []Report, names []string) []results.F
 			if flow.Kind == traffic.File {
 				row.File = &results.File{Intact: a.Intact, SHA256: a.SHA256, Took: a.Took}
 			}
+			if flow.Kind == traffic.Voice {
+				row.Call = a.Call(flow.Codec, row.Sent)
+			}
+			if s.TCP != nil {
+				row.TCP, total, reordered = s.TCP.Result(a.Reordered), cmp.Or(total, &flows.Connections{}), reordered+a.Reordered
+				total.Add(s.TCP)
+			}
 			rows = append(rows, row)
 		}
 	}
-	return rows
+	if total == nil {
+		return rows, nil
+	}
+	return rows, total.Result(reordered)
 }
 
 func summarise(h *histogram.Histogram) results.Delay { return results.Delay(h.Summary()) }

@@ -65,6 +65,7 @@ var FlowMetrics = join(
 		}},
 	},
 	journeyMetrics(func(f MeasuredFlow) *Flow { return f.Flow }),
+	transportFlowMetrics(),
 )
 
 // NodeMetrics are the columns of nodes.csv, beside the protocol's counters.
@@ -180,6 +181,7 @@ var RunMetrics = join(
 	},
 	journeyMetrics(func(t *Totals) *Flow { return &t.flows }),
 	summedOverNodes(addedNodeMetrics),
+	transportRunMetrics(),
 )
 
 // trafficMetrics are those that one flow and the sum of a run's flows both have.

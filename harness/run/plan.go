@@ -237,8 +237,11 @@ func (p *Plan) Nodes() []node.Config {
 	}
 	for _, flow := range p.Flows {
 		configs[flow.From].Flows = append(configs[flow.From].Flows, flow)
-		for _, receiver := range flow.Receivers {
-			configs[receiver.Node].Flows = append(configs[receiver.Node].Flows, flow)
+		// A receiver is told only of itself, or a large group would cost the square of its size.
+		for i, receiver := range flow.Receivers {
+			own := flow
+			own.Receivers = flow.Receivers[i : i+1]
+			configs[receiver.Node].Flows = append(configs[receiver.Node].Flows, own)
 		}
 	}
 	return configs

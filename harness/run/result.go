@@ -26,7 +26,8 @@ func (w *World) Result(end time.Duration, reports []node.Report) *results.Run {
 		run.Links = w.appendLinks(run.Links, protocols.NodeID(id))
 		run.Marks = append(run.Marks, report.Marks...)
 	}
-	run.Flows, run.RoutesReady = node.JoinFlows(plan.Flows, reports, plan.Network.Names), w.routesReady(reports)
+	run.Flows, run.TCP = node.JoinFlows(plan.Flows, reports, plan.Network.Names)
+	run.RoutesReady = w.routesReady(reports)
 	w.tracker.Fill(run, end, reports)
 	w.addEnergy(run)
 	w.addLeastCosts(run)

@@ -105,12 +105,16 @@ func (t *Tracker) outage(s *stream, l *leg, now time.Duration, events []event) t
 
 // constant reports whether the source sends, or tries to, for as long as its flow is active.
 func (s *stream) constant() bool {
-	return s.flow.Kind == traffic.Saturate || s.flow.Kind == traffic.CBR || s.flow.Kind == traffic.Poisson
+	switch s.flow.Kind {
+	case traffic.Saturate, traffic.CBR, traffic.Poisson, traffic.Voice:
+		return true
+	}
+	return s.flow.Kind == traffic.TCP && s.flow.Transport.Bytes == 0
 }
 
 // heedsNetwork reports whether the source falls silent in an outage, where another would lose packets.
 func (s *stream) heedsNetwork() bool {
-	return s.flow != nil && (s.flow.Kind == traffic.Saturate || s.flow.Kind == traffic.File)
+	return s.flow != nil && (s.flow.Kind == traffic.Saturate || s.flow.Kind == traffic.File || s.flow.Kind.UsesTCP())
 }
 
 // event is a change to the mesh, with the worst that flows have made of it so far.

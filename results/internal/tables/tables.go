@@ -18,6 +18,7 @@ func sheets() []sheet {
 		markSheet(),
 		seriesSheet(),
 		eventSheet(),
+		tcpSheet(),
 		{"summary.csv", writeSummary},
 	}
 }
