@@ -36,7 +36,9 @@ func (m *Medium) joinContention(s *station) {
 func (m *Medium) planAccess(s *station) {
 	switch {
 	case s.phase != contending:
-	case !s.frozen && s.hasWork():
+	case !s.frozen && s.edca != nil && s.work() != 0:
+		m.schedule(s.slot, max(m.firstEnd(s), m.now))
+	case !s.frozen && s.edca == nil && s.hasWork():
 		m.schedule(s.slot, max(m.backoffEnd(s), m.now))
 	default:
 		m.agenda.Clear(s.slot)
@@ -48,6 +50,9 @@ func (m *Medium) planAccess(s *station) {
 func (m *Medium) freeze(s *station) {
 	s.frozen = true
 	if !s.backingOff {
+		if s.edca != nil {
+			m.freezeCategories(s)
+		}
 		return
 	}
 	counted := m.now + phy.DetectionTime - 1 - s.countFrom
@@ -71,5 +76,7 @@ func (m *Medium) resume(s *station, senseThreshold int64) {
 	s.countFrom = max(max(m.now, s.nav)+m.difs, s.eifsUntil)
 	if s.backingOff && s.hasWork() {
 		m.schedule(s.slot, m.backoffEnd(s))
+	} else if s.edca != nil && s.work() != 0 {
+		m.schedule(s.slot, m.firstEnd(s))
 	}
 }

@@ -1,6 +1,9 @@
 package linkem
 
 import (
+	"slices"
+
+	"meshemu/linkem/internal/air"
 	"meshemu/protocols"
 	"meshemu/topologies"
 )
@@ -16,13 +19,22 @@ type Card struct {
 }
 
 // Card describes the radios to a node.
-func (c *Config) Card() Card { return Card{} }
+func (c *Config) Card() Card {
+	card := Card{Aggregates: c.Radio.isHT() && *c.Radio.Aggregate, SetsPower: air.IsPhysical(&c.Channel, c.Topology)}
+	if card.SetsPower {
+		budget := air.NewBudget(&c.Channel, c.Radio.phy())
+		card.Power, card.Noise = budget.Power, budget.Noise
+	} else if sinr := &c.Channel.SINR; c.Channel.Model == "sinr" {
+		card.Power, card.Noise = sinr.Power, *sinr.Noise
+	}
+	return card
+}
 
 // Describe fills in what a network says about its radios.
 func (c *Config) Describe(n *protocols.Network) {
-	r := &c.Radio
-	n.Radios, n.Rate, n.Rates = len(r.Channels), r.Rate, r.Rates()
-	n.RatePerLink, n.Attempts, n.Queue = r.RatePerLink, r.Attempts, r.Queue
+	r, standard := &c.Radio, c.Radio.phy()
+	n.Radios, n.Rate, n.Rates = len(r.Channels), standard.Rates[r.rateIn(standard)], slices.Clone(standard.Rates)
+	n.RatePerLink, n.Classes, n.Attempts, n.Queue = r.ratesVary(), r.isHT(), r.Attempts, r.Queue
 }
 
 // Track returns where a node is throughout the run, or nil if it has no position.

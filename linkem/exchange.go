@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/minstrel"
 	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
@@ -12,7 +13,11 @@ import (
 func (m *Medium) act(s *station) {
 	switch s.phase {
 	case contending:
-		m.attempt(s)
+		if s.edca != nil {
+			m.winAccess(s)
+		} else {
+			m.attempt(s)
+		}
 	case responding:
 		m.transmit(s, sendingResponse)
 	case sendingResponse:
@@ -21,8 +26,7 @@ func (m *Medium) act(s *station) {
 	case sending:
 		m.endSignal(s)
 		if s.signal.Frame.To == protocols.Broadcast {
-			m.finish(s, false)
-			m.leaveExchange(s)
+			m.succeed(s, false)
 		} else {
 			s.phase = awaiting
 			m.schedule(s.slot, m.now+m.standard.ResponseTimeout())
@@ -35,8 +39,29 @@ func (m *Medium) act(s *station) {
 		m.fail(s)
 		m.leaveExchange(s)
 	case cleared:
-		m.sendData(s)
+		if s.edca != nil {
+			m.sendFlight(s)
+		} else {
+			m.sendData(s)
+		}
+	case continuing:
+		m.continueTXOP(s)
 	}
+}
+
+// succeed ends an exchange that was acknowledged, or a broadcast.
+func (m *Medium) succeed(s *station, acknowledged bool) {
+	if s.edca == nil {
+		if j := &s.current; j.controller != nil {
+			j.controller.Report(j.rate, 1, 1)
+		}
+		m.finish(s, acknowledged)
+	} else if m.answered(s); acknowledged && m.keepsAir(s) {
+		s.phase = continuing
+		m.schedule(s.slot, m.now+m.standard.SIFS)
+		return
+	}
+	m.leaveExchange(s)
 }
 
 func (m *Medium) leaveExchange(s *station) {
@@ -47,26 +72,16 @@ func (m *Medium) leaveExchange(s *station) {
 
 // begin makes the waiting frame the current one. From here on the node cannot take it back.
 func (m *Medium) begin(s *station) {
-	s.current = job{active: true, offer: s.waiting, rate: m.rateFor(s, &s.waiting)}
+	s.current = job{active: true, offer: s.waiting, rate: m.rateFor(s, &s.waiting), controller: m.controllerFor(s, &s.waiting)}
 	s.current.outcome.Rate = m.standard.Rates[s.current.rate]
-	s.hasWaiting, s.lastStarted = false, s.waiting.Token
 	s.sequence++
-	m.nodes.Started(s.node, s.radio, s.lastStarted)
+	m.takeWaiting(s)
 }
 
-func (m *Medium) rateFor(s *station, offer *Offer) phy.RateIndex {
-	if offer.Rate != 0 {
-		if rate, valid := m.standard.Index(offer.Rate); valid {
-			return rate
-		}
-	}
-	if m.config.Radio.RatePerLink && offer.Frame.To != protocols.Broadcast {
-		s.band.Paths(s.node, m.now) // Brings the links of a moving node up to date.
-		if link := s.band.Link(s.node, offer.Frame.To); link != nil {
-			return s.band.BestRate(link)
-		}
-	}
-	return m.rate
+// takeWaiting tells the node that its waiting frame has started.
+func (m *Medium) takeWaiting(s *station) {
+	s.hasWaiting, s.lastStarted = false, s.waiting.Token
+	m.nodes.Started(s.node, s.radio, s.lastStarted)
 }
 
 // attempt sends a frame, or its RTS, at the end of a backoff.
@@ -75,14 +90,22 @@ func (m *Medium) attempt(s *station) {
 		m.begin(s)
 	}
 	s.backoff, s.backingOff, s.frozen = 0, false, true
-	frame := &s.current.offer.Frame
+	j, frame := &s.current, &s.current.offer.Frame
+	if j.controller != nil {
+		j.rate, _ = j.controller.Pick(m.now, j.outcome.Attempts, m.attemptLimit(&j.offer)-j.failures)
+		j.outcome.Rate = m.standard.Rates[j.rate]
+	}
 	if !m.config.Radio.RTS || frame.To == protocols.Broadcast {
 		m.sendData(s)
 		return
 	}
-	data := m.standard.Airtime(len(frame.Payload)+phy.DataOverhead, s.current.outcome.Rate)
-	reserve := 3*m.standard.SIFS + m.responses[0].airtime + data + m.responses[s.current.rate].airtime
-	s.prepare(RTS, frame.To, 0, reserve)
+	data := m.standard.Airtime(len(frame.Payload)+phy.DataOverhead, j.outcome.Rate)
+	m.sendRTS(s, frame.To, data+m.standard.SIFS+m.responses[j.rate].airtime)
+}
+
+// sendRTS reserves the air for data and its answer, which take so long.
+func (m *Medium) sendRTS(s *station, to protocols.NodeID, exchange time.Duration) {
+	m.prepare(s, RTS, to, 0, 2*m.standard.SIFS+m.responses[0].airtime+exchange)
 	m.transmit(s, sending)
 }
 
@@ -101,14 +124,15 @@ func (s *station) dataSignal() Signal {
 	j := &s.current
 	return Signal{
 		Kind: Data, Radio: s.radio, Frame: j.offer.Frame, Sequence: s.sequence, Attempt: j.outcome.Attempts,
-		Control: j.offer.Control, rate: j.rate, ack: j.offer.BatchAck,
+		Rate: j.outcome.Rate, Gain: j.offer.Gain, Control: j.offer.Control, rate: j.rate, ack: j.offer.BatchAck,
 	}
 }
 
-func (s *station) prepare(kind Kind, to protocols.NodeID, rate phy.RateIndex, reserve time.Duration) {
+// prepare makes a control frame the station's signal.
+func (m *Medium) prepare(s *station, kind Kind, to protocols.NodeID, rate phy.RateIndex, reserve time.Duration) {
 	s.signal = Signal{
 		Kind: kind, Radio: s.radio, Frame: protocols.Frame{From: s.node, To: to},
-		Reserve: reserve, rate: rate, ack: kind == ACK,
+		Rate: m.controlRates[rate], Reserve: reserve, rate: rate, ack: kind == ACK || kind == BlockAck,
 	}
 }
 
@@ -116,19 +140,23 @@ func (s *station) awaits(signal *Signal) bool {
 	expected := ACK
 	if s.signal.Kind == RTS {
 		expected = CTS
+	} else if s.signal.wantsBlockAck() {
+		expected = BlockAck
 	}
 	return signal.Kind == expected && signal.Frame.To == s.node
 }
 
-// accept acts on a frame that a station has decoded.
-func (m *Medium) accept(s, sender *station, link *air.Link) {
+// accept acts on a signal that a station has decoded. Any data in it has been passed up.
+func (m *Medium) accept(s, sender *station) {
 	signal := &sender.signal
-	if signal.Kind == Data {
-		m.passUp(s, sender, signal, link)
-	}
 	switch {
 	case signal.Frame.To != s.node:
 		m.reserve(s, signal)
+	case signal.wantsBlockAck():
+		if signal.Kind == BlockAckRequest {
+			m.release(sender, sender.edca.active, true)
+		}
+		m.sendBlockAck(s, sender)
 	case signal.Kind == Data:
 		m.respond(s, ACK, signal, 0)
 	case signal.Kind == RTS:
@@ -140,25 +168,24 @@ func (m *Medium) accept(s, sender *station, link *air.Link) {
 		s.phase = cleared
 		m.schedule(s.slot, m.now+m.standard.SIFS)
 	default:
-		m.finish(s, true)
-		m.leaveExchange(s)
+		m.succeed(s, true)
 	}
 }
 
 // passUp gives a node the first copy of a frame that is meant for it, or that it wants to overhear.
-func (m *Medium) passUp(s, sender *station, signal *Signal, link *air.Link) {
+func (m *Medium) passUp(s, sender *station, signal *Signal, link *air.Link, reading Reading) {
 	addressed := signal.Frame.To == s.node
 	if addressed {
 		sender.current.outcome.Arrived = true
 	}
-	if !addressed && signal.Frame.To != protocols.Broadcast && !m.config.Overhear || link.LastSequence == signal.Sequence {
+	if link.LastSequence == signal.Sequence {
 		return
 	}
 	link.LastSequence = signal.Sequence
 	if addressed && signal.counted && !signal.Control {
 		link.Carried++
 	}
-	m.nodes.Received(s.node, s.radio, signal.Frame, Reading{Rate: signal.Rate})
+	m.nodes.Received(s.node, s.radio, signal.Frame, reading)
 }
 
 // reserve sets the NAV from a frame for someone else.
@@ -172,21 +199,30 @@ func (m *Medium) reserve(s *station, signal *Signal) {
 	s.nav = max(s.nav, until)
 }
 
-func (m *Medium) respond(s *station, kind Kind, to *Signal, reserve time.Duration) {
+// respond answers a signal after SIFS, and reports false if the station cannot.
+func (m *Medium) respond(s *station, kind Kind, to *Signal, reserve time.Duration) bool {
 	if s.phase == awaiting {
 		m.fail(s)
 	} else if s.phase != contending {
-		return
+		return false
 	}
-	s.prepare(kind, to.Frame.From, m.responses[to.rate].rate, reserve)
+	m.prepare(s, kind, to.Frame.From, m.responses[to.rate].rate, reserve)
 	s.phase = responding
 	m.schedule(s.slot, m.now+m.standard.SIFS)
+	return true
 }
 
 // fail ends an attempt that got no answer.
 func (m *Medium) fail(s *station) {
+	if s.edca != nil {
+		m.unanswered(s)
+		return
+	}
+	if j := &s.current; j.controller != nil && s.signal.Kind == Data {
+		j.controller.Report(j.rate, 1, 0)
+	}
 	s.current.failures++
-	if s.current.failures >= m.attemptLimit(s) || s.current.abandoned {
+	if s.current.failures >= m.attemptLimit(&s.current.offer) || s.current.abandoned {
 		m.finish(s, false)
 		return
 	}
@@ -194,8 +230,8 @@ func (m *Medium) fail(s *station) {
 	m.drawBackoff(s)
 }
 
-func (m *Medium) attemptLimit(s *station) int {
-	if limit := s.current.offer.Attempts; limit != 0 {
+func (m *Medium) attemptLimit(offer *Offer) int {
+	if limit := offer.Attempts; limit != 0 {
 		return int(limit)
 	}
 	return m.config.Radio.Attempts
@@ -205,13 +241,20 @@ func (m *Medium) attemptLimit(s *station) int {
 func (m *Medium) finish(s *station, acknowledged bool) {
 	j := &s.current
 	j.active, j.outcome.Acknowledged = false, acknowledged
-	if j.offer.WantsOutcome && !j.abandoned {
-		j.outcome.Token, j.outcome.LinkRate = j.offer.Token, j.outcome.Rate
-		m.nodes.Finished(s.node, s.radio, j.outcome)
+	if !j.abandoned {
+		m.report(s, &j.offer, &j.outcome, j.controller)
 	}
 	if !j.wired {
 		s.window = m.standard.CWMin
 		m.drawBackoff(s)
 	}
 	m.startOnWire(s)
+}
+
+// report tells a node how its frame ended, if it wants to know.
+func (m *Medium) report(s *station, offer *Offer, outcome *Outcome, controller *minstrel.Link) {
+	if offer.WantsOutcome {
+		outcome.Token, outcome.Queued, outcome.LinkRate = offer.Token, offer.Queued, m.linkRate(controller, outcome.Rate)
+		m.nodes.Finished(s.node, s.radio, *outcome)
+	}
 }

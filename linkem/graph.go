@@ -25,10 +25,11 @@ func (m *Medium) graph(delivery func(*air.Air, *air.Link, phy.RateIndex) float64
 		current := make([][]*air.Link, len(graph.Links))
 		for node := range current {
 			current[node] = b.Current(protocols.NodeID(node), m.now)
+			graph.Links[node] = slices.Grow(graph.Links[node], len(current[node]))
 		}
 		for _, link := range slices.Concat(current...) {
 			rate := m.rate
-			if m.config.Radio.RatePerLink {
+			if m.config.Radio.ratesVary() {
 				rate = b.BestRate(link)
 			}
 			forward := delivery(b.Air, link, rate)
@@ -38,6 +39,9 @@ func (m *Medium) graph(delivery func(*air.Air, *air.Link, phy.RateIndex) float64
 			known := protocols.Link{To: link.To, Radio: protocols.Radio(radio), Delivery: forward, Rate: m.standard.Rates[rate]}
 			if link.Wired {
 				known.Rate = wireRate
+				if c := m.cableTo(link.From, link.To); c != nil {
+					known.Rate = c.rate
+				}
 			}
 			if back := b.Link(link.To, link.From); back != nil {
 				known.Reverse = delivery(b.Air, back, rate)

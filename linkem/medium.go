@@ -1,9 +1,10 @@
-// Package linkem is the medium: a discrete-event model of the 802.11 distributed coordination
-// function, on its own timeline. It has no socket and no clock. Its owner moves time with
+// Package linkem is the medium: a discrete-event model of 802.11, from its distributed coordination
+// function to aggregation, on its own timeline. It has no socket and no clock. Its owner moves time with
 // [Medium.Next] and [Medium.Step], and passes on what radios offer.
 package linkem
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"time"
@@ -27,6 +28,9 @@ type Config struct {
 	Radio    Radio
 	// Overhear passes on unicast frames to those who decode them but are not addressed.
 	Overhear bool
+	// CablePorts makes each wired link an interface of its own, which carries no frame of the radios.
+	// A node's are numbered like radios, after those, in the order of the topology's links.
+	CablePorts bool
 	// Frames are counted if they start at or after CountFrom, and before CountUntil.
 	CountFrom, CountUntil time.Duration
 }
@@ -43,19 +47,31 @@ type Medium struct {
 	config   Config
 	nodes    Nodes
 	standard *phy.Standard
-	difs     time.Duration
-	rate     phy.RateIndex
+	// control is the standard of ACKs and the like, and controlRates has their rate for each of a data frame's that is as robust.
+	control      *phy.Standard
+	controlRates [phy.MaxRates]protocols.Rate
+	adapts       bool
+	difs         time.Duration
+	rate         phy.RateIndex
 	// responses holds, for each rate of a frame, the rate and length of its ACK.
 	responses [phy.MaxRates]response
 
 	bands []band
-	// agenda has a slot for each station, and if there are wires a second one for each.
+	// cablesOf holds each node's cables, unless the mesh has none. onCable is the latest signal on one.
+	cables     []*cable
+	cablesOf   [][]*cable
+	onCable    Signal
+	firstCable int
+	// agenda has a slot for each station, and if there are wires a second one for each. From
+	// firstCable on it has two for each cable.
 	agenda *calendar.Calendar
 	now    time.Duration
 	digest *xxhash.Digest
 
-	observers  []Observer
+	observers []Observer
+	// receptions holds the fates of the signal that is ending, and mixed those that differ among its frames.
 	receptions []Reception
+	mixed      []mixedFates
 }
 
 // band is one channel and the radios that are tuned to it, by node.
@@ -65,8 +81,9 @@ type band struct {
 }
 
 type response struct {
-	rate    phy.RateIndex
-	airtime time.Duration
+	rate phy.RateIndex
+	// airtime is an ACK's or a CTS's.
+	airtime, blockAck time.Duration
 }
 
 // New returns a silent medium at time zero.
@@ -75,15 +92,14 @@ func New(config Config, nodes Nodes) *Medium {
 	m := &Medium{
 		config: config, nodes: nodes, standard: standard, difs: standard.DIFS(),
 		bands: make([]band, len(config.Radio.Channels)), digest: xxhash.New(),
+		control: standard.Control(), adapts: config.Radio.adapts(), rate: config.Radio.rateIn(standard),
 	}
-	m.rate, _ = standard.Index(config.Radio.Rate)
-	for i, rate := range standard.Rates {
-		answer := config.Radio.AckRate
-		if answer == 0 {
-			answer = standard.ResponseRate(rate)
-		}
-		index, _ := standard.Index(answer)
-		m.responses[i] = response{index, standard.Airtime(phy.ACKSize, answer)}
+	m.controlRates[0] = standard.Basic[0]
+	for i := range standard.Rates {
+		answer := cmp.Or(config.Radio.AckRate, standard.Answer(phy.RateIndex(i)))
+		index := standard.AsRobust(answer)
+		m.controlRates[index] = answer
+		m.responses[i] = response{index, m.control.Airtime(phy.ACKSize, answer), m.control.Airtime(phy.BlockAckSize, answer)}
 	}
 	slots := m.stationCount()
 	for radio := range m.bands {
@@ -91,17 +107,28 @@ func New(config Config, nodes Nodes) *Medium {
 		b.Air = air.New(config.Channel, standard, config.Topology, config.Seed, protocols.Radio(radio))
 		b.stations = make([]station, size)
 		for node := range b.stations {
-			b.stations[node] = station{
-				node: protocols.NodeID(node), radio: protocols.Radio(radio), slot: radio*size + node, band: b,
-				window: standard.CWMin, draws: rng.New(config.Seed, "backoff", node, radio),
-			}
+			m.equip(b, protocols.NodeID(node), protocols.Radio(radio))
 			if len(b.Wires(protocols.NodeID(node))) > 0 {
 				slots = 2 * m.stationCount()
 			}
 		}
 	}
-	m.agenda = calendar.New(slots)
+	m.agenda = calendar.New(m.layCables(slots))
 	return m
+}
+
+func (m *Medium) equip(b *band, node protocols.NodeID, radio protocols.Radio) {
+	s, seed := &b.stations[node], m.config.Seed
+	*s = station{
+		node: node, radio: radio, slot: int(radio)*len(b.stations) + int(node), band: b,
+		window: m.standard.CWMin, draws: rng.New(seed, "backoff", int(node), int(radio)),
+	}
+	if m.standard.IsHT() {
+		s.edca = newEDCA()
+	}
+	if b.Rule == air.Physical {
+		s.front = &frontEnd{errors: rng.New(seed, "bit errors", int(node), int(radio)), fader: b.NewFader(node)}
+	}
 }
 
 func (m *Medium) stationCount() int { return len(m.bands) * len(m.config.Topology.Nodes) }
@@ -136,10 +163,13 @@ func (m *Medium) Step(now time.Duration) {
 		if slot >= size {
 			radio, node = slot/size, slot%size
 		}
-		if radio >= len(m.bands) {
-			m.endOnWire(&m.bands[radio-len(m.bands)].stations[node])
-		} else {
+		switch {
+		case radio < len(m.bands):
 			m.act(&m.bands[radio].stations[node])
+		case slot < m.firstCable:
+			m.endOnWire(&m.bands[radio-len(m.bands)].stations[node])
+		default:
+			m.actOnCable(slot - m.firstCable)
 		}
 	}
 }
@@ -147,45 +177,40 @@ func (m *Medium) Step(now time.Duration) {
 // Offer sets the next frame of one of a node's radios. now must lie between Now and Next.
 func (m *Medium) Offer(now time.Duration, node protocols.NodeID, offer *Offer) {
 	m.now = max(m.now, now)
-	s := &m.bands[offer.Radio].stations[node]
-	if s.down || offer.After != s.lastStarted {
+	if int(offer.Radio) >= len(m.bands) {
+		m.offerToPort(node, offer)
 		return
 	}
-	hadWork := s.hasWork()
-	s.waiting, s.hasWaiting = *offer, !offer.Withdraw
-	s.waiting.Frame.From = node
-	if m.startOnWire(s) || hadWork == s.hasWork() {
-		return
-	}
-	if !hadWork {
-		m.joinContention(s)
-	}
-	m.planAccess(s)
-}
-
-// SetPower stops or restarts a node's radios. Frames that they hold are lost; one on the air ends first.
-func (m *Medium) SetPower(node protocols.NodeID, on bool) {
-	for radio := range m.bands {
-		s := &m.bands[radio].stations[node]
-		if s.down = !on; s.down {
-			s.hasWaiting, s.current.abandoned = false, true
-			if s.current.active && !s.current.wired && !s.inExchange() {
-				m.finish(s, false)
-			}
-			m.planAccess(s)
+	switch s, c := &m.bands[offer.Radio].stations[node], m.cableFor(node, offer); {
+	case s.down:
+	case offer.Queued && c != nil:
+		m.load(c, carried{from: s, offer: *offer})
+	case offer.Queued:
+		m.enqueue(s, offer)
+	case offer.After != s.lastStarted:
+	case s.edca != nil:
+		before := s.work()
+		m.setWaiting(s, offer, c)
+		m.workChanged(s, before)
+	default:
+		hadWork := s.hasWork()
+		if m.setWaiting(s, offer, c); m.startOnWire(s) || hadWork == s.hasWork() {
+			return
 		}
+		if !hadWork {
+			m.joinContention(s)
+		}
+		m.planAccess(s)
 	}
 }
 
-// AlterLink cuts one direction of a link on every channel, or gives it a delivery in place of its
-// own, or with neither restores it. It reports false if there is no such link.
-func (m *Medium) AlterLink(from, to protocols.NodeID, cut bool, delivery *float64) bool {
-	for radio := range m.bands {
-		if !m.bands[radio].Alter(from, to, cut, delivery) {
-			return false
-		}
+// setWaiting replaces a station's waiting frame with one for the air, or for a cable unless that is nil.
+func (m *Medium) setWaiting(s *station, offer *Offer, c *cable) {
+	s.waiting, s.hasWaiting, s.forCable = *offer, !offer.Withdraw && c == nil, c
+	s.waiting.Frame.From = s.node
+	if c != nil {
+		m.feed(c, s)
 	}
-	return true
 }
 
 // Digest returns a hash of the time, sender and bytes of every frame so far.

@@ -2,7 +2,7 @@ package linkem
 
 import (
 	"meshemu/internal/calendar"
-	"meshemu/linkem/internal/air"
+	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
 
@@ -59,5 +59,5 @@ func (r Reading) Signal() (dBm float64, known bool) {
 	if r.Milliwatts == 0 {
 		return 0, false
 	}
-	return air.ToDecibels(r.Milliwatts), true
+	return phy.ToDecibels(r.Milliwatts), true
 }

@@ -1,6 +1,7 @@
 package linkem
 
 import (
+	"cmp"
 	"time"
 
 	"meshemu/linkem/channel"
@@ -18,9 +19,11 @@ const (
 	ACK
 	RTS
 	CTS
+	BlockAckRequest
+	BlockAck
 )
 
-// Signal is one frame on the air.
+// Signal is one frame on the air. The frames of an aggregate share their Start and End.
 type Signal struct {
 	Kind  Kind
 	Radio protocols.Radio
@@ -30,12 +33,23 @@ type Signal struct {
 	Rate       protocols.Rate
 	// Reserve is the frame's Duration field: how long its exchange lasts after End.
 	Reserve time.Duration
-	// Sequence numbers a radio's data frames, and Attempt the tries at each, both from 1.
+	// Sequence numbers a radio's data frames, and Attempt the tries at each, both from 1. Under 802.11n
+	// and ac each class and receiver has its own numbers. Attempt is 0 for a broadcast's copy on a cable.
 	Sequence uint32
 	Attempt  int
 	Control  bool
 	// Wired marks a frame that went down a cable instead.
 	Wired bool
+	// Gain is the share of its power that the sender used. Zero means all of it.
+	Gain float32
+
+	// Class is set under 802.11n and ac, for data, BlockAcks and their requests.
+	Class protocols.Class
+	// Subframes is how many data frames the transmission holds under those standards, and Subframe is
+	// this one's place among them.
+	Subframe, Subframes uint8
+	// Held has a bit for each frame from Sequence on that a BlockAck confirms.
+	Held uint64
 
 	rate    phy.RateIndex
 	ack     bool
@@ -47,17 +61,28 @@ type Signal struct {
 func (s *Signal) Size() int {
 	switch s.Kind {
 	case Data:
+		if s.Class != 0 {
+			return len(s.Frame.Payload) + phy.DataOverhead + phy.QoSOverhead
+		}
 		return len(s.Frame.Payload) + phy.DataOverhead
+	case BlockAckRequest:
+		return phy.BlockAckRequestSize
+	case BlockAck:
+		return phy.BlockAckSize
 	case RTS:
 		return phy.RTSSize
 	}
 	return phy.ACKSize
 }
 
+func (s *Signal) wantsBlockAck() bool { return s.Subframes > 1 || s.Kind == BlockAckRequest }
+
 // Reception is a frame's fate at one node within its range.
 type Reception struct {
 	Node protocols.NodeID
 	Fate channel.Fate
+	// Milliwatts is as in a [Reading].
+	Milliwatts float32
 }
 
 // Observer is shown every frame as it ends, retries, ACKs and duplicates too. It may keep the
@@ -67,12 +92,30 @@ type Observer func(*Signal, []Reception)
 // Observe adds an observer.
 func (m *Medium) Observe(o Observer) { m.observers = append(m.observers, o) }
 
-// transmit puts a station's signal on the air.
+// Header returns the time from a signal's start to the first bit of its frame.
+func (r *Radio) Header(kind Kind) time.Duration {
+	if kind == Data {
+		return r.phy().Header()
+	}
+	return r.phy().Preamble
+}
+
+// transmit puts a station's signal on the air, unless it is data of 802.11n or ac.
 func (m *Medium) transmit(s *station, next phase) {
+	signal := &s.signal
+	m.stamp(signal, m.now, m.now+m.control.Airtime(signal.Size(), signal.Rate))
+	m.hash(signal)
+	m.radiate(s, next)
+}
+
+// radiate starts a station's signal at everyone whom it reaches.
+func (m *Medium) radiate(s *station, next phase) {
 	signal, b := &s.signal, s.band
-	signal.Rate = m.standard.Rates[signal.rate]
-	m.stamp(signal, m.now, m.now+m.standard.Airtime(signal.Size(), signal.Rate))
-	signal.paths = b.Paths(s.node, m.now)
+	if s.front != nil {
+		signal.paths = b.Fade(&s.front.fader, s.node, m.now, float64(cmp.Or(signal.Gain, 1)), signal.ack)
+	} else {
+		signal.paths = b.Paths(s.node, m.now)
+	}
 	s.phase, s.sentUntil = next, signal.End
 	m.scheduleEnd(s.slot, signal.End)
 	if s.spoilt = true; b.Rule != air.NS2 {
@@ -94,6 +137,8 @@ func (m *Medium) transmit(s *station, next phase) {
 			m.arriveNS2(r, signal, path)
 		case air.Additive:
 			m.arriveAdditive(r, signal, path)
+		case air.Physical:
+			m.arrivePhysical(r, signal, path)
 		}
 		r.power += path.Power
 	}
@@ -102,7 +147,6 @@ func (m *Medium) transmit(s *station, next phase) {
 func (m *Medium) stamp(signal *Signal, start, end time.Duration) {
 	signal.Start, signal.End = start, end
 	signal.counted = start >= m.config.CountFrom && start < m.config.CountUntil
-	m.hash(signal)
 }
 
 // endSignal takes a station's signal off the air, and settles its fate at every receiver.
@@ -114,41 +158,76 @@ func (m *Medium) endSignal(s *station) {
 		r.energy -= path.Energy
 		r.power -= path.Power
 	}
+	if s.front != nil {
+		for _, path := range signal.paths {
+			if r := &b.stations[path.To]; r.locked != nil && r.locked != signal {
+				r.front.disturb(m.now, r.power-r.lockedPower)
+			}
+		}
+	}
 	for i := range signal.paths {
 		path := &signal.paths[i]
 		r := &b.stations[path.To]
 		wasLocked := r.locked == signal
-		fate := channel.LostToCollision
-		if path.Link != nil {
-			fate = m.fateAt(r, signal, path.Link)
-			m.record(signal, path.Link, fate)
-		}
+		decoded := path.Link != nil && m.receive(r, s, path)
 		if wasLocked {
 			r.locked = nil
 			if !r.frozen {
 				m.freeze(r)
 			}
 		}
-		if fate == channel.Received {
+		if decoded {
 			r.eifsUntil = 0
-			m.accept(r, s, path.Link)
+			m.accept(r, s)
 		} else if wasLocked || b.Rule == air.NS2 {
 			r.eifsUntil = m.now + m.standard.EIFS
 		}
 		m.resume(r, b.SenseThreshold)
 	}
 	if signal.Frame.To == protocols.Broadcast {
-		for _, wire := range b.Wires(s.node) {
-			m.crossWire(s, signal, wire)
-		}
+		m.crossWires(s)
 	}
-	m.conclude(s, signal)
+	if signal.Subframes > 0 {
+		m.concludeFlight(s)
+	} else {
+		m.conclude(s, signal)
+	}
 }
 
-func (m *Medium) fateAt(r *station, signal *Signal, link *air.Link) channel.Fate {
-	switch {
+// receive settles what a station makes of another's signal, passes up any data, and reports whether
+// it decoded a frame.
+func (m *Medium) receive(r, s *station, path *air.Path) bool {
+	signal := &s.signal
+	if signal.Subframes > 0 {
+		decoded := m.flightFates(r, s, path)
+		if decoded != 0 {
+			m.takeFlight(r, s, decoded, r.reading(signal, path))
+		}
+		return decoded != 0
+	}
+	fate := m.fateAt(r, signal, path)
+	m.witness(r, path, fate)
+	if signal.Kind == Data {
+		if signal.counted {
+			path.Link.Fates[fate]++
+		}
+		if fate == channel.Received && (signal.Frame.To == r.node || signal.Frame.To == protocols.Broadcast || m.config.Overhear) {
+			m.passUp(r, s, signal, path.Link, r.reading(signal, path))
+		}
+	}
+	return fate == channel.Received
+}
+
+func (s *station) reading(signal *Signal, path *air.Path) Reading {
+	return Reading{signal.Rate, float64(path.Power) * s.band.Milliwatts}
+}
+
+func (m *Medium) fateAt(r *station, signal *Signal, path *air.Path) channel.Fate {
+	switch link := path.Link; {
 	case r.down:
 		return channel.LostDown
+	case r.front != nil && link.Reaches(signal.rate):
+		return m.physicalFate(r, signal, path, m.whole(signal))
 	case r.locked == signal && !r.spoilt || !link.Reaches(signal.rate):
 		return r.band.Draw(link, signal.rate, signal.ack, m.now)
 	case r.sentUntil > signal.Start:
@@ -157,13 +236,9 @@ func (m *Medium) fateAt(r *station, signal *Signal, link *air.Link) channel.Fate
 	return channel.LostToCollision
 }
 
-func (m *Medium) record(signal *Signal, link *air.Link, fate channel.Fate) {
-	if signal.counted && signal.Kind == Data {
-		link.Fates[fate]++
-	}
-	if m.observers != nil {
-		m.receptions = append(m.receptions, Reception{link.To, fate})
-	}
+// witness notes a frame's fate for the observers.
+func (m *Medium) witness(r *station, path *air.Path, fate channel.Fate) {
+	m.receptions = append(m.receptions, Reception{r.node, fate, float32(float64(path.Power) * r.band.Milliwatts)})
 }
 
 // conclude counts a frame that has ended, and shows it to the observers.
@@ -174,5 +249,7 @@ func (m *Medium) conclude(s *station, signal *Signal) {
 	for _, observe := range m.observers {
 		observe(signal, m.receptions)
 	}
-	m.receptions = m.receptions[:0]
+	if signal.Subframe+1 >= signal.Subframes {
+		m.receptions = m.receptions[:0]
+	}
 }

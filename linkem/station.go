@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"meshemu/internal/rng"
+	"meshemu/linkem/internal/minstrel"
 	"meshemu/linkem/internal/phy"
 	"meshemu/protocols"
 )
@@ -24,6 +25,8 @@ const (
 	awaiting
 	// cleared is the SIFS between a CTS and the data.
 	cleared
+	// continuing is the SIFS between two exchanges of a TXOP.
+	continuing
 )
 
 // station is one radio. The fields that every neighbour's frame touches come first.
@@ -43,6 +46,11 @@ type station struct {
 	// spoilt means that the locked signal will not decode.
 	spoilt, frozen, backingOff, hasWaiting, down bool
 
+	// edca is set under 802.11n and ac, and then replaces the backoff and current. front is set under
+	// the physical rule.
+	edca  *edca
+	front *frontEnd
+
 	slot    int
 	current job
 	// rtsNAV is the whole reservation of an overheard RTS, which holds only if a frame follows it.
@@ -56,7 +64,10 @@ type station struct {
 	window int
 	draws  rng.Stream
 
+	// waiting is for the air if hasWaiting, and for a cable if that is set.
 	waiting     Offer
+	forCable    *cable
+	controllers map[protocols.NodeID]*minstrel.Link
 	lastStarted uint32
 	sequence    uint32
 	// signal is what the station has on the air, last had, or is about to answer with.
@@ -70,6 +81,8 @@ type job struct {
 	// abandoned means that the node stopped after the frame began.
 	abandoned bool
 	rate      phy.RateIndex
+	// controller, unless nil, picks the rate of each attempt.
+	controller *minstrel.Link
 	// failures counts failed RTSs too.
 	failures int
 	offer    Offer

@@ -10,7 +10,7 @@ import (
 
 // Tally is what a radio sent in the counted time.
 type Tally struct {
-	// Frames and Bytes leave out ACKs, RTS and CTS.
+	// Frames and Bytes leave out ACKs and other control frames of 802.11.
 	Frames, Bytes         int64
 	Retries               int64
 	Control, ControlBytes int64
@@ -20,10 +20,10 @@ type Tally struct {
 }
 
 func (t *Tally) count(signal *Signal) {
-	if !signal.Wired {
+	if !signal.Wired && signal.Subframe == 0 {
 		t.Airtime += signal.End - signal.Start
 	}
-	if signal.Kind != Data {
+	if signal.Kind != Data || signal.Attempt == 0 {
 		return
 	}
 	t.Frames++

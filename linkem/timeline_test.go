@@ -64,7 +64,7 @@ func newBench(t *testing.T, positions []float64, change func(*Config)) *bench {
 		if s.Frame.To == protocols.Broadcast {
 			to = "*"
 		}
-		kind := [...]string{Data: "data", ACK: "ack", RTS: "rts", CTS: "cts"}[s.Kind]
+		kind := [...]string{Data: "data", ACK: "ack", RTS: "rts", CTS: "cts", BlockAckRequest: "bar", BlockAck: "ba"}[s.Kind]
 		b.log = append(b.log, fmt.Sprintf("%s %d>%s %d-%d", kind, s.Frame.From, to, (s.Start-idle)/us, (s.End-idle)/us))
 		b.signals, b.fates = append(b.signals, *s), append(b.fates, slices.Clone(fates))
 	})
@@ -110,7 +110,7 @@ func (b *bench) wantFate(from, at protocols.NodeID, want channel.Fate) {
 	b.t.Helper()
 	b.runTo(time.Second)
 	frame := slices.IndexFunc(b.signals, func(s Signal) bool { return s.Frame.From == from })
-	if !slices.Contains(b.fates[frame], Reception{at, want}) {
+	if !slices.ContainsFunc(b.fates[frame], func(r Reception) bool { return r.Node == at && r.Fate == want }) {
 		b.t.Errorf("the frame from %d had the fates %v, want %v at %d", from, b.fates[frame], want, at)
 	}
 }

@@ -9,8 +9,11 @@ import (
 	"meshemu/protocols"
 )
 
-// wireRate is the speed of a cable or a tunnel. It is finite so that a saturating flow is too.
+// wireRate is the speed of a cable or a tunnel that gives none. It is finite so that a saturating flow is too.
 const wireRate = 100 * protocols.Mbps
+
+// A plain wire, with neither delay nor bandwidth, shares its station's one frame under way with the
+// air. Any other wired link is a cable.
 
 func (s *station) wireTo(node protocols.NodeID) *air.Link {
 	for _, wire := range s.band.Wires(s.node) {
@@ -23,22 +26,22 @@ func (s *station) wireTo(node protocols.NodeID) *air.Link {
 
 // startOnWire sends the waiting frame without contending, if it is for the other end of a wire.
 func (m *Medium) startOnWire(s *station) bool {
-	if s.current.active || !s.hasWaiting || s.wireTo(s.waiting.Frame.To) == nil {
+	if s.current.active || !s.hasWaiting || s.wireTo(s.waiting.Frame.To) == nil || m.config.CablePorts {
 		return false
 	}
 	m.begin(s)
-	s.current.wired, s.current.outcome.Rate = true, wireRate
+	s.current.wired, s.current.outcome.Rate, s.current.controller = true, wireRate, nil
 	m.planAccess(s)
 	m.sendOnWire(s)
 	return true
 }
 
 func (m *Medium) sendOnWire(s *station) {
-	m.scheduleEnd(m.stationCount()+s.slot, m.now+s.wireTime())
+	m.scheduleEnd(m.stationCount()+s.slot, m.now+wireTime(&s.current.offer, wireRate))
 }
 
-func (s *station) wireTime() time.Duration {
-	return time.Duration(8*(len(s.current.offer.Frame.Payload)+phy.DataOverhead)) * time.Second / time.Duration(wireRate)
+func wireTime(offer *Offer, rate protocols.Rate) time.Duration {
+	return time.Duration(8*(len(offer.Frame.Payload)+phy.DataOverhead)) * time.Second / time.Duration(rate)
 }
 
 func (m *Medium) endOnWire(s *station) {
@@ -46,10 +49,11 @@ func (m *Medium) endOnWire(s *station) {
 	j.outcome.Attempts++
 	signal := new(s.dataSignal())
 	signal.Wired, signal.Rate, signal.rate = true, wireRate, 0
-	m.stamp(signal, m.now-s.wireTime(), m.now)
+	m.stamp(signal, m.now-wireTime(&j.offer, wireRate), m.now)
+	m.hash(signal)
 	m.crossWire(s, signal, s.wireTo(signal.Frame.To))
 	m.conclude(s, signal)
-	if !j.outcome.Arrived && !j.abandoned && j.outcome.Attempts < m.attemptLimit(s) {
+	if !j.outcome.Arrived && !j.abandoned && j.outcome.Attempts < m.attemptLimit(&j.offer) {
 		m.sendOnWire(s)
 		return
 	}
@@ -60,13 +64,32 @@ func (m *Medium) endOnWire(s *station) {
 	}
 }
 
+// crossWires sends a copy of a broadcast down each of its station's wired links.
+func (m *Medium) crossWires(s *station) {
+	for _, wire := range s.band.Wires(s.node) {
+		if c := m.cableTo(s.node, wire.To); c != nil {
+			m.copyToCable(c, s)
+		} else {
+			m.crossWire(s, &s.signal, wire)
+		}
+	}
+}
+
 func (m *Medium) crossWire(s *station, signal *Signal, wire *air.Link) {
+	if m.wireFate(s, signal, wire) == channel.Received {
+		m.passUp(&s.band.stations[wire.To], s, signal, wire, Reading{Rate: wireRate})
+	}
+}
+
+// wireFate draws and records what becomes of a frame on a wired link.
+func (m *Medium) wireFate(s *station, signal *Signal, wire *air.Link) channel.Fate {
 	r, fate := &s.band.stations[wire.To], channel.LostDown
 	if !r.down {
 		fate = s.band.Draw(wire, 0, signal.ack, m.now)
 	}
-	m.record(signal, wire, fate)
-	if fate == channel.Received {
-		m.passUp(r, s, signal, wire)
+	if signal.counted {
+		wire.Fates[fate]++
 	}
+	m.witness(r, &air.Path{}, fate)
+	return fate
 }

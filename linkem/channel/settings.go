@@ -10,7 +10,7 @@ import (
 
 // Settings is a scenario's [channel] table. A zero range or an empty list takes its value from the others.
 type Settings struct {
-	Model             string          `toml:"model" oneof:"disc shadowing sinr"`
+	Model             string          `toml:"model" oneof:"disc shadowing sinr physical"`
 	Range             float64         `toml:"range" above:"0" max:"1e6"`
 	SenseRange        float64         `toml:"sense_range" above:"0" max:"1e7"`
 	InterferenceRange float64         `toml:"interference_range" above:"0" max:"1e7"`
@@ -26,6 +26,8 @@ type Settings struct {
 	Bursts *Bursts `toml:"gilbert_elliott"`
 	Drift  *Drift  `toml:"drift"`
 	SINR   SINR    `toml:"sinr"`
+	// Physical is nil for its defaults.
+	Physical *Physical `toml:"physical"`
 }
 
 // Defaults returns a channel with no loss of any kind.

@@ -13,23 +13,22 @@ import (
 	"meshemu/internal/lazy"
 	"meshemu/linkem"
 	"meshemu/linkem/channel"
+	"meshemu/protocols"
 )
 
 // Pcap writes one file for the whole medium, and one for each node.
 type Pcap struct {
-	names   []string
-	tunings []tuning
-	medium  *file
-	nodes   []*file
-	scratch []byte
+	names    []string
+	radiotap *radiotap
+	medium   *file
+	nodes    []*file
+	// frame and packet are scratch space.
+	frame, packet []byte
 }
 
 // NewPcap starts the files in a folder, and puts the dissector beside them.
-func NewPcap(dir string, names []string, radio linkem.Radio) (*Pcap, error) {
-	p := &Pcap{names: names}
-	for _, number := range radio.Channels {
-		p.tunings = append(p.tunings, tune(radio.Standard, number))
-	}
+func NewPcap(dir string, names []string, config *linkem.Config) (*Pcap, error) {
+	p := &Pcap{names: names, radiotap: newRadiotap(config)}
 	err := os.WriteFile(filepath.Join(dir, "meshemu.lua"), []byte(dissector.Script()), 0o666)
 	if err == nil {
 		p.medium, err = create(filepath.Join(dir, "medium.pcapng"), "the whole medium")
@@ -68,23 +67,32 @@ func brief(name string) string {
 
 // Frame records a frame as it ends. It is a linkem.Observer.
 func (p *Pcap) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
-	p.scratch = appendMAC(appendRadiotap(p.scratch[:0], signal, p.tunings[signal.Radio]), signal)
+	if signal.Subframes > 0 && signal.Subframe == 0 {
+		p.radiotap.aggregate++
+	}
+	p.frame = appendMAC(p.frame[:0], signal)
+	write := func(f *file, v view, way direction, comments []string) {
+		p.packet = append(p.radiotap.put(p.packet, signal, v), p.frame...)
+		f.write(signal.End, p.packet, way, comments)
+	}
 	var losses []string
+	var whole view
 	for _, r := range receptions {
 		if r.Fate != channel.Received {
 			losses = append(losses, "lost at "+brief(p.names[r.Node])+": "+r.Fate.String())
 		}
+		if r.Node == signal.Frame.To || signal.Frame.To == protocols.Broadcast {
+			whole.milliwatts = max(whole.milliwatts, r.Milliwatts)
+		}
 	}
-	p.medium.write(signal.End, p.scratch, directionUnknown, losses)
-	p.nodes[signal.Frame.From].write(signal.End, p.scratch, directionOutbound, losses)
+	write(p.medium, whole, directionUnknown, losses)
+	write(p.nodes[signal.Frame.From], view{sent: true}, directionOutbound, losses)
 	for _, r := range receptions {
 		var own []string
-		p.scratch[flagsOffset] = flagHasFCS
 		if r.Fate != channel.Received {
 			own, losses = losses[:1], losses[1:]
-			p.scratch[flagsOffset] |= flagBadFCS
 		}
-		p.nodes[r.Node].write(signal.End, p.scratch, directionInbound, own)
+		write(p.nodes[r.Node], view{milliwatts: r.Milliwatts, lost: own != nil}, directionInbound, own)
 	}
 }
 

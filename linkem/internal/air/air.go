@@ -25,11 +25,15 @@ const (
 	NS2
 	// Additive compares a frame with the sum of noise and all other signals.
 	Additive
+	// Physical gives each stretch of a frame the errors of its SINR.
+	Physical
 )
 
 // Path is how one node's signal arrives at another.
 type Path struct {
 	To protocols.NodeID
+	// Steady means that the signal is sensed however it fades.
+	Steady bool
 	// Energy counts towards [Air.SenseThreshold], and Power towards interference.
 	Energy, Power int64
 	// Link is nil if the receiver is too far to decode anything.
@@ -43,17 +47,27 @@ type Air struct {
 	SenseThreshold int64
 	// Needs holds each rate's SINR threshold as a ratio, under the Additive rule.
 	Needs [phy.MaxRates]float64
+	// Physics is set under the Physical rule.
+	Physics *Physics
+	// Milliwatts is the worth of one unit of Power, or zero if the rule has no real powers.
+	Milliwatts float64
 
 	settings channel.Settings
 	standard *phy.Standard
 	topology *topologies.Topology
 	geometry *geometry
+	seed     uint64
+	radio    protocols.Radio
 
 	// paths holds each sender's paths over the air, and links all its links so far, wires too. Both
-	// are sorted by receiver.
+	// are sorted by receiver. Paths that are nil are yet to be found.
 	paths [][]Path
 	links [][]*Link
 	wires [][]*Link
+	walk  walk
+	// spare holds links that are not yet in use, and usual the rare fields of those that have none.
+	spare []Link
+	usual rare
 
 	errorSeed, driftSeed, drawSeed, burstSeed rng.Stream
 }
@@ -65,72 +79,53 @@ func New(settings channel.Settings, standard *phy.Standard, topology *topologies
 		settings.Loss += float64((1 - settings.Loss) * settings.LossByRadio[radio])
 	}
 	a := &Air{
-		SenseThreshold: 1, settings: settings, standard: standard, topology: topology,
+		SenseThreshold: 1, settings: settings, standard: standard, topology: topology, seed: seed, radio: radio,
 		paths: make([][]Path, nodes), links: make([][]*Link, nodes), wires: make([][]*Link, nodes),
 		errorSeed: rng.New(seed, "link error"), driftSeed: rng.New(seed, "link drift"),
 		drawSeed: rng.New(seed, "channel", int(radio)), burstSeed: rng.New(seed, "bursts", int(radio)),
 	}
+	if IsPhysical(&settings, topology) {
+		p := a.physics()
+		a.Rule, a.SenseThreshold, a.Milliwatts = Physical, max(toPower(p.detect), 1), phy.FromDecibels(p.Noise)/NoisePower
+	}
 	for i := range topology.Links {
-		listed := &topology.Links[i]
-		for _, l := range []*Link{a.newLink(listed.A, listed.B), a.newLink(listed.B, listed.A)} {
-			a.describe(l, listed)
-			a.links[l.From] = append(a.links[l.From], l)
-		}
+		a.list(&topology.Links[i])
 	}
 	for from, links := range a.links {
-		slices.SortFunc(links, func(x, y *Link) int { return cmp.Compare(x.To, y.To) })
+		a.sortLinks(protocols.NodeID(from))
 		for _, l := range links {
 			if l.Wired {
 				a.wires[from] = append(a.wires[from], l)
 			}
 		}
 	}
-	if topology.Explicit {
-		a.joinListed()
-	} else {
+	if !topology.Explicit {
 		a.place()
 	}
 	return a
 }
 
-// joinListed makes paths from the topology's links alone.
-func (a *Air) joinListed() {
-	seenFrom := make([]int, len(a.paths))
-	for from := range a.paths {
-		seenFrom[from] = from + 1
-		var paths []Path
-		frontier := []protocols.NodeID{protocols.NodeID(from)}
-		for hop := 1; hop <= a.settings.SenseHops; hop++ {
-			var next []protocols.NodeID
-			for _, node := range frontier {
-				for _, l := range a.links[node] {
-					if l.Wired || seenFrom[l.To] == from+1 {
-						continue
-					}
-					seenFrom[l.To] = from + 1
-					next = append(next, l.To)
-					path := Path{To: l.To, Energy: 1}
-					if hop == 1 {
-						path.Power, path.Link = 1, l
-					}
-					paths = append(paths, path)
-				}
-			}
-			frontier = next
-		}
-		slices.SortFunc(paths, func(x, y Path) int { return cmp.Compare(x.To, y.To) })
-		a.paths[from] = paths
+func (a *Air) physics() *Physics {
+	if a.Physics == nil {
+		a.Physics = newPhysics(&a.settings, a.standard, a.seed, int(a.radio))
 	}
+	return a.Physics
 }
 
 // Moves reports whether paths change with time.
-func (a *Air) Moves() bool { return a.geometry != nil && a.topology.Tracks != nil }
+func (a *Air) Moves() bool { return a.geometry != nil && a.geometry.tracks != nil }
 
 // Paths returns everywhere that a sender's signal matters, for a frame that starts now. The slice
 // is valid until the next call for that sender.
 func (a *Air) Paths(from protocols.NodeID, now time.Duration) []Path {
-	if a.Moves() {
+	switch {
+	case a.Moves():
 		a.paths[from] = a.trace(a.paths[from][:0], from, now)
+	case a.paths[from] != nil:
+	case a.geometry == nil:
+		return a.listedPaths(from)
+	default:
+		a.look(from)
 	}
 	return a.paths[from]
 }
@@ -187,8 +182,13 @@ func (a *Air) Alter(from, to protocols.NodeID, cut bool, delivery *float64) bool
 	if l == nil {
 		return false
 	}
-	l.cut, l.degraded = cut, delivery
-	if a.geometry == nil || a.geometry.listed[pair{from, to}] {
+	if l.cut = cut; delivery != l.rare.degraded {
+		a.own(l).degraded = delivery
+	}
+	if a.Rule == Physical {
+		a.forget(from)
+	}
+	if a.geometry == nil || a.Rule == Physical || a.geometry.listed[pair{from, to}] {
 		a.refresh(l, phy.RateIndex(len(a.standard.Rates)))
 	} else {
 		a.measure(l, a.geometry.start(from).Distance(a.geometry.start(to)))

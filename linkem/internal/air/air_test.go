@@ -135,7 +135,7 @@ func TestSenseHopsDeferButDoNotDisturb(t *testing.T) {
 		chain.Links = append(chain.Links, topologies.Link{A: node, B: node + 1, Delivery: 1})
 	}
 	a := newAir(t, chain, func(s *channel.Settings) { s.SenseHops = 2 })
-	if got, want := a.Paths(0, 0), []Path{{1, 1, 1, a.Link(0, 1)}, {2, 1, 0, nil}}; !slices.Equal(got, want) {
+	if got, want := a.Paths(0, 0), []Path{{1, true, 1, 1, a.Link(0, 1)}, {2, true, 1, 0, nil}}; !slices.Equal(got, want) {
 		t.Errorf("paths %v, want %v", got, want)
 	}
 	if back := a.Paths(1, 0)[0]; back.Link.Audible() || back.Energy == 0 || back.Power == 0 {

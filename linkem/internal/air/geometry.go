@@ -15,7 +15,13 @@ type pair struct{ from, to protocols.NodeID }
 // geometry holds what is needed to turn positions into paths.
 type geometry struct {
 	nodes []topologies.Node
-	legs  []leg
+	// tracks is nil if nothing moves.
+	tracks []topologies.Track
+	legs   []leg
+	// grid serves a mesh that stands still, with nearby and found as scratch space.
+	grid   grid
+	nearby []protocols.NodeID
+	found  []Path
 	// reach is the distance beyond which a signal has no effect.
 	reach float64
 	// listed holds the pairs whose link the scenario sets by hand.
@@ -35,37 +41,70 @@ func (a *Air) place() {
 	for _, l := range a.topology.Links {
 		g.listed[pair{l.A, l.B}], g.listed[pair{l.B, l.A}] = true, true
 	}
-	if s.Capture == "ns2" {
+	if s.Capture == "ns2" && a.Rule != Physical {
 		a.Rule = NS2
 	}
 	if s.Model == "sinr" {
 		a.Rule = Additive
-		g.loss, g.scale = newPathLoss(&s.SINR, a.standard), NoisePower/fromDecibels(*s.SINR.Noise)
-		a.SenseThreshold = max(g.power(s.SenseRange), 1)
+		g.loss, g.scale = newPathLoss(&s.SINR, a.standard), NoisePower/phy.FromDecibels(*s.SINR.Noise)
+		a.SenseThreshold, a.Milliwatts = max(g.power(s.SenseRange), 1), 1/g.scale
 		for rate, threshold := range s.SINR.Thresholds {
-			a.Needs[rate] = fromDecibels(threshold)
+			a.Needs[rate] = phy.FromDecibels(threshold)
 		}
 	}
-	if a.Moves() {
+	if a.Rule == Physical {
+		g.reach = a.Physics.reach(a.Physics.weakest)
+	}
+	if g.tracks = a.topology.Tracks; g.tracks != nil {
 		g.legs = make([]leg, len(g.nodes))
 		return
 	}
-	grid := newGrid(g.nodes, g.reach)
-	var nearby []protocols.NodeID
-	var paths []Path
-	for i := range g.nodes {
-		from := protocols.NodeID(i)
-		nearby = grid.around(nearby[:0], g.start(from))
-		for _, l := range a.links[from] {
-			nearby = append(nearby, l.To)
-		}
-		slices.Sort(nearby)
-		paths = paths[:0]
-		for _, to := range slices.Compact(nearby) {
-			paths = a.appendPath(paths, from, to, g.start(from).Distance(g.start(to)))
-		}
-		a.paths[from] = slices.Clone(paths)
+	g.grid = newGrid(g.nodes, g.reach)
+	for from := range g.nodes {
+		a.look(protocols.NodeID(from))
 	}
+}
+
+// look finds the paths of a sender in a mesh that stands still.
+func (a *Air) look(from protocols.NodeID) {
+	g := a.geometry
+	g.nearby = g.grid.around(g.nearby[:0], g.start(from))
+	for _, l := range a.links[from] {
+		g.nearby = append(g.nearby, l.To)
+	}
+	slices.Sort(g.nearby)
+	g.found = g.found[:0]
+	for _, to := range slices.Compact(g.nearby) {
+		if a.Rule == Physical {
+			g.found = a.appendPhysical(g.found, pair{from, to}, g.start(from), g.start(to))
+		} else {
+			g.found = a.appendPath(g.found, from, to, g.start(from).Distance(g.start(to)))
+		}
+	}
+	a.paths[from] = append(make([]Path, 0, len(g.found)), g.found...)
+}
+
+// Position returns where a node is. Positions must decide the links.
+func (a *Air) Position(node protocols.NodeID, now time.Duration) topologies.Point {
+	g := a.geometry
+	if g.tracks == nil {
+		return g.start(node)
+	}
+	return g.tracks[node].At(now)
+}
+
+// Move puts a node in a place for good. From then on the mesh counts as one that moves.
+func (a *Air) Move(node protocols.NodeID, to topologies.Point) {
+	g := a.geometry
+	tracks := make([]topologies.Track, len(g.nodes))
+	if copy(tracks, g.tracks) == 0 {
+		for i := range tracks {
+			tracks[i] = topologies.Track{{Point: g.nodes[i].Position}}
+		}
+		clear(a.paths) // Frames on the air still use them.
+	}
+	tracks[node] = topologies.Track{{Point: to}}
+	g.tracks, g.legs = tracks, make([]leg, len(tracks))
 }
 
 func (g *geometry) power(distance float64) int64 {
@@ -75,10 +114,14 @@ func (g *geometry) power(distance float64) int64 {
 // trace appends the paths of a moving sender.
 func (a *Air) trace(paths []Path, from protocols.NodeID, now time.Duration) []Path {
 	g := a.geometry
-	origin := g.legs[from].at(a.topology.Tracks[from], now)
+	origin := g.legs[from].at(g.tracks[from], now)
 	for to := range g.legs {
-		distance := origin.Distance(g.legs[to].at(a.topology.Tracks[to], now))
-		if distance <= g.reach || len(g.listed) > 0 {
+		place := g.legs[to].at(g.tracks[to], now)
+		switch distance := origin.Distance(place); {
+		case distance > g.reach && len(g.listed) == 0:
+		case a.Rule == Physical:
+			paths = a.appendPhysical(paths, pair{from, protocols.NodeID(to)}, origin, place)
+		default:
 			paths = a.appendPath(paths, from, protocols.NodeID(to), distance)
 		}
 	}
@@ -178,6 +221,7 @@ func (l *leg) at(track topologies.Track, now time.Duration) topologies.Point {
 	return topologies.Point{
 		X: l.from.X + float64(elapsed*l.perNanosecond.X),
 		Y: l.from.Y + float64(elapsed*l.perNanosecond.Y),
+		Z: l.from.Z + float64(elapsed*l.perNanosecond.Z),
 	}
 }
 
@@ -196,6 +240,6 @@ func (l *leg) find(track topologies.Track, now time.Duration) {
 	default:
 		from, to := track[next-1], track[next]
 		span := float64(to.At - from.At)
-		*l = leg{from.At, to.At, from.Point, topologies.Point{X: (to.X - from.X) / span, Y: (to.Y - from.Y) / span}}
+		*l = leg{from.At, to.At, from.Point, topologies.Point{X: (to.X - from.X) / span, Y: (to.Y - from.Y) / span, Z: (to.Z - from.Z) / span}}
 	}
 }

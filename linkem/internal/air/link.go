@@ -1,6 +1,7 @@
 package air
 
 import (
+	"cmp"
 	"time"
 
 	"meshemu/internal/rng"
@@ -13,36 +14,51 @@ import (
 // fates is the number of fates.
 const fates = channel.LostDown + 1
 
-// Link is one direction of a link on one channel.
+// Link is one direction of a link on one channel. A dense mesh has millions, so it is kept small.
 type Link struct {
-	// delivery is the true chance of each frame, bursts and drift aside, unless byRate says otherwise.
+	// delivery is the true chance of each frame, bursts, drift and noise aside, unless byRate is set.
 	delivery float64
-	byRate   *[phy.MaxRates]float64
 	draws    rng.Stream
 	// rates is how many of the standard's rates reach the receiver, counted from the slowest.
-	rates phy.RateIndex
-	cut   bool
+	rates       phy.RateIndex
+	cut, byRate bool
+	// Measured means that a delivery stands for all that the noise does, and the signal decides only collisions.
+	Measured bool
 	// LastSequence is the MAC's, for its filter of duplicates.
 	LastSequence uint32
 	// Fates counts the window's frames, and Carried the data among them that reached its addressee.
 	Fates   [fates]int64
 	Carried int64
 
-	From, To protocols.NodeID
-	Wired    bool
-
-	// nominal is the delivery that the topology gives, and rated the same for each rate, if it differs.
+	From, To      protocols.NodeID
+	Wired, listed bool
+	// snr is the mean under the Physical rule, as a ratio.
+	snr float32
+	// nominal is the delivery that the topology gives.
 	nominal float64
-	rated   *[phy.MaxRates]float64
-	// degraded, if not nil, stands in for them.
+	// rare is shared and all zero until the link needs its own.
+	rare *rare
+}
+
+// rare holds what most links do without.
+type rare struct {
+	// rated is the topology's delivery at each rate, if that differs, and byRate the true one.
+	rated, byRate *[phy.MaxRates]float64
+	// degraded, if not nil, stands in for the link's own delivery.
 	degraded *float64
 	// hidden is the error that the oracle does not know.
 	hidden float64
+	bursts burstState
+	// surveyed means that the topology gives the link's signal, and given that it gives a delivery.
+	surveyed, given bool
+}
 
-	bad        bool
-	stateUntil time.Duration
-	states     rng.Stream
-	drift      rng.Stream
+// own returns the link's rare fields, for writing.
+func (a *Air) own(l *Link) *rare {
+	if l.rare == &a.usual {
+		l.rare = new(rare)
+	}
+	return l.rare
 }
 
 // Audible reports whether a receiver can lock on to the link's frames at all.
@@ -52,15 +68,18 @@ func (l *Link) Audible() bool { return l.Reaches(0) }
 func (l *Link) Reaches(rate phy.RateIndex) bool { return rate < l.rates && !l.cut }
 
 func (a *Air) newLink(from, to protocols.NodeID) *Link {
-	pair := []int{int(from), int(to)}
-	errors := a.errorSeed.Fork(pair...)
-	l := &Link{
-		From: from, To: to, hidden: errors.Between(a.settings.Error.Low, a.settings.Error.High),
-		draws: a.drawSeed.Fork(pair...), states: a.burstSeed.Fork(pair...), drift: a.driftSeed.Fork(pair...),
+	if len(a.spare) == 0 {
+		a.spare = make([]Link, min(max(len(a.links), 8), 256))
+	}
+	l, pair := &a.spare[0], []int{int(from), int(to)}
+	a.spare = a.spare[1:]
+	*l = Link{From: from, To: to, draws: a.drawSeed.Fork(pair...), nominal: 1, rare: &a.usual}
+	if span := a.settings.Error; span != (topologies.Span{}) {
+		errors := a.errorSeed.Fork(pair...)
+		a.own(l).hidden = errors.Between(span.Low, span.High)
 	}
 	if bursts := a.settings.Bursts; bursts != nil {
-		// The first flip is at time zero, into a state drawn from the long-run shares.
-		l.bad = l.states.Float64() >= shareBad(bursts)
+		a.own(l).bursts.begin(bursts, 0, a.burstSeed.Fork(pair...))
 	}
 	return l
 }
@@ -73,9 +92,9 @@ func (a *Air) describe(l *Link, listed *topologies.Link) {
 		}
 		return reverse
 	}
-	l.nominal, l.Wired = pick(listed.Delivery, listed.Reverse), listed.Wired
+	l.nominal, l.Wired, l.listed = pick(listed.Delivery, listed.Reverse), listed.Wired, true
 	if len(listed.ByRate) > 0 {
-		l.rated = new([phy.MaxRates]float64)
+		a.own(l).rated = new([phy.MaxRates]float64)
 		for i, rate := range a.standard.Rates {
 			nearest := listed.ByRate[0]
 			for _, measured := range listed.ByRate {
@@ -83,7 +102,23 @@ func (a *Air) describe(l *Link, listed *topologies.Link) {
 					nearest = measured
 				}
 			}
-			l.rated[i] = pick(nearest.Delivery, nearest.Reverse)
+			l.rare.rated[i] = pick(nearest.Delivery, nearest.Reverse)
+		}
+	} else if l.rare.rated != nil {
+		l.rare.rated = nil
+	}
+	if a.Rule == Physical || listed.BySignal {
+		p := a.physics()
+		forward, reverse := p.listed(listed.Signal), p.listed(listed.ReverseSignal)
+		// A direction that was never heard still disturbs, as much as the other does.
+		snr := cmp.Or(pick(forward, reverse), pick(reverse, forward))
+		r := a.own(l)
+		l.snr, r.surveyed, r.given = float32(cmp.Or(snr, unsurveyed)), snr != 0, !listed.BySignal
+		if a.Rule != Physical {
+			r.rated = new([phy.MaxRates]float64)
+			for rate := range a.standard.Rates {
+				r.rated[rate] = l.nominal * p.delivery(l, phy.RateIndex(rate))
+			}
 		}
 	}
 	a.refresh(l, phy.RateIndex(len(a.standard.Rates)))
@@ -91,11 +126,11 @@ func (a *Air) describe(l *Link, listed *topologies.Link) {
 
 // known returns the delivery at a rate before hidden error and the channel's losses.
 func (l *Link) known(rate phy.RateIndex) float64 {
-	switch {
-	case l.degraded != nil:
-		return *l.degraded
-	case l.rated != nil:
-		return l.rated[rate]
+	switch r := l.rare; {
+	case r.degraded != nil:
+		return *r.degraded
+	case r.rated != nil:
+		return r.rated[rate]
 	}
 	return l.nominal
 }
@@ -105,11 +140,13 @@ func (a *Air) refresh(l *Link, rates phy.RateIndex) {
 	for rates > 0 && l.known(rates-1) == 0 {
 		rates--
 	}
-	l.rates, l.delivery, l.byRate = rates, a.actual(l, 0), nil
-	if l.rated != nil && l.degraded == nil {
-		l.byRate = new([phy.MaxRates]float64)
+	r := l.rare
+	l.rates, l.delivery, l.byRate = rates, a.actual(l, 0), r.rated != nil && r.degraded == nil
+	l.Measured = r.given || r.degraded != nil
+	if l.byRate {
+		r.byRate = new([phy.MaxRates]float64)
 		for rate := range rates {
-			l.byRate[rate] = a.actual(l, rate)
+			r.byRate[rate] = a.actual(l, rate)
 		}
 	}
 }
@@ -120,7 +157,15 @@ func (a *Air) actual(l *Link, rate phy.RateIndex) float64 {
 	if known == 0 || l.Wired {
 		return known
 	}
-	return min(max(known+l.hidden, 0), 1) * (1 - a.settings.Loss)
+	return min(max(known+l.rare.hidden, 0), 1) * (1 - a.settings.Loss)
+}
+
+// Spares reports whether lossless_acks spares a frame, which is an acknowledgement if ack is set.
+func (a *Air) Spares(ack bool) bool { return ack && a.settings.LosslessAcks }
+
+// Certain reports whether Draw gives every frame the same fate.
+func (a *Air) Certain(l *Link) bool {
+	return l.delivery == 1 && !l.byRate && a.settings.Drift == nil && a.settings.Bursts == nil
 }
 
 // Draw decides the fate of a frame that nothing disturbed. ack marks one that lossless_acks spares.
@@ -130,42 +175,24 @@ func (a *Air) Draw(l *Link, rate phy.RateIndex, ack bool, now time.Duration) cha
 		return channel.LostDown
 	case rate >= l.rates:
 		return channel.LostOutOfRange
-	case ack && a.settings.LosslessAcks:
+	case a.Spares(ack):
 		return channel.Received
 	}
 	delivery := l.delivery
-	if l.byRate != nil {
-		delivery = l.byRate[rate]
+	if l.byRate {
+		delivery = l.rare.byRate[rate]
 	}
 	if drift := a.settings.Drift; drift != nil && !l.Wired {
-		period := l.drift.Fork(int(now / drift.Every))
+		period := a.driftSeed.Fork(int(l.From), int(l.To), int(now/drift.Every))
 		delivery *= period.Between(drift.Delivery.Low, drift.Delivery.High)
 	}
 	if delivery < 1 && l.draws.Float64() >= delivery {
 		return channel.LostToChannel
 	}
-	if bursts := a.settings.Bursts; bursts != nil && !l.Wired && l.burstLoses(bursts, now) {
+	if a.settings.Bursts != nil && !l.Wired && a.burstLoses(l, now) {
 		return channel.LostToBurst
 	}
 	return channel.Received
-}
-
-// burstLoses steps through every change of state since the last frame, so that a link's good and bad
-// times are the same whatever is sent on it.
-func (l *Link) burstLoses(b *channel.Bursts, now time.Duration) bool {
-	for l.stateUntil <= now {
-		l.bad = !l.bad
-		mean := b.MeanGood
-		if l.bad {
-			mean = b.MeanBad
-		}
-		l.stateUntil += time.Duration(l.states.Exponential(float64(mean)))
-	}
-	loss := b.LossGood
-	if l.bad {
-		loss = b.LossBad
-	}
-	return loss >= 1 || loss > 0 && l.draws.Float64() < loss
 }
 
 // Estimate returns the link's long-run delivery as the oracle knows it.
@@ -191,22 +218,23 @@ func (a *Air) longRun(l *Link, rate phy.RateIndex, delivery float64) float64 {
 	if bursts := a.settings.Bursts; bursts != nil && !l.Wired {
 		delivery *= 1 - meanLoss(bursts)
 	}
-	return delivery
+	return delivery * a.throughNoise(l, rate)
+}
+
+func (a *Air) throughNoise(l *Link, rate phy.RateIndex) float64 {
+	if a.Rule != Physical || l.Measured {
+		return 1
+	}
+	return a.Physics.delivery(l, rate)
 }
 
 // BestRate returns the rate at which the link is expected to deliver most.
 func (a *Air) BestRate(l *Link) phy.RateIndex {
 	best, most := phy.RateIndex(0), 0.0
 	for rate := range l.rates {
-		if carried := l.known(rate) * float64(a.standard.Rates[rate]); carried > most {
+		if carried := l.known(rate) * a.throughNoise(l, rate) * float64(a.standard.Rates[rate]); carried > most {
 			best, most = rate, carried
 		}
 	}
 	return best
-}
-
-func shareBad(b *channel.Bursts) float64 { return float64(b.MeanBad) / float64(b.MeanGood+b.MeanBad) }
-
-func meanLoss(b *channel.Bursts) float64 {
-	return b.LossGood + float64(shareBad(b)*(b.LossBad-b.LossGood))
 }

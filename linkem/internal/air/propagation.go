@@ -34,11 +34,6 @@ const (
 	strongest = 1 << 46
 )
 
-func fromDecibels(db float64) float64 { return portable.Exp(float64(db * (math.Ln10 / 10))) }
-
-// ToDecibels converts a ratio, or milliwatts to dBm.
-func ToDecibels(ratio float64) float64 { return float64(portable.Log(ratio) * (10 / math.Ln10)) }
-
 // pathLoss turns a distance into a received power, in milliwatts.
 type pathLoss struct {
 	atOneMetre float64
@@ -50,7 +45,7 @@ type pathLoss struct {
 func newPathLoss(s *channel.SINR, standard *phy.Standard) pathLoss {
 	const speedOfLight = 299792458
 	aperture := speedOfLight / standard.Frequency / (4 * math.Pi)
-	loss := pathLoss{atOneMetre: fromDecibels(s.Power) * aperture * aperture, exponent: s.Exponent}
+	loss := pathLoss{atOneMetre: phy.FromDecibels(s.Power) * aperture * aperture, exponent: s.Exponent}
 	if s.PathLoss == "two-ray" {
 		loss.crossover = s.Height * s.Height / aperture
 	}
@@ -84,9 +79,9 @@ func resolveSINR(s *channel.Settings, standard *phy.Standard) {
 		if len(s.SINR.Thresholds) > 0 {
 			threshold = s.SINR.Thresholds[0]
 		}
-		s.SINR.Noise = new(math.Floor(100*(ToDecibels(loss.power(s.Range))-threshold)) / 100)
+		s.SINR.Noise = new(math.Floor(100*(phy.ToDecibels(loss.power(s.Range))-threshold)) / 100)
 	}
-	noise := fromDecibels(*s.SINR.Noise)
+	noise := phy.FromDecibels(*s.SINR.Noise)
 	if len(s.SINR.Thresholds) == 0 {
 		ranges := s.RateRanges
 		if len(ranges) == 0 {
@@ -94,7 +89,7 @@ func resolveSINR(s *channel.Settings, standard *phy.Standard) {
 		}
 		for _, reach := range ranges {
 			// Rounded down, so that a link of exactly that length works.
-			s.SINR.Thresholds = append(s.SINR.Thresholds, math.Floor(float64(100*ToDecibels(loss.power(reach)/noise))-0.1)/100)
+			s.SINR.Thresholds = append(s.SINR.Thresholds, math.Floor(float64(100*phy.ToDecibels(loss.power(reach)/noise))-0.1)/100)
 		}
 	}
 	if s.InterferenceRange == 0 {

@@ -14,11 +14,18 @@ func Resolve(s *channel.Settings, standard *phy.Standard, ratePerLink bool) erro
 	if err := checkPerRate(s, standard); err != nil {
 		return err
 	}
+	if s.Model == "physical" && s.Physical == nil {
+		s.Physical = new(channel.Physical)
+		s.Physical.SetDefaults()
+	}
+	if p := s.Physical; p != nil && p.Fading > 0 && p.Fading < 0.5 {
+		return input.AtKey("channel.physical.fading_m", "is %v, and must be at least 0.5, or 0 for no fading", p.Fading)
+	}
 	if s.Model != "sinr" {
 		if s.InterferenceRange == 0 {
 			s.InterferenceRange = s.Range
 		}
-		if len(s.RateRanges) == 0 && ratePerLink {
+		if len(s.RateRanges) == 0 && ratePerLink && s.Model != "physical" {
 			s.RateRanges = usualRateRanges(standard, s.Range)
 		}
 		return nil
@@ -55,6 +62,12 @@ func usualRateRanges(standard *phy.Standard, slowest float64) []float64 {
 	ranges := []float64{250, 180, 120, 60}
 	if standard.IsOFDM() {
 		ranges = []float64{250, 232, 199, 170, 135, 100, 73, 68}
+	}
+	if standard.IsHT() {
+		ranges = nil
+		for _, mcs := range standard.MCS {
+			ranges = append(ranges, [...]float64{250, 199, 170, 135, 100, 73, 68, 63, 43, 37}[mcs])
+		}
 	}
 	for i := range ranges {
 		ranges[i] = ranges[i] * slowest / 250
