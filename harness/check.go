@@ -28,9 +28,10 @@ func (b Backend) check(sweep *scenario.Sweep) ([]string, error) {
 	found, faults := make([][]string, len(sweep.Points)), make([]error, len(sweep.Points))
 	planners, faultless := errgroup.WithContext(context.Background())
 	planners.SetLimit(b.jobs())
+	comparesRates := slices.ContainsFunc(sweep.Points, func(p *scenario.Point) bool { return p.Radio.DiffersInRate(&sweep.Points[0].Radio) })
 	for i := 0; i < len(sweep.Points) && faultless.Err() == nil; i++ {
 		planners.Go(func() error {
-			found[i], faults[i] = b.checkPoint(sweep.Points[i])
+			found[i], faults[i] = b.checkPoint(sweep.Points[i], comparesRates)
 			return faults[i]
 		})
 	}
@@ -46,7 +47,7 @@ func (b Backend) check(sweep *scenario.Sweep) ([]string, error) {
 	return notes, nil
 }
 
-func (b Backend) checkPoint(point *scenario.Point) ([]string, error) {
+func (b Backend) checkPoint(point *scenario.Point, comparesRates bool) ([]string, error) {
 	if err := checkMode(point, b.Mode); err != nil {
 		return nil, point.Blame(err)
 	}
@@ -57,7 +58,7 @@ func (b Backend) checkPoint(point *scenario.Point) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return slices.Concat(plan.Medium.Topology.Notes, remarks(plan)), nil
+	return slices.Concat(plan.Medium.Topology.Notes, remarks(plan), plan.Medium.Remarks(comparesRates)), nil
 }
 
 func (b Backend) jobs() int { return cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)) }

@@ -90,7 +90,7 @@ type planner struct {
 
 func newPlan(point *scenario.Point, seed uint64, window traffic.Period, end time.Duration) (*Plan, error) {
 	topology, err := topologies.Build(point.Mesh(), topologies.Setting{
-		Seed: seed, Range: point.Channel.Range, Length: point.Length(), Files: point.Files.Topologies,
+		Seed: seed, Range: linkem.Range(&point.Radio, &point.Channel), Length: point.Length(), Files: point.Files.Topologies,
 	})
 	if err != nil {
 		return nil, err

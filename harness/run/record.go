@@ -11,7 +11,7 @@ import (
 func (w *World) startRecording() error {
 	plan := w.plan
 	if plan.CaptureDir != "" {
-		pcap, err := capture.NewPcap(plan.CaptureDir, plan.Network.Names, plan.Medium.Radio)
+		pcap, err := capture.NewPcap(plan.CaptureDir, plan.Network.Names, &plan.Medium)
 		if err != nil {
 			return err
 		}

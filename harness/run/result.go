@@ -3,6 +3,7 @@ package run
 import (
 	"time"
 
+	"meshemu/linkem"
 	"meshemu/linkem/channel"
 	"meshemu/node"
 	"meshemu/protocols"
@@ -19,7 +20,7 @@ func (w *World) Result(end time.Duration, reports []node.Report) *results.Run {
 		Timing: results.Timing{Faithful: true},
 	}
 	if !plan.Medium.Topology.Explicit {
-		run.Range = plan.Medium.Channel.Range
+		run.Range = linkem.Range(&plan.Medium.Radio, &plan.Medium.Channel)
 	}
 	for id, report := range reports {
 		run.Nodes = append(run.Nodes, w.nodeResult(protocols.NodeID(id), report))

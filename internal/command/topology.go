@@ -11,6 +11,7 @@ import (
 	"meshemu/harness/scenario"
 	"meshemu/internal/input"
 	"meshemu/internal/units"
+	"meshemu/linkem"
 	"meshemu/topologies"
 	"meshemu/topologies/inspect"
 )
@@ -82,7 +83,7 @@ func (a *app) topology(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	request.Range = sweep.Points[0].Channel.Range
+	request.Range = linkem.Range(&sweep.Points[0].Radio, &sweep.Points[0].Channel)
 	return request.Run(document, a.stdout, a.stderr)
 }
 
@@ -133,7 +134,7 @@ func meshOf(sweep *scenario.Sweep, name string, until time.Duration) (*topologie
 		return point.Files.Topologies.Read(mesh.Topology.FileSpec)
 	}
 	built, err := topologies.Build(mesh, topologies.Setting{
-		Seed: point.Seed, Range: point.Channel.Range, Length: max(point.Length(), until), Files: point.Files.Topologies,
+		Seed: point.Seed, Range: linkem.Range(&point.Radio, &point.Channel), Length: max(point.Length(), until), Files: point.Files.Topologies,
 	})
 	if err != nil {
 		return nil, point.Blame(err)
