@@ -2,7 +2,6 @@ package topologies
 
 import (
 	"slices"
-	"strconv"
 
 	"meshemu/internal/input"
 	"meshemu/protocols"
@@ -27,32 +26,59 @@ func assemble(stated, positions *survey.Survey, spec FileSpec) (*Document, error
 	if err := a.checkWantedKeys(); err != nil {
 		return nil, err
 	}
-	reading, err := quality.Read(stated, quality.Choice{Meaning: spec.Quality, Scale: spec.Scale})
-	if err != nil {
-		return nil, err
-	}
-	a.Rules, a.Asked, a.doubts = reading.Rules, reading.Asked, reading.Doubts
 	a.declareNodes()
-	ends, err := a.findEnds()
-	if err != nil {
-		return nil, err
-	}
-	if err := a.mergeLinks(ends, reading.Values); err != nil {
-		return nil, err
-	}
-	if positions != nil {
-		if err := a.placeFrom(positions); err != nil {
+	for _, step := range []func() error{a.linkClusters, a.readLinks, func() error { return a.placeFrom(positions) }} {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
 	a.useLabels()
-	if a.Explicit = len(stated.Links) > 0; a.Explicit {
+	var err error
+	if a.Explicit {
 		err = a.filter()
 	} else {
 		err = a.requirePositions()
 	}
+	if err != nil {
+		return nil, err
+	}
+	if positions == nil {
+		a.takeTracks()
+	}
+	a.start()
+	stated.NoteUnused()
 	a.Notes = stated.Notes.List()
-	return a.Document, err
+	return a.Document, nil
+}
+
+// readLinks gives the records of links their meaning, and makes a link of those of each pair.
+func (a *assembler) readLinks() error {
+	s := a.stated
+	a.chooseMedium()
+	a.Explicit = (len(s.Links) > 0 || len(s.Clusters) > 0) && !s.PositionsDecide && !a.spec.PositionsOnly
+	ends, err := a.findEnds()
+	if err != nil {
+		return err
+	}
+	if !a.Explicit {
+		ends = a.keepCables(ends)
+	}
+	reading, err := quality.Read(s, quality.Choice{Meaning: a.spec.Quality, Scale: a.spec.Scale, Signal: a.spec.Signal})
+	if err != nil {
+		return err
+	}
+	a.Rules, a.Asked, a.doubts = reading.Rules, reading.Asked, reading.Doubts
+	return a.mergeLinks(ends, reading.Values)
+}
+
+// start leaves the topology as it is when a run begins.
+func (a *assembler) start() {
+	switch still := a.Tracks == nil && a.Changes == nil; {
+	case a.spec.Skip > 0 && still:
+		a.stated.Notes.Addf("skip has no effect, since nothing moves or is replayed")
+	case a.spec.Skip > 0 || a.Changes != nil:
+		a.Topology = *a.From(a.spec.Skip)
+	}
 }
 
 func (a *assembler) checkWantedKeys() error {
@@ -72,74 +98,18 @@ func (a *assembler) declareNodes() {
 	for i, spot := range geo.Locate(a.stated, a.spec.Coordinates) {
 		name := a.stated.Nodes[i].ID
 		a.ids[name] = protocols.NodeID(i)
-		a.Nodes = append(a.Nodes, Node{Name: name, Position: Point{X: spot.X, Y: spot.Y}, Placed: spot.Known})
+		a.Nodes = append(a.Nodes, Node{Name: name, Position: Point{spot.X, spot.Y, spot.Z}, Placed: spot.Known})
 	}
 }
 
-// findEnds returns the nodes at the ends of each link record, and adds those that were not declared.
-func (a *assembler) findEnds() ([][2]protocols.NodeID, error) {
-	s := a.stated
-	const shared = protocols.Broadcast
-	aliases := map[string]protocols.NodeID{}
-	for i, node := range s.Nodes {
-		for _, alias := range node.Aliases {
-			if owner, taken := aliases[alias]; taken && owner != protocols.NodeID(i) {
-				aliases[alias] = shared
-			} else {
-				aliases[alias] = protocols.NodeID(i)
-			}
-		}
-	}
-	byPlace := a.linksGivePlaces()
-	ends := make([][2]protocols.NodeID, len(s.Links))
-	for i, link := range s.Links {
-		for end, name := range [...]string{link.From, link.To} {
-			if byPlace {
-				place, _ := strconv.Atoi(name)
-				name = s.Listed[place]
-			}
-			id, known := a.ids[name]
-			owner, aliased := aliases[name]
-			switch {
-			case known:
-			case aliased && owner == shared:
-				return nil, s.Errorf(link.Line, "a link ends at %s, an address that several nodes claim", survey.Quote(name))
-			case aliased:
-				id = owner
-				s.Notes.Count(link.Line, "link ends named by another address of their node")
-			case len(a.Nodes) == survey.MaxNodes:
-				return nil, s.Errorf(link.Line, "%s", survey.Past("nodes", survey.MaxNodes))
-			default:
-				id = protocols.NodeID(len(a.Nodes))
-				a.ids[name], a.Nodes = id, append(a.Nodes, Node{Name: name})
-				if len(s.Listed) > 0 {
-					s.Notes.CountExample(link.Line, "nodes that only a link names, added", name)
-				}
-			}
-			ends[i][end] = id
-		}
-	}
-	return ends, nil
-}
-
-// linksGivePlaces reports whether links name their ends by their place in the list of nodes, as those
-// of D3 and the older meshviewer do.
-func (a *assembler) linksGivePlaces() bool {
-	isPlace := func(name string) bool {
-		place, err := strconv.Atoi(name)
-		_, isID := a.ids[name]
-		return err == nil && place >= 0 && place < len(a.stated.Listed) && !isID
-	}
-	links := a.stated.Links
-	if len(links) == 0 || slices.ContainsFunc(links, func(l survey.Link) bool { return !isPlace(l.From) || !isPlace(l.To) }) {
-		return false
-	}
-	a.stated.Notes.Addf("the links name their ends by their place in the list of nodes")
-	return true
-}
-
-// placeFrom takes positions from a second file, in place of the first one's.
+// placeFrom takes positions from a second file, in place of the first one's. It may be nil.
 func (a *assembler) placeFrom(positions *survey.Survey) error {
+	if positions == nil {
+		return nil
+	}
+	if positions.Moves {
+		positions.Notes.Addf("the nodes move, and only their first positions are used; [mobility] can replay them")
+	}
 	for i := range a.Nodes {
 		a.Nodes[i].Position, a.Nodes[i].Placed = Point{}, false
 	}
@@ -149,13 +119,14 @@ func (a *assembler) placeFrom(positions *survey.Survey) error {
 		if id, known := a.ids[node.ID]; !known {
 			positions.Notes.CountExample(node.Line, "positions of nodes that the topology lacks, skipped", node.ID)
 		} else if spot.Known {
-			a.Nodes[id].Position, a.Nodes[id].Placed = Point{X: spot.X, Y: spot.Y}, true
+			a.Nodes[id].Position, a.Nodes[id].Placed = Point{spot.X, spot.Y, spot.Z}, true
 			placed++
 		}
 	}
 	if placed == 0 {
 		return positions.Errorf(1, "this gives a position to none of the nodes of %s", a.File)
 	}
+	positions.NoteUnused()
 	for _, note := range positions.Notes.List() {
 		a.stated.Notes.Addf("in %s, %s", positions.File, note)
 	}
@@ -169,9 +140,11 @@ func (a *assembler) useLabels() {
 		uses[node.Label]++
 	}
 	for i, node := range a.stated.Nodes {
+		// A label may be another node's id only if that node gives it up.
 		_, isID := a.ids[node.Label]
+		isID = isID && (len(uses) < len(a.Nodes) || uses[""] > 0)
 		switch {
-		case a.spec.NameKey == "" || node.Label == node.ID:
+		case a.spec.NameKey == "" && node.Label == "" || node.Label == node.ID:
 		case node.Label == "" || uses[node.Label] > 1 || isID:
 			a.stated.Notes.CountExample(node.Line, "nodes that keep their id, since their name is missing or shared", node.ID)
 		default:
@@ -185,13 +158,21 @@ func (a *assembler) requirePositions() error {
 		if node.Placed {
 			continue
 		}
-		stated := a.stated.Nodes[i]
 		problem := "the file has no links, and node " + survey.Quote(node.Name) + " has no position from which to find them"
+		if a.spec.PositionsOnly || a.stated.PositionsDecide {
+			problem = "positions are to decide the links, but node " + survey.Quote(node.Name) + " has none"
+		}
+		if i >= len(a.stated.Nodes) {
+			return a.stated.Errorf(0, "%s", problem)
+		}
+		stated := a.stated.Nodes[i]
 		if stated.X != "" || stated.Y != "" {
 			problem += ": its " + stated.Coordinates() + " cannot be used"
 		}
 		return a.stated.Errorf(stated.Line, "%s", problem)
 	}
-	a.stated.Notes.Addf("the file has no links, so positions and the radios' range decide them")
+	if !a.stated.Moves && !a.spec.PositionsOnly {
+		a.stated.Notes.Addf("the file has no radio links, so positions and the radios' range decide them")
+	}
 	return nil
 }

@@ -47,7 +47,7 @@ func randomSquare(nodes int, side float64) topologies.Description {
 
 func TestGridIsNamedRowByRow(t *testing.T) {
 	mesh := mustBuild(t, describe(func(s *topologies.Spec) { s.Rows, s.Cols, s.Connected = new(2), new(3), true }), 1, nil)
-	if got := fmt.Sprint(mesh.Nodes[2:4], mesh.Explicit); got != "[{n3 {100 0} true} {n4 {0 50} true}] false" {
+	if got := fmt.Sprint(mesh.Nodes[2:4], mesh.Explicit); got != "[{n3 {100 0 0} true} {n4 {0 50 0} true}] false" {
 		t.Error(got)
 	}
 	wantText(t, fmt.Sprint(mesh.Notes), "topology.connected has no effect")
@@ -124,7 +124,7 @@ func TestPinsFollowTheArea(t *testing.T) {
 		d := randomSquare(10, side)
 		d.Nodes = []topologies.NodeSpec{{Name: "sink", At: new("top-right")}, {Name: "n1", At: new("bottom-left")}, {Name: "n10", X: new(5.), Y: new(6.)}}
 		mesh := mustBuild(t, d, 1, nil)
-		if got, want := fmt.Sprint(mesh.Nodes[:2], mesh.Nodes[9:]), fmt.Sprintf("[{n1 {0 0} true} {sink {%g %[1]g} true}] [{n10 {5 6} true}]", side); got != want {
+		if got, want := fmt.Sprint(mesh.Nodes[:2], mesh.Nodes[9:]), fmt.Sprintf("[{n1 {0 0 0} true} {sink {%g %[1]g 0} true}] [{n10 {5 6 0} true}]", side); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

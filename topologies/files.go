@@ -5,6 +5,9 @@ import (
 	"sync"
 
 	"meshemu/internal/textfile"
+	"meshemu/topologies/internal/formats"
+	"meshemu/topologies/internal/quality"
+	"meshemu/topologies/internal/survey"
 )
 
 // Opener returns the stored bytes of a file as a scenario names it, and what messages should call it.
@@ -15,13 +18,12 @@ type Files struct {
 	open      Opener
 	mutex     sync.Mutex
 	texts     memo[string, textfile.Text]
-	documents memo[FileSpec, *Document]
-	traces    memo[string, *Document]
+	documents memo[request, *Document]
 }
 
 // NewFiles returns an empty cache over open.
 func NewFiles(open Opener) *Files {
-	return &Files{open: open, texts: memo[string, textfile.Text]{}, documents: memo[FileSpec, *Document]{}, traces: memo[string, *Document]{}}
+	return &Files{open: open, texts: memo[string, textfile.Text]{}, documents: memo[request, *Document]{}}
 }
 
 type memo[K comparable, V any] map[K]func() (V, error)
@@ -48,23 +50,49 @@ func (f *Files) text(path string) (textfile.Text, error) {
 }
 
 // Read returns a topology file or a movement trace as the spec reads it. The result must not be changed.
-func (f *Files) Read(spec FileSpec) (*Document, error) {
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	return f.documents.get(spec, func() (*Document, error) { return f.parse(spec) })
+func (f *Files) Read(spec FileSpec) (*Document, error) { return f.read(request{FileSpec: spec}) }
+
+// request is a file and how to read it. movement is true if it must move its nodes.
+type request struct {
+	FileSpec
+	movement bool
 }
 
-func (f *Files) readTrace(path string) (*Document, error) {
+func (f *Files) read(r request) (*Document, error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	return f.traces.get(path, func() (*Document, error) {
-		text, err := f.text(path)
-		if err != nil {
+	return f.documents.get(r, func() (*Document, error) { return f.parse(r) })
+}
+
+func (f *Files) parse(r request) (*Document, error) {
+	wanted := survey.Wanted{
+		QualityKey: r.QualityKey, NameKey: r.NameKey, Metres: r.Coordinates == "metres", Movement: r.movement,
+		Weighted: r.Quality != auto || r.Signal != auto || r.Scale > 0, AsLoss: r.Quality == quality.Loss,
+		AsCost: r.Quality == quality.ETX || r.Quality == quality.Inverse || r.Scale > 0,
+	}
+	if r.Format != auto {
+		wanted.Format = r.Format
+	}
+	stated, err := f.survey(r.Path, wanted)
+	if err != nil {
+		return nil, err
+	}
+	if r.movement && !stated.Moves {
+		return nil, stated.Errorf(1, "this is not a movement trace: read as %s, it moves no node", stated.Format)
+	}
+	var positions *survey.Survey
+	if r.Positions != "" {
+		if positions, err = f.survey(r.Positions, survey.Wanted{Positions: true, Metres: wanted.Metres}); err != nil {
 			return nil, err
 		}
-		if first := firstByte(text.Body); first == '{' || first == '<' || !IsTopology(text.Body) {
-			return nil, text.Errorf(1, "this is not a movement trace in the format of ns-2 or BonnMotion")
-		}
-		return parseTrace(text)
-	})
+	}
+	return assemble(stated, positions, r.FileSpec)
+}
+
+func (f *Files) survey(path string, wanted survey.Wanted) (*survey.Survey, error) {
+	text, err := f.text(path)
+	if err != nil {
+		return nil, err
+	}
+	return formats.Read(text, wanted)
 }

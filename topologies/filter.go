@@ -11,15 +11,18 @@ import (
 func (a *assembler) filter() error {
 	notes := &a.stated.Notes
 	if least := a.spec.MinDelivery; least > 0 {
+		dropped := map[pair]bool{}
 		a.Links = slices.DeleteFunc(a.Links, func(l Link) bool {
 			weak := min(l.Delivery, l.Reverse) < least
 			if weak {
+				dropped[pairOf(l.A, l.B)] = true
 				notes.Count(0, "links with a direction below min_delivery, left out as asked")
 			}
 			return weak
 		})
+		a.Changes = slices.DeleteFunc(a.Changes, func(c LinkChange) bool { return dropped[pairOf(c.A, c.B)] })
 	}
-	if len(a.Links) == 0 {
+	if len(a.Links) == 0 && (len(a.stated.Links) > 0 || a.spec.WirelessOnly) {
 		return a.stated.Errorf(0, "none of the file's %d links is left: %s", len(a.stated.Links), strings.Join(notes.List(), "; "))
 	}
 	if a.spec.WirelessOnly {
@@ -51,6 +54,10 @@ func (a *assembler) keep(kept func(node int) bool, note string) {
 	a.Links = slices.DeleteFunc(a.Links, func(l Link) bool { return !kept(int(l.A)) || !kept(int(l.B)) })
 	for i, link := range a.Links {
 		a.Links[i].A, a.Links[i].B = ids[link.A], ids[link.B]
+	}
+	a.Changes = slices.DeleteFunc(a.Changes, func(c LinkChange) bool { return !kept(int(c.A)) || !kept(int(c.B)) })
+	for i, change := range a.Changes {
+		a.Changes[i].A, a.Changes[i].B = ids[change.A], ids[change.B]
 	}
 	a.Nodes = nodes
 }

@@ -1,9 +1,11 @@
 package topologies
 
 import (
+	"cmp"
 	"slices"
 
 	"meshemu/internal/input"
+	"meshemu/protocols"
 )
 
 func (b *builder) fromFile() error {
@@ -33,9 +35,12 @@ func (b *builder) noteDocument(document *Document) {
 
 func (b *builder) movementTrace() (*Document, error) {
 	if b.Mobility.Path == "" {
-		return nil, input.AtKey("mobility.path", "the model %q needs the path of an ns-2 or BonnMotion file", ModelTrace)
+		return nil, input.AtKey("mobility.path", "the model %q needs the path of a movement trace", ModelTrace)
 	}
-	return b.Files.readTrace(b.Mobility.Path)
+	spec, given := DefaultSpec().FileSpec, b.Mobility
+	spec.Path, spec.Format, spec.Coordinates, spec.Skip = given.Path, cmp.Or(given.Format, auto), cmp.Or(given.Coordinates, auto), given.Skip
+	spec.PositionsOnly = true
+	return b.Files.read(request{FileSpec: spec, movement: true})
 }
 
 // fromTrace takes the nodes from the movement trace, for a scenario that names no others.
@@ -71,11 +76,18 @@ func (b *builder) follow() ([]Track, error) {
 	for i, node := range nodes {
 		tracks[i] = Track{{Point: node.Position}}
 	}
-	for i, track := range document.Tracks {
+	moved := func(id protocols.NodeID) protocols.NodeID {
 		if byName {
-			i = int(ids[moving[i].Name])
+			return ids[moving[id].Name]
 		}
-		tracks[i] = track
+		return id
+	}
+	for i, track := range document.Tracks {
+		tracks[moved(protocols.NodeID(i))] = track
+	}
+	for _, absence := range document.Absences {
+		absence.Node = moved(absence.Node)
+		b.mesh.Absences = append(b.mesh.Absences, absence)
 	}
 	return tracks, nil
 }

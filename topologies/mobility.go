@@ -1,10 +1,12 @@
 package topologies
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/internal/input"
 	"meshemu/internal/rng"
+	"meshemu/protocols"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -20,9 +22,10 @@ func (b *builder) move() error {
 		return nil
 	}
 	if b.mesh.Explicit {
-		return input.AtKey("mobility.model", "this topology lists its links, so moving its nodes would change nothing; use one of positions: line, grid, random or nodes")
+		return input.AtKey("mobility.model", "this topology lists its links, so moving its nodes would change nothing; use one of positions: line, grid, random, nodes, or a file with positions_only")
 	}
 	makeTracks := b.wander
+	b.mesh.Absences = nil
 	if model == ModelTrace {
 		makeTracks = b.follow
 	}
@@ -30,12 +33,13 @@ func (b *builder) move() error {
 	if err != nil {
 		return err
 	}
-	ids := b.mesh.IDs()
+	ids, fixed := b.mesh.IDs(), map[protocols.NodeID]bool{}
 	for _, spec := range b.Nodes {
 		if id := ids[spec.Name]; spec.Fixed {
-			tracks[id] = Track{{Point: b.mesh.Nodes[id].Position}}
+			tracks[id], fixed[id] = Track{{Point: b.mesh.Nodes[id].Position}}, true
 		}
 	}
+	b.mesh.Absences = slices.DeleteFunc(b.mesh.Absences, func(a Absence) bool { return fixed[a.Node] })
 	nodes := make([]Node, len(tracks))
 	for i, track := range tracks {
 		nodes[i] = Node{Name: b.mesh.Nodes[i].Name, Position: track.At(0), Placed: true}

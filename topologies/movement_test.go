@@ -28,7 +28,7 @@ func TestTracePositions(t *testing.T) {
 	for content, want := range map[string]map[int]topologies.Point{
 		ns2:                          {0: {}, 10: {}, 12: {X: 20}, 15: {X: 50}, 25: {X: 50, Y: 50}, 49: {X: 50, Y: 100}, 50: {X: 500, Y: 100}, 99: {X: 510, Y: 100}},
 		bonnMotion:                   {0: {}, 15: {X: 50}, 25: {X: 100, Y: 25}, 99: {X: 100, Y: 50}},
-		"0 0 0 9 10 100 0 9\n":       {5: {X: 50}},
+		"0 0 0 9 10 100 0 9\n":       {5: {X: 50, Z: 9}},
 		"0.0 1.5 2.5\n0.0 3.5 4.5\n": {5: {X: 1.5, Y: 2.5}},
 		"$ns_ at 3 \"$node_(0) set X_ 1\"\n$ns_ at 3 \"$node_(0) set Y_ 2\"\n": {0: {X: 1, Y: 2}},
 	} {

@@ -165,7 +165,6 @@ func TestDamagedFilesAreRefusedWithTheirPlace(t *testing.T) {
 		"name,x,y\na,0,0\nb,,\n":                   `f:3: the file has no links, and node "b" has no position`,
 		"name,latitude\na,51.3\nb,51.4\n":          "f:1: not a topology",
 		"item,size,price\nnut,4,10\nbolt,5,12\n":   "f:1: no columns are named for a link's ends",
-		"7,42.36,-71.09\n9,42.37,-71.08\n":         "f:1: these rows look like positions",
 		"Dear reader,\nthis is only a letter to you.\nIt has no links in it at all.\n": "f:1: not a topology",
 		roofnet + "606062409,3,0,7,9,0.25,20,5\n":                                      "f:4: unknown Roofnet experiment",
 		roofnet + "606062401,3,0,7,9,0.2":                                              "f:4: the last row has 6 of 8",
@@ -177,13 +176,12 @@ func TestDamagedFilesAreRefusedWithTheirPlace(t *testing.T) {
 		`{"links": 3}`:                                                                 "f:1: expected a list",
 		`{"links": [{"target": "b"}]}`:                                                 "f:1: link 1 has no source",
 		strings.Replace(netJSON, `{"id": "c"}`, `{"id": "c", "local_addresses": ["a2"]}`, 1): "f:3: a link ends at \"a2\", an address that several",
-		"<html></html>": "f:1: this is XML, but not GraphML",
+		"<html></html>": "f:1: meshemu does not read this format: it is a web page",
 		strings.Replace(graphML, `<node id="a"/>`, "<node/>", 1): "f:4: this <node> has no id",
-		"hello world\n":                  "f:1: no columns are named",
-		"person,age\nann,31\nbob,47\n":   "f:1: no columns are named",
-		"nodes: 3\nspacing: 50\n":        "f:1: not a topology",
-		"graph {\na -- b;\nb -- c;\n}\n": "f:4: the link from \"}\" has no target",
-		"a a\n":                          "none of the file's 1 links is left",
+		"hello world\n":                "f:1: no columns are named",
+		"person,age\nann,31\nbob,47\n": "f:1: no columns are named",
+		"nodes: 3\nspacing: 50\n":      "f:1: not a topology",
+		"a a\n":                        "none of the file's 1 links is left",
 	} {
 		_, err := parse(content, nil)
 		wantRefusal(t, err, want)

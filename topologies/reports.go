@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"meshemu/protocols"
 	"meshemu/topologies/internal/quality"
@@ -16,6 +17,10 @@ type report struct {
 	from, to protocols.NodeID
 	rate     protocols.Rate
 	quality.Value
+	delay     time.Duration
+	bandwidth protocols.Rate
+	// at is the time of the record, in a replay.
+	at time.Duration
 }
 
 func (r report) pair() pair { return pairOf(r.from, r.to) }
@@ -28,7 +33,16 @@ func (r report) side() int {
 	return 1
 }
 
+// turned returns the same record of both directions, from the other end.
+func (r report) turned() report {
+	r.from, r.to, r.Forward, r.Reverse, r.Signal, r.ReverseSignal = r.to, r.from, r.Reverse, r.Forward, r.ReverseSignal, r.Signal
+	return r
+}
+
 func (r *report) worth() float64 {
+	if r.BySignal {
+		return r.Signal.Margin()
+	}
 	if r.HasReverse {
 		return r.Forward * r.Reverse
 	}
@@ -36,12 +50,15 @@ func (r *report) worth() float64 {
 }
 
 // reports returns the records that count, and notes the others.
-func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) []report {
+func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) ([]report, error) {
 	s := a.stated
 	measured := len(a.doubts) == 0 && slices.ContainsFunc(values, func(v quality.Value) bool { return v.Given })
 	reports := make([]report, 0, len(ends))
 	for i := range s.Links {
 		r := report{stated: &s.Links[i], from: ends[i][0], to: ends[i][1], Value: values[i]}
+		if r.stated.Inbound {
+			r.from, r.to = r.to, r.from
+		}
 		switch line := r.stated.Line; {
 		case r.from == r.to:
 			s.Notes.Count(line, "links from a node to itself, skipped")
@@ -50,7 +67,7 @@ func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) 
 			s.Notes.Count(0, "cables and tunnels, left out as asked")
 			continue
 		case r.Given:
-		case measured && s.Tabular && !r.stated.Wired && !r.HasReverse:
+		case measured && s.Tabular && !r.stated.Wired && !r.HasReverse && !(s.Headless && r.stated.Key == nil):
 			s.Notes.Count(line, "rows without a quality, skipped")
 			continue
 		case measured && r.HasReverse:
@@ -68,9 +85,12 @@ func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) 
 		if r.stated.Rate != "" {
 			r.rate, _ = parseRate(r.stated.Rate)
 		}
+		if err := a.takeCable(&r); err != nil {
+			return nil, err
+		}
 		reports = append(reports, r)
 	}
-	return reports
+	return reports, nil
 }
 
 func groupByPair(reports []report) [][]report {

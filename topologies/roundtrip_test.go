@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"meshemu/internal/units"
 	"meshemu/topologies"
 	"meshemu/topologies/internal/export"
 )
@@ -30,12 +31,22 @@ func readBack(format, content string) (*topologies.Topology, error) {
 	file := struct {
 		Topology topologies.Spec
 		Node     []topologies.NodeSpec
-		Link     []topologies.LinkSpec
+		Link     []struct {
+			topologies.LinkSpec
+			Bandwidth string `toml:"bandwidth"`
+		}
 	}{Topology: topologies.DefaultSpec()}
 	if _, err := toml.Decode(content, &file); err != nil {
 		return nil, err
 	}
-	return topologies.Build(topologies.Description{Topology: file.Topology, Nodes: file.Node, Links: file.Link, Mobility: topologies.DefaultMobility()}, topologies.Setting{})
+	var links []topologies.LinkSpec
+	for _, link := range file.Link {
+		if rate, err := units.ParseRate(link.Bandwidth); err == nil {
+			link.LinkSpec.Bandwidth = &rate
+		}
+		links = append(links, link.LinkSpec)
+	}
+	return topologies.Build(topologies.Description{Topology: file.Topology, Nodes: file.Node, Links: links, Mobility: topologies.DefaultMobility()}, topologies.Setting{})
 }
 
 func wantRoundTrip(t *testing.T, mesh *topologies.Topology) {
@@ -53,6 +64,15 @@ func wantRoundTrip(t *testing.T, mesh *topologies.Topology) {
 		if diff := cmp.Diff(mesh, again, cmpopts.IgnoreFields(topologies.Topology{}, "Notes"), cmpopts.EquateEmpty()); diff != "" {
 			t.Fatalf("%s reads back changed:\n%.2000s", format, diff)
 		}
+	}
+}
+
+// wantStartSurvives leaves out what no conversion holds. Only a scenario holds links beside those that positions make.
+func wantStartSurvives(t *testing.T, mesh *topologies.Topology) {
+	t.Helper()
+	start := topologies.Topology{Nodes: mesh.Nodes, Explicit: mesh.Explicit || len(mesh.Links) > 0, Links: mesh.Links}
+	if len(mesh.Changes) == 0 && start.Explicit == (len(start.Links) > 0) {
+		wantRoundTrip(t, &start)
 	}
 }
 

@@ -61,6 +61,8 @@ type Spec struct {
 // FileSpec names a topology file, and says how to read it.
 type FileSpec struct {
 	Path string `toml:"path"`
+	// Format names the file's format, where its content leaves that open.
+	Format string `toml:"format" oneof:"auto json netjson graphml gml dot geojson gpx olsrd batadv-vis core cooja eel wmediumd tossim k7 sumo table csv edges matrix nodes coordinates tracks roofnet ns2 bonnmotion"`
 	// Positions names a second file, of nodes and their coordinates.
 	Positions   string `toml:"positions"`
 	Coordinates string `toml:"coordinates" oneof:"auto metres degrees"`
@@ -68,13 +70,24 @@ type FileSpec struct {
 	NameKey string `toml:"name_key"`
 	// Quality says what the links' numbers mean, QualityKey which column or attribute holds them,
 	// and Scale what they were multiplied by.
-	Quality      string  `toml:"quality" oneof:"auto delivery percent tq etx inverse loss none"`
-	QualityKey   string  `toml:"quality_key"`
-	Scale        float64 `toml:"scale" min:"0" max:"1000000000000"`
-	Direction    string  `toml:"direction" oneof:"auto directed undirected"`
-	WirelessOnly bool    `toml:"wireless_only"`
-	LargestPart  bool    `toml:"largest_part"`
-	MinDelivery  float64 `toml:"min_delivery" min:"0" max:"1"`
+	Quality    string  `toml:"quality" oneof:"auto delivery percent tq etx inverse loss signal none"`
+	QualityKey string  `toml:"quality_key"`
+	Scale      float64 `toml:"scale" min:"0" max:"1000000000000"`
+	// Signal says what the links' signals measure, and Repeats how several records of one link are merged.
+	Signal  string `toml:"signal" oneof:"auto snr rssi path_loss gain none"`
+	Repeats string `toml:"repeats" oneof:"auto mean best"`
+	// Medium is that of the links that name none.
+	Medium string `toml:"medium" oneof:"auto radio wired"`
+	// Replay makes links that change of measurements with times, in place of their means.
+	Replay bool `toml:"replay"`
+	// Skip leaves out the start of what moves or changes.
+	Skip time.Duration `toml:"skip" min:"0s"`
+	// PositionsOnly leaves out the file's radio links, so that positions decide.
+	PositionsOnly bool    `toml:"positions_only"`
+	Direction     string  `toml:"direction" oneof:"auto directed undirected"`
+	WirelessOnly  bool    `toml:"wireless_only"`
+	LargestPart   bool    `toml:"largest_part"`
+	MinDelivery   float64 `toml:"min_delivery" min:"0" max:"1"`
 }
 
 // auto leaves a choice of a [FileSpec] to the file's content.
@@ -82,7 +95,7 @@ const auto = "auto"
 
 // DefaultSpec returns the [topology] table of a scenario that sets none of its keys.
 func DefaultSpec() Spec {
-	return Spec{Kind: KindAuto, FileSpec: FileSpec{Coordinates: auto, Quality: auto, Direction: auto}}
+	return Spec{Kind: KindAuto, FileSpec: FileSpec{Format: auto, Coordinates: auto, Quality: auto, Signal: auto, Repeats: auto, Medium: auto, Direction: auto}}
 }
 
 // NodeSpec is a [[node]] table. Its zero value holds the defaults.
@@ -110,8 +123,8 @@ type LinkSpec struct {
 	// A radio link may give its signal in one of three ways, by default the same in both directions.
 	SNR             *float64 `toml:"snr_db" min:"-200" max:"200"`
 	ReverseSNR      *float64 `toml:"reverse_snr_db" min:"-200" max:"200"`
-	RSSI            *float64 `toml:"rssi_dbm" min:"-400" max:"30"`
-	ReverseRSSI     *float64 `toml:"reverse_rssi_dbm" min:"-400" max:"30"`
+	RSSI            *float64 `toml:"rssi_dbm" min:"-400" max:"0"`
+	ReverseRSSI     *float64 `toml:"reverse_rssi_dbm" min:"-400" max:"0"`
 	PathLoss        *float64 `toml:"path_loss_db" min:"0" max:"400"`
 	ReversePathLoss *float64 `toml:"reverse_path_loss_db" min:"0" max:"400"`
 
@@ -136,12 +149,16 @@ type MobilitySpec struct {
 	// Width and Height bound the waypoints. By default they are the topology's.
 	Width  *float64 `toml:"width" above:"0" max:"10000000"`
 	Height *float64 `toml:"height" above:"0" max:"10000000"`
-	Path   string   `toml:"path"`
+	// Path names the trace. Format, Coordinates and Skip are as in [FileSpec].
+	Path        string        `toml:"path"`
+	Format      string        `toml:"format" oneof:"auto json geojson gpx cooja eel wmediumd sumo table csv tracks ns2 bonnmotion"`
+	Coordinates string        `toml:"coordinates" oneof:"auto metres degrees"`
+	Skip        time.Duration `toml:"skip" min:"0s"`
 }
 
 // DefaultMobility returns the [mobility] table of a scenario in which nothing moves.
 func DefaultMobility() MobilitySpec {
-	return MobilitySpec{Model: ModelNone, Speed: Span{Low: 1, High: 20}}
+	return MobilitySpec{Model: ModelNone, Speed: Span{Low: 1, High: 20}, Format: auto, Coordinates: auto}
 }
 
 // Kind returns the kind of topology, which a scenario need not give if its other keys show it.

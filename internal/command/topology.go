@@ -2,6 +2,7 @@ package command
 
 import (
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -28,9 +29,16 @@ func readingFlags() []cli.Flag {
 		return flag
 	}
 	return []cli.Flag{
-		text("quality", "the `MEANING` of the links' numbers: delivery, percent, tq, etx, inverse, loss or none"),
+		text("format", "the file's `FORMAT`, where its content leaves that open: "+strings.Join(formatNames(), ", ")),
+		text("quality", "the `MEANING` of the links' numbers: delivery, percent, tq, etx, inverse, loss, signal or none"),
 		text("quality-key", "the `NAME` of the column or attribute that holds them"),
 		text("scale", "the `FACTOR` that they were multiplied by"),
+		text("signal", "the `KIND` of the links' signals: snr, rssi, path_loss, gain or none"),
+		text("repeats", "the `RULE` for several records of one link: mean or best"),
+		text("medium", "the `KIND` of the links that name none: radio or wired"),
+		choice("replay", "let links change as they were measured; --at implies it for a bare file"),
+		text("skip", "leave out this much `TIME` at the start of what moves or is replayed"),
+		choice("positions-only", "leave out the file's radio links, and let positions decide"),
 		text("direction", "the `KIND` of the links: directed or undirected"),
 		text("positions", "take the nodes' positions from a second `FILE`"),
 		text("coordinates", "the `UNIT` of x and y: metres or degrees"),
@@ -39,6 +47,11 @@ func readingFlags() []cli.Flag {
 		choice("wireless-only", "leave out cables and tunnels, and the nodes that then have no link"),
 		choice("largest-part", "keep only the largest connected part"),
 	}
+}
+
+func formatNames() []string {
+	field, _ := reflect.TypeFor[topologies.FileSpec]().FieldByName("Format")
+	return strings.Fields(field.Tag.Get("oneof"))[1:]
 }
 
 func (a *app) topologyCommands() []*cli.Command {
@@ -79,7 +92,7 @@ func (a *app) topology(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	document, err := meshOf(sweep, c.Args().First(), at)
+	document, err := meshOf(sweep, c.Args().First(), at, c.IsSet("at") && !c.IsSet("replay"))
 	if err != nil {
 		return err
 	}
@@ -126,12 +139,18 @@ func topologySettings(c *cli.Context) ([]string, error) {
 	return sets, nil
 }
 
-// meshOf returns the mesh of a sweep's first run, with its movement up to an instant at least.
-func meshOf(sweep *scenario.Sweep, name string, until time.Duration) (*topologies.Document, error) {
+// meshOf returns the mesh of a sweep's first run, with its movement up to an instant at least. If
+// replay is true, a bare file of timed measurements is replayed.
+func meshOf(sweep *scenario.Sweep, name string, until time.Duration, replay bool) (*topologies.Document, error) {
 	point := sweep.Points[0]
 	mesh := point.Mesh()
 	if isOneFile(mesh) {
-		return point.Files.Topologies.Read(mesh.Topology.FileSpec)
+		spec := mesh.Topology.FileSpec
+		document, err := point.Files.Topologies.Read(spec)
+		if spec.Replay = true; err != nil || !replay || document.Measured == 0 || spec.Path != filepath.Base(name) {
+			return document, err
+		}
+		return point.Files.Topologies.Read(spec)
 	}
 	built, err := topologies.Build(mesh, topologies.Setting{
 		Seed: point.Seed, Range: linkem.Range(&point.Radio, &point.Channel), Length: max(point.Length(), until), Files: point.Files.Topologies,

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"meshemu/internal/input"
+	"meshemu/protocols"
 	"meshemu/topologies"
 	"meshemu/topologies/internal/export"
 	"meshemu/topologies/internal/summary"
@@ -45,11 +46,13 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 	if r.At != nil {
 		at = *r.At
 	}
-	still, doubts := snapshot(document, at), document.Doubts(asFlag)
+	still, absent := snapshot(document, at)
+	doubts := document.Doubts(asFlag)
 	links, ok := still.LinksWithin(r.Range)
 	if !ok {
 		return input.AtLine(document.File, 0, "at a range of %g m the nodes are %s; give a shorter --range", r.Range, survey.Past("links", survey.MaxLinks))
 	}
+	links = slices.DeleteFunc(slices.Clone(links), func(l topologies.Link) bool { return absent[l.A] || absent[l.B] })
 	rated := document.Explicit && len(doubts) == 0
 	converted, err := r.convert(still, doubts)
 	if err != nil {
@@ -63,8 +66,8 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 			return err
 		}
 	}
-	if converted != nil && document.Tracks != nil {
-		fmt.Fprintf(stderr, "warning: the conversion holds the positions at %v, and no movement\n", at)
+	if converted != nil {
+		r.warnOfLosses(document, at, stderr)
 	}
 	if r.Out != "" {
 		if err := save(r.Out, converted); err != nil {
@@ -82,7 +85,7 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 		described.Range = r.Range
 	}
 	if r.At != nil {
-		described.ShowPositions(still.Nodes)
+		described.ShowPositions(still.Nodes, absent)
 	}
 	for _, doubt := range doubts {
 		described.Warnings = append(described.Warnings, doubt)
@@ -93,14 +96,33 @@ func (r Request) Run(document *topologies.Document, stdout, stderr io.Writer) er
 
 func asFlag(key, value string) string { return "--" + strings.ReplaceAll(key, "_", "-") + " " + value }
 
-// snapshot returns the document as it stands at an instant, without its movement.
-func snapshot(document *topologies.Document, at time.Duration) *topologies.Document {
+// snapshot returns the document as it stands at an instant, and the nodes that are then absent. A
+// replayed link that carries nothing at that instant is left out.
+func snapshot(document *topologies.Document, at time.Duration) (*topologies.Document, map[protocols.NodeID]bool) {
 	still := *document
-	still.Nodes, still.Tracks = slices.Clone(document.Nodes), nil
-	for i, track := range document.Tracks {
-		still.Nodes[i].Position = track.At(at)
+	still.Topology = *document.From(at)
+	absent := map[protocols.NodeID]bool{}
+	for _, absence := range still.Absences {
+		absent[absence.Node] = absent[absence.Node] || absence.From == 0
 	}
-	return &still
+	if len(document.Changes) > 0 {
+		still.Links = slices.DeleteFunc(still.Links, func(l topologies.Link) bool { return l.Delivery == 0 && l.Reverse == 0 && l.ByRate == nil })
+	}
+	still.Tracks, still.Changes, still.Absences = nil, nil, nil
+	return &still, absent
+}
+
+// warnOfLosses says what a conversion leaves out.
+func (r Request) warnOfLosses(document *topologies.Document, at time.Duration, stderr io.Writer) {
+	if document.Tracks != nil {
+		fmt.Fprintf(stderr, "warning: the conversion holds the positions at %v, and no movement\n", at)
+	}
+	if len(document.Changes) > 0 {
+		fmt.Fprintf(stderr, "warning: the conversion holds the links at %v, and none of their changes\n", at)
+	}
+	if format, _ := export.Find(r.To, r.Out); !document.Explicit && len(document.Links) > 0 && format.Name != "scenario" {
+		fmt.Fprintln(stderr, "warning: the conversion holds only the listed links; read it with positions_only to have those that positions make too")
+	}
 }
 
 func (r Request) print(described *summary.Summary, stdout io.Writer) error {

@@ -14,20 +14,31 @@ func writeCSV(out *bytes.Buffer, t *topologies.Topology) error {
 	if err := checkNames(t, "CSV", func(r rune) bool { return r == 0 || r == '\r' }); err != nil {
 		return err
 	}
-	out.WriteString("source,target,delivery,reverse,type,by_rate,x,y\n")
-	row := func(cells ...string) { out.WriteString(strings.Join(cells, ",") + "\n") }
+	extras, heights := extrasOf(t), hasHeights(t)
+	header := strings.Split("source,target,delivery,reverse,type,by_rate,x,y", ",")
+	if heights {
+		header = append(header, "z")
+	}
+	plain := len(header)
+	for _, e := range extras {
+		header = append(header, e.name)
+	}
+	row := func(cells ...string) {
+		out.WriteString(strings.Join(cells, ",") + strings.Repeat(",", len(header)-len(cells)) + "\n")
+	}
+	row(header...)
 	if !linksImplyNodes(t) {
 		for _, node := range t.Nodes {
-			x, y := "", ""
-			if node.Placed {
-				x, y = number(node.Position.X), number(node.Position.Y)
-			}
-			row(cell(node.Name), "", "", "", "node", "", x, y)
+			p := node.Position
+			row([]string{cell(node.Name), "", "", "", "node", "", numberIf(node.Placed, p.X), numberIf(node.Placed, p.Y), numberIf(node.Placed, p.Z)}[:plain]...)
 		}
 	}
 	for _, link := range t.Links {
-		row(cell(t.Nodes[link.A].Name), cell(t.Nodes[link.B].Name), number(link.Delivery), number(link.Reverse),
-			medium(link), cell(ByRate(link.ByRate)), "", "")
+		cells := []string{cell(t.Nodes[link.A].Name), cell(t.Nodes[link.B].Name), number(link.Delivery), number(link.Reverse), medium(link), cell(ByRate(link.ByRate)), "", "", ""}[:plain]
+		for _, e := range extras {
+			cells = append(cells, e.value(link))
+		}
+		row(cells...)
 	}
 	return nil
 }

@@ -50,12 +50,22 @@ func writeGraphML(out *bytes.Buffer, t *topologies.Topology) error {
 	declare("node", "double", "x", "y")
 	declare("edge", "double", "delivery", "reverse", "etx")
 	declare("edge", "string", "type", "by_rate")
+	extras, heights := extrasOf(t), hasHeights(t)
+	if heights {
+		declare("node", "double", "z")
+	}
+	for _, e := range extras {
+		declare("edge", "double", e.name)
+	}
 	graph := &document.Graph
 	graph.EdgeDefault = "undirected"
 	for _, node := range t.Nodes {
 		element := graphMLElement{ID: node.Name}
 		if node.Placed {
 			element.Data = []graphMLData{{"x", number(node.Position.X)}, {"y", number(node.Position.Y)}}
+			if heights {
+				element.Data = append(element.Data, graphMLData{"z", number(node.Position.Z)})
+			}
 		}
 		graph.Nodes = append(graph.Nodes, element)
 	}
@@ -63,6 +73,11 @@ func writeGraphML(out *bytes.Buffer, t *topologies.Topology) error {
 		data := []graphMLData{{"delivery", number(link.Delivery)}, {"reverse", number(link.Reverse)}, {"etx", number(etx(link))}, {"type", medium(link)}}
 		if len(link.ByRate) > 0 {
 			data = append(data, graphMLData{"by_rate", ByRate(link.ByRate)})
+		}
+		for _, e := range extras {
+			if value := e.value(link); value != "" {
+				data = append(data, graphMLData{e.name, value})
+			}
 		}
 		graph.Edges = append(graph.Edges, graphMLElement{Source: t.Nodes[link.A].Name, Target: t.Nodes[link.B].Name, Data: data})
 	}

@@ -3,6 +3,7 @@ package export
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 
 	"meshemu/topologies"
 )
@@ -22,10 +23,10 @@ type netJSONNode struct {
 }
 
 type netJSONLink struct {
-	Source     string            `json:"source"`
-	Target     string            `json:"target"`
-	Cost       float64           `json:"cost"`
-	Properties netJSONProperties `json:"properties"`
+	Source     string          `json:"source"`
+	Target     string          `json:"target"`
+	Cost       float64         `json:"cost"`
+	Properties json.RawMessage `json:"properties"`
 }
 
 type netJSONProperties struct {
@@ -44,11 +45,18 @@ func writeNetJSON(out *bytes.Buffer, t *topologies.Topology) error {
 		}
 		graph.Nodes = append(graph.Nodes, written)
 	}
+	extras := extrasOf(t)
 	for _, link := range t.Links {
-		graph.Links = append(graph.Links, netJSONLink{
-			t.Nodes[link.A].Name, t.Nodes[link.B].Name, etx(link),
-			netJSONProperties{medium(link), link.Delivery, link.Reverse, ByRate(link.ByRate)},
-		})
+		properties, err := json.Marshal(netJSONProperties{medium(link), link.Delivery, link.Reverse, ByRate(link.ByRate)})
+		if err != nil {
+			return err
+		}
+		for _, e := range extras {
+			if value := e.value(link); value != "" {
+				properties = fmt.Appendf(properties[:len(properties)-1], ",%q:%s}", e.name, value)
+			}
+		}
+		graph.Links = append(graph.Links, netJSONLink{t.Nodes[link.A].Name, t.Nodes[link.B].Name, etx(link), properties})
 	}
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", " ")

@@ -30,15 +30,49 @@ type scenarioNode struct {
 	Name string   `toml:"name"`
 	X    *float64 `toml:"x"`
 	Y    *float64 `toml:"y"`
+	Z    float64  `toml:"z,omitzero"`
 }
 
 type scenarioLink struct {
-	A        string  `toml:"a"`
-	B        string  `toml:"b"`
-	Delivery float64 `toml:"delivery"`
-	Reverse  float64 `toml:"reverse"`
-	ByRate   string  `toml:"by_rate,omitempty"`
-	Wired    bool    `toml:"wired,omitempty"`
+	A         string   `toml:"a"`
+	B         string   `toml:"b"`
+	Delivery  *float64 `toml:"delivery"`
+	Reverse   *float64 `toml:"reverse"`
+	ByRate    string   `toml:"by_rate,omitempty"`
+	Wired     bool     `toml:"wired,omitempty"`
+	Delay     string   `toml:"delay,omitempty"`
+	Bandwidth string   `toml:"bandwidth,omitempty"`
+
+	SNR             *float64 `toml:"snr_db"`
+	ReverseSNR      *float64 `toml:"reverse_snr_db"`
+	RSSI            *float64 `toml:"rssi_dbm"`
+	ReverseRSSI     *float64 `toml:"reverse_rssi_dbm"`
+	PathLoss        *float64 `toml:"path_loss_db"`
+	ReversePathLoss *float64 `toml:"reverse_path_loss_db"`
+}
+
+func scenarioLinkOf(a, b string, link topologies.Link) scenarioLink {
+	written := scenarioLink{A: a, B: b, Delivery: &link.Delivery, Reverse: &link.Reverse, ByRate: ByRate(link.ByRate), Wired: link.Wired}
+	if link.BySignal {
+		if written.Delivery, written.ByRate = nil, ""; link.Reverse > 0 {
+			written.Reverse = nil
+		}
+	}
+	if link.Delay > 0 {
+		written.Delay = link.Delay.String()
+	}
+	if link.Bandwidth > 0 {
+		written.Bandwidth = link.Bandwidth.String()
+	}
+	switch forward, reverse := &link.Signal.Decibels, &link.ReverseSignal.Decibels; link.Signal.Kind {
+	case topologies.SNR:
+		written.SNR, written.ReverseSNR = forward, reverse
+	case topologies.RSSI:
+		written.RSSI, written.ReverseRSSI = forward, reverse
+	case topologies.PathLoss:
+		written.PathLoss, written.ReversePathLoss = forward, reverse
+	}
+	return written
 }
 
 // writeScenario adds the traffic that a bare topology file is run with.
@@ -51,14 +85,12 @@ func writeScenario(out *bytes.Buffer, t *topologies.Topology) error {
 	for _, node := range t.Nodes {
 		written := scenarioNode{Name: node.Name}
 		if node.Placed {
-			written.X, written.Y = &node.Position.X, &node.Position.Y
+			written.X, written.Y, written.Z = &node.Position.X, &node.Position.Y, node.Position.Z
 		}
 		file.Nodes = append(file.Nodes, written)
 	}
 	for _, link := range t.Links {
-		file.Links = append(file.Links, scenarioLink{
-			t.Nodes[link.A].Name, t.Nodes[link.B].Name, link.Delivery, link.Reverse, ByRate(link.ByRate), link.Wired,
-		})
+		file.Links = append(file.Links, scenarioLinkOf(t.Nodes[link.A].Name, t.Nodes[link.B].Name, link))
 	}
 	encoder := toml.NewEncoder(out)
 	encoder.Indent = ""

@@ -9,14 +9,15 @@ import (
 	"meshemu/topologies/internal/survey"
 )
 
-// Spot is a position in metres, east and north, if Known.
+// Spot is a position in metres, east, north and up, if Known.
 type Spot struct {
-	X, Y  float64
-	Known bool
+	X, Y, Z float64
+	Known   bool
 }
 
 // Locate returns a spot for each of the survey's nodes, and notes the positions that it drops. The
 // unit, "metres" or "degrees", is that of fields called x and y; any other value lets the file decide.
+// The nodes' tracks are converted in place.
 func Locate(s *survey.Survey, unit string) []Spot {
 	spots := make([]Spot, len(s.Nodes))
 	inDegrees := slices.ContainsFunc(s.Nodes, func(n survey.Node) bool { return n.Degrees })
@@ -26,17 +27,23 @@ func Locate(s *survey.Survey, unit string) []Spot {
 		}
 		x, _, hasX := survey.Number(node.X)
 		y, _, hasY := survey.Number(node.Y)
-		spots[i] = Spot{x, y, true}
+		spots[i] = Spot{X: x, Y: y, Known: true}
 		if !hasX || !hasY || max(math.Abs(x), math.Abs(y)) > survey.MaxMetres || inDegrees && !node.Degrees {
 			drop(s, spots, i)
 		}
 	}
+	raise(s, spots, inDegrees)
 	switch {
 	case inDegrees:
+	case s.InMetres:
+		return spots
 	case s.LatitudeFirst && (unit == "degrees" || unit != "metres" && lookLikeDegrees(spots)):
 		s.Notes.Addf("the two coordinates were read as latitude and longitude; set coordinates to metres if they are not")
 		for i, spot := range spots {
 			spots[i].X, spots[i].Y = spot.Y, spot.X
+			for j, fix := range s.Nodes[i].Track {
+				s.Nodes[i].Track[j].X, s.Nodes[i].Track[j].Y = fix.Y, fix.X
+			}
 		}
 	case unit == "degrees":
 	default:
@@ -47,6 +54,35 @@ func Locate(s *survey.Survey, unit string) []Spot {
 	}
 	project(s, spots)
 	return spots
+}
+
+// raise gives the spots their heights. Beside degrees those are above the sea, where 0 would be far
+// from the others, so a node without one is put as low as the lowest.
+func raise(s *survey.Survey, spots []Spot, aboveSea bool) {
+	lowest := math.Inf(1)
+	var without []int
+	for i, node := range s.Nodes {
+		switch z, _, ok := survey.Number(node.Z); {
+		case !spots[i].Known:
+		case ok && math.Abs(z) <= survey.MaxMetres:
+			spots[i].Z, lowest = z, min(lowest, z)
+		default:
+			if without = append(without, i); node.Z != "" {
+				s.Notes.CountExample(node.Line, "heights that cannot be read, dropped", node.Z)
+			}
+		}
+	}
+	if !aboveSea || math.IsInf(lowest, 1) {
+		lowest = 0
+	}
+	for _, i := range without {
+		if spots[i].Z = lowest; lowest != 0 {
+			s.Notes.Count(0, "nodes without a height, put as low as the lowest")
+		}
+		for j := range s.Nodes[i].Track {
+			s.Nodes[i].Track[j].Z = lowest
+		}
+	}
 }
 
 func drop(s *survey.Survey, spots []Spot, i int) {
@@ -85,7 +121,7 @@ func median(spots []Spot) Spot {
 	}
 	slices.Sort(xs)
 	slices.Sort(ys)
-	return Spot{xs[len(xs)/2], ys[len(ys)/2], true}
+	return Spot{X: xs[len(xs)/2], Y: ys[len(ys)/2], Known: true}
 }
 
 const (
@@ -104,17 +140,24 @@ func project(s *survey.Survey, spots []Spot) {
 	}
 	centre := median(spots)
 	sin0, cos0 := sinCos(centre.Y)
+	flatten := func(longitude, latitude float64) (x, y float64) {
+		sinLat, cosLat := sinCos(latitude)
+		sinLon, cosLon := sinCos(longitude - centre.X)
+		across := float64(cosLat * cosLon)
+		scale := 2 * earthRadius / max(1+float64(sin0*sinLat)+float64(cos0*across), 1e-9)
+		return millimetres(scale * cosLat * sinLon), millimetres(scale * (float64(cos0*sinLat) - float64(sin0*across)))
+	}
 	var distances []float64
 	for i, spot := range spots {
 		if !spot.Known {
 			continue
 		}
-		sinLat, cosLat := sinCos(spot.Y)
-		sinLon, cosLon := sinCos(spot.X - centre.X)
-		across := float64(cosLat * cosLon)
-		scale := 2 * earthRadius / max(1+float64(sin0*sinLat)+float64(cos0*across), 1e-9)
-		spots[i].X = millimetres(scale * cosLat * sinLon)
-		spots[i].Y = millimetres(scale * (float64(cos0*sinLat) - float64(sin0*across)))
+		spots[i].X, spots[i].Y = flatten(spot.X, spot.Y)
+		track := s.Nodes[i].Track
+		for j, fix := range track {
+			x, y := flatten(fix.X, fix.Y)
+			track[j].X, track[j].Y = min(max(x, -survey.MaxMetres), survey.MaxMetres), min(max(y, -survey.MaxMetres), survey.MaxMetres)
+		}
 		distances = append(distances, portable.Hypot(spots[i].X, spots[i].Y))
 	}
 	if len(distances) == 0 {

@@ -23,6 +23,8 @@ type column struct {
 	low, middle, high float64
 	// signs counts the numbers that have one.
 	signs int
+	// inbound is true if some were measured towards their record's source.
+	inbound bool
 }
 
 func gather(s *survey.Survey) ([]*column, error) {
@@ -45,6 +47,7 @@ func gather(s *survey.Survey) ([]*column, error) {
 				columns = append(columns, byKey[link.Key])
 			}
 			c := byKey[link.Key]
+			c.inbound = c.inbound || link.Inbound
 			c.cells = append(c.cells, cell{value, int32(i), percent, side == 1})
 		}
 	}
@@ -91,6 +94,7 @@ func (c *column) convert(s *survey.Survey, r rule, values []Value) error {
 			s.Notes.Count(link.Line, "links with a cost below 1, taken as perfect")
 		}
 		delivery, value := r.delivery(number), &values[cell.link]
+		value.Sample = !cost && r.meaning != TQ
 		if cell.reverse {
 			value.Reverse, value.HasReverse = delivery, true
 		} else {

@@ -8,7 +8,7 @@ import (
 	"meshemu/topologies/internal/survey"
 )
 
-// InverseTQ is the metric of the older meshviewer's graph.json, whose "tq" is 1 over a delivery.
+// InverseTQ is the metric of the older meshviewer's graph.json and of batadv-vis, 1 over a delivery.
 const InverseTQ = "1/TQ"
 
 const (
@@ -20,10 +20,13 @@ const (
 )
 
 // decide picks the column's rule, or says why only the user can.
-func (c *column) decide(metric string, choice Choice) (rule, *survey.Doubt) {
-	meaning := choice.Meaning
+func (c *column) decide(s *survey.Survey, choice Choice) (rule, *survey.Doubt) {
+	meaning, metric := choice.Meaning, s.Metric
 	if meaning == Auto {
 		meaning = c.impliedMeaning(strings.ToLower(metric))
+	}
+	if meaning == "" && s.FractionsDeliver && c.high <= 1 {
+		meaning = Delivery
 	}
 	switch {
 	case meaning == "":
@@ -69,7 +72,7 @@ func (c *column) findScale(meaning, metric string) (rule, *survey.Doubt) {
 func (c *column) impliedMeaning(metric string) string {
 	hint := c.key.Hint
 	switch {
-	case hint == survey.HintTQ && metric == strings.ToLower(InverseTQ):
+	case (hint == survey.HintTQ || hint == survey.HintCost) && metric == strings.ToLower(InverseTQ):
 		return Inverse
 	case hint == survey.HintDelivery, hint == survey.HintQuality:
 		return Delivery
@@ -124,6 +127,9 @@ func (c *column) doubt(metric, why string) *survey.Doubt {
 		for _, meaning := range fitting {
 			doubt.Ways = append(doubt.Ways, []survey.Option{{Key: "quality", Value: meaning}})
 		}
+	}
+	if unnamed := c.key.Hint == survey.HintNone || c.key.Hint == survey.HintCost; unnamed && metric == "" && c.middle > typicalOfWideScale && c.high <= 200 {
+		doubt.Ways = append(doubt.Ways, []survey.Option{{Key: "signal", Value: "KIND (snr, rssi or path_loss)"}})
 	}
 	doubt.Ways = append(doubt.Ways, []survey.Option{{Key: "quality", Value: None}})
 	return doubt

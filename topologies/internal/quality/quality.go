@@ -18,6 +18,8 @@ const (
 	ETX      = "etx"
 	Loss     = "loss"
 	Inverse  = "inverse"
+	// BySignal sets the deliveries aside, so that the signals decide.
+	BySignal = "signal"
 )
 
 // anyMeaning stands in advice for a choice that the numbers do not narrow.
@@ -31,6 +33,8 @@ type Choice struct {
 	Meaning string
 	// Scale, unless it is 0, is what the numbers were multiplied by.
 	Scale float64
+	// Signal is what the signals measure, or Auto or None.
+	Signal string
 }
 
 // settles reports whether the choice leaves nothing to guess. TQ comes in two scales.
@@ -43,6 +47,12 @@ type Value struct {
 	Given, HasReverse bool
 	// RoundTrip marks a number that measures both directions at once.
 	RoundTrip bool
+	// Sample marks a measurement, of which a link may have many, as against a router's cost of a link.
+	Sample bool
+
+	Signal, ReverseSignal Signal
+	// BySignal is true if the signals stand in for Forward and Reverse, which are 1 or 0.
+	BySignal bool
 }
 
 // Reading is the quality of all of a file's links.
@@ -58,16 +68,16 @@ type Reading struct {
 // Read gives the survey's numbers their meaning.
 func Read(s *survey.Survey, choice Choice) (Reading, error) {
 	reading := Reading{Values: make([]Value, len(s.Links))}
-	if choice.Meaning == None {
-		reading.Asked = []string{"every link is perfect, as asked"}
-		return reading, nil
-	}
-	columns, err := gather(s)
-	if err != nil {
-		return reading, err
+	findUnnamedSignals(s, choice)
+	var columns []*column
+	if choice.Meaning != None && choice.Meaning != BySignal {
+		var err error
+		if columns, err = gather(s); err != nil {
+			return reading, err
+		}
 	}
 	for _, c := range columns {
-		chosen, doubt := c.decide(s.Metric, choice)
+		chosen, doubt := c.decide(s, choice)
 		if doubt != nil {
 			reading.Doubts = append(reading.Doubts, *doubt)
 			continue
@@ -81,8 +91,15 @@ func Read(s *survey.Survey, choice Choice) (Reading, error) {
 			return reading, err
 		}
 	}
+	hasSignals, err := reading.takeSignals(s, choice, len(columns) == 0 && choice.Meaning != None)
 	switch {
-	case len(columns) > 0 || len(s.Links) == 0:
+	case err != nil:
+		return reading, err
+	case choice.Meaning == None:
+		reading.Asked = append(reading.Asked, "every link is perfect, as asked")
+	case choice.Meaning == BySignal && !hasSignals:
+		return reading, s.Errorf(0, "quality is %q, but the links have no field such as snr_db, rssi_dbm or path_loss_db", BySignal)
+	case len(columns) > 0 || len(s.Links) == 0 || hasSignals:
 	case len(s.Unknown) > 0:
 		reading.Doubts = append(reading.Doubts, unknownFields(s.Unknown))
 	case s.Tabular && s.Links[0].Key != nil:

@@ -34,6 +34,9 @@ func (r rule) describe(c *column) string {
 	case TQ:
 		return number + " is TQ, taken as the delivery"
 	}
+	if c.inbound {
+		return number + " is the delivery from the target to the source, as OLSR has it"
+	}
 	return number + " is the delivery"
 }
 

@@ -32,6 +32,19 @@ type Summary struct {
 	// Delivery is over the directions of wireless links that deliver anything. It is nil if unknown.
 	Delivery *Spread `json:"delivery,omitempty"`
 	Rates    []Rated `json:"rates,omitempty"`
+	// Signals is over the directions of radio links that have one, by its key in a scenario.
+	Signals map[string]Spread `json:"signals,omitempty"`
+	// Delay and Bandwidth are over the cables that have one.
+	Delay     *Spread `json:"delay_ms,omitempty"`
+	Bandwidth *Spread `json:"bandwidth_mbps,omitempty"`
+	// Measured is the time of the links' last measurement in seconds, and Changes counts those to be replayed.
+	Measured float64 `json:"measured_s,omitempty"`
+	Changes  int     `json:"link_changes,omitempty"`
+	// Visitors counts the nodes that come or go, and Absent names those that are away at the instant shown.
+	Visitors int      `json:"nodes_that_come_or_go,omitempty"`
+	Absent   []string `json:"absent,omitempty"`
+	// Heights holds those that are not 0.
+	Heights map[string]float64 `json:"heights,omitempty"`
 	// Movement is the time of a trace's last waypoint, in seconds.
 	Movement  float64               `json:"movement_s,omitempty"`
 	Positions map[string][2]float64 `json:"positions,omitempty"`
@@ -42,7 +55,7 @@ type Summary struct {
 	names []string
 }
 
-// Spread describes a set of deliveries.
+// Spread describes a set of numbers, one for each direction of some links.
 type Spread struct {
 	DirectedLinks int     `json:"directed_links"`
 	Least         float64 `json:"least"`
@@ -76,7 +89,13 @@ func Of(document *topologies.Document, links []topologies.Link, rated bool) *Sum
 	for _, track := range document.Tracks {
 		s.Movement = max(s.Movement, track[len(track)-1].At.Seconds())
 	}
+	visitors := map[protocols.NodeID]bool{}
+	for _, absence := range document.Absences {
+		visitors[absence.Node] = true
+	}
+	s.Measured, s.Changes, s.Visitors = document.Measured.Seconds(), len(document.Changes), len(visitors)
 	s.countLinks(links)
+	s.measureDetails(links)
 	if rated {
 		s.measureLinks(links)
 	}
@@ -92,11 +111,16 @@ func Parts(nodes int, links []topologies.Link) [][]protocols.NodeID {
 	return p.Parts()
 }
 
-// ShowPositions adds the positions of the nodes that have one.
-func (s *Summary) ShowPositions(nodes []topologies.Node) {
-	s.Positions = map[string][2]float64{}
-	for _, node := range nodes {
-		if node.Placed {
+// ShowPositions adds the positions of the nodes that have one, and names those that are absent.
+func (s *Summary) ShowPositions(nodes []topologies.Node, absent map[protocols.NodeID]bool) {
+	s.Positions, s.Heights = map[string][2]float64{}, map[string]float64{}
+	for i, node := range nodes {
+		if absent[protocols.NodeID(i)] {
+			s.Absent = append(s.Absent, node.Name)
+		} else if node.Placed {
+			if node.Position.Z != 0 {
+				s.Heights[node.Name] = node.Position.Z
+			}
 			s.names = append(s.names, node.Name)
 			s.Positions[node.Name] = [2]float64{node.Position.X, node.Position.Y}
 		}
@@ -124,7 +148,7 @@ func (s *Summary) measureLinks(links []topologies.Link) {
 	var plain []float64
 	byRate := map[protocols.Rate][]float64{}
 	for _, link := range links {
-		if link.Wired {
+		if link.Wired || link.BySignal {
 			continue
 		}
 		plain = append(plain, link.Delivery, link.Reverse)
@@ -140,16 +164,50 @@ func (s *Summary) measureLinks(links []topologies.Link) {
 	}
 }
 
+var signalKeys = map[topologies.SignalKind]string{topologies.SNR: "snr_db", topologies.RSSI: "rssi_dbm", topologies.PathLoss: "path_loss_db"}
+
+func (s *Summary) measureDetails(links []topologies.Link) {
+	var delays, bandwidths []float64
+	signals := map[string][]float64{}
+	for _, link := range links {
+		if delay := float64(link.Delay) / 1e6; delay > 0 {
+			delays = append(delays, delay, delay)
+		}
+		if bandwidth := float64(link.Bandwidth) / 1e6; bandwidth > 0 {
+			bandwidths = append(bandwidths, bandwidth, bandwidth)
+		}
+		for i, signal := range [...]topologies.Signal{link.Signal, link.ReverseSignal} {
+			if key := signalKeys[signal.Kind]; key != "" && [...]float64{link.Delivery, link.Reverse}[i] > 0 {
+				signals[key] = append(signals[key], signal.Decibels)
+			}
+		}
+	}
+	if len(delays) > 0 {
+		s.Delay = new(describe(delays))
+	}
+	if len(bandwidths) > 0 {
+		s.Bandwidth = new(describe(bandwidths))
+	}
+	s.Signals = map[string]Spread{}
+	for key, values := range signals {
+		s.Signals[key] = describe(values)
+	}
+}
+
+// spreadOf describes the deliveries that are not 0.
 func spreadOf(deliveries []float64) Spread {
-	deliveries = slices.DeleteFunc(deliveries, func(d float64) bool { return d == 0 })
-	n := len(deliveries)
+	return describe(slices.DeleteFunc(deliveries, func(d float64) bool { return d == 0 }))
+}
+
+func describe(values []float64) Spread {
+	n := len(values)
 	if n == 0 {
 		return Spread{}
 	}
-	slices.Sort(deliveries)
+	slices.Sort(values)
 	sum := 0.0
-	for _, d := range deliveries {
+	for _, d := range values {
 		sum += d
 	}
-	return Spread{n, deliveries[0], (deliveries[(n-1)/2] + deliveries[n/2]) / 2, sum / float64(n), deliveries[n-1]}
+	return Spread{n, values[0], (values[(n-1)/2] + values[n/2]) / 2, sum / float64(n), values[n-1]}
 }

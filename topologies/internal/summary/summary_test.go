@@ -52,7 +52,7 @@ func TestText(t *testing.T) {
 	}}
 	mesh.Nodes[0] = topologies.Node{Name: "\x1b[2Jroof", Placed: true}
 	described := summary.Of(&topologies.Document{Topology: mesh}, mesh.Links, true)
-	described.ShowPositions(mesh.Nodes)
+	described.ShowPositions(mesh.Nodes, nil)
 	for _, want := range []string{"4, 1 wired, 1 one-way, 1 dead", "2, the largest with 4 nodes", "median 0.50, mean 0.50, from 0.1 to 0.9, over 3", `"\x1b[2Jroof"`} {
 		if !strings.Contains(described.Text(), want) {
 			t.Errorf("no %q in\n%s", want, described.Text())

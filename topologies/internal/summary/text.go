@@ -28,6 +28,23 @@ func (s *Summary) Text() string {
 	for _, rated := range s.Rates {
 		row("Delivery", "at %s, %s", rated.Rate, rated.text())
 	}
+	for _, kind := range [][3]string{{"snr_db", "SNR", "dB"}, {"rssi_dbm", "RSSI", "dBm"}, {"path_loss_db", "Path loss", "dB"}} {
+		if spread, ok := s.Signals[kind[0]]; ok {
+			row(kind[1], "%s, over %s", spread.in(kind[2]), counted(spread.DirectedLinks, "directed radio link"))
+		}
+	}
+	if s.Delay != nil {
+		row("Delay", "%s, over %s", s.Delay.in("ms"), counted(s.Delay.DirectedLinks/2, "cable"))
+	}
+	if s.Bandwidth != nil {
+		row("Bandwidth", "%s, over %s", s.Bandwidth.in("Mb/s"), counted(s.Bandwidth.DirectedLinks/2, "cable"))
+	}
+	if s.Changes > 0 {
+		row("Replay", "%s", counted(s.Changes, "change")+" of links")
+	}
+	if s.Visitors > 0 {
+		row("Presence", "%s for only part of the time", counted(s.Visitors, "node"))
+	}
 	if s.Movement > 0 {
 		row("Movement", "until %.6g s", s.Movement)
 	}
@@ -37,13 +54,32 @@ func (s *Summary) Text() string {
 	for _, note := range s.Notes {
 		row("Note", "%s", note)
 	}
-	if len(s.names) > 0 {
-		fmt.Fprintf(&out, "\n%-16s %12s %12s\n", "node", "x (m)", "y (m)")
+	s.writePositions(&out)
+	return out.String()
+}
+
+func (s *Summary) writePositions(out *strings.Builder) {
+	if len(s.names)+len(s.Absent) == 0 {
+		return
+	}
+	fmt.Fprintf(out, "\n%-16s %12s %12s", "node", "x (m)", "y (m)")
+	if len(s.Heights) > 0 {
+		fmt.Fprintf(out, " %12s", "z (m)")
 	}
 	for _, name := range s.names {
-		fmt.Fprintf(&out, "%-16s %12.3f %12.3f\n", printable(name), s.Positions[name][0], s.Positions[name][1])
+		fmt.Fprintf(out, "\n%-16s %12.3f %12.3f", printable(name), s.Positions[name][0], s.Positions[name][1])
+		if len(s.Heights) > 0 {
+			fmt.Fprintf(out, " %12.3f", s.Heights[name])
+		}
 	}
-	return out.String()
+	for _, name := range s.Absent {
+		fmt.Fprintf(out, "\n%-16s %12s", printable(name), "absent")
+	}
+	out.WriteByte('\n')
+}
+
+func (s Spread) in(unit string) string {
+	return fmt.Sprintf("median %.5g %s, from %.5g to %.5g", s.Median, unit, s.Least, s.Most)
 }
 
 func (s *Summary) linkCounts() string {

@@ -25,11 +25,28 @@ const (
 	roleDirected
 	roleRate
 	roleByRate
-	// Each position takes four roles: x, y, longitude and latitude.
+	// roleLQ holds OLSR's LQ beside roleQuality, where a cost may outrank it.
+	roleLQ
+	roleSignal
+	roleReverseSignal
+	roleNoise
+	roleBySignal
+	roleSent
+	roleReceived
+	roleLost
+	roleTime
+	roleDate
+	roleDelay
+	roleBandwidth
+	roleInterface
+	// roleVector holds a position as a list.
+	roleVector
+	// Each position takes a role for each of the axes: x, y, longitude, latitude and height.
 	roleX
-	roleFromX = roleX + 4
-	roleToX   = roleX + 8
-	roles     = roleX + 12
+	roleFromX = roleX + axes
+	roleToX   = roleX + 2*axes
+	roles     = roleX + 3*axes
+	axes      = 5
 )
 
 // Hint is what a field's name says about the meaning of its numbers.
@@ -45,6 +62,11 @@ const (
 	HintLoss
 	// HintCost takes its meaning from [Survey.Metric].
 	HintCost
+	HintSNR
+	HintRSSI
+	HintPathLoss
+	// HintDate marks a time that a spreadsheet may have turned into a number of days.
+	HintDate
 )
 
 // Key is a field's name, and what is known from it.
@@ -53,11 +75,17 @@ type Key struct {
 	Hint Hint
 	// Percent is true if the name has a percent sign, or says so in words.
 	Percent bool
+	// Unit is the one at the end of the name, in lower case and without punctuation.
+	Unit string
 
 	role role
 	// rank orders the keys of one role: the lowest is used.
 	rank           int
 	wanted, listed bool
+	// bare is the name as the vocabulary has it.
+	bare string
+	// filled and used say whether the field had a value, and whether that was taken, in each kind of record.
+	filled, used [recordKinds]bool
 }
 
 // isID tells an id from a name that only stands in for one.
@@ -65,11 +93,14 @@ func (k *Key) isID() bool { return k.role == roleID && k.rank <= vocabulary()["i
 
 // The names that may also mean a count or a time come last.
 const (
-	sourceNames = "source src from sender transmitter origin node1 nodea lasthop quelle von a u tx start"
-	targetNames = "target dst to dest destination receiver neighbor neighbour node2 nodeb ziel nach b v rx end"
+	sourceNames = "source src from sender transmitter origin node1 nodea lasthop quelle von localip a u tx start"
+	targetNames = "target dst to dest destination receiver neighbor neighbour node2 nodeb ziel nach remoteip b v rx end"
 )
 
-var axisNames = [...]string{"x posx xpos positionx xcoord easting", "y posy ypos positiony ycoord northing", "longitude lon lng long", "latitude lat"}
+var axisNames = [axes]string{
+	"x posx xpos positionx xcoord easting", "y posy ypos positiony ycoord northing", "longitude lon lng long", "latitude lat",
+	"z posz zpos positionz zcoord altitude alt elevation ele height",
+}
 
 var vocabulary = sync.OnceValue(buildVocabulary)
 
@@ -78,7 +109,7 @@ func buildVocabulary() map[string]Key {
 	add := func(role role, hint Hint, names string) {
 		for name := range strings.FieldsSeq(names) {
 			if _, taken := known[name]; !taken {
-				known[name] = Key{role: role, Hint: hint, rank: len(known)}
+				known[name] = Key{role: role, Hint: hint, rank: len(known), bare: name}
 			}
 		}
 	}
@@ -102,7 +133,37 @@ func buildVocabulary() map[string]Key {
 	add(roleDirected, HintNone, "directed")
 	add(roleRate, HintNone, "rate bitrate ratembps")
 	add(roleByRate, HintNone, "byrate")
-	add(roleIgnored, HintNone, "key index time timestamp date channel frequency distance length bandwidth bandwidthmbit latency latencyms delay costtext")
+	add(roleIgnored, HintNone, "key index channel channels frequency distance length costtext")
+	for _, signal := range []struct {
+		hint  Hint
+		names string
+	}{
+		{HintSNR, "snr sinr signaltonoise signaltonoiseratio"},
+		{HintRSSI, "rssi rss signal signalstrength signallevel rxpower receivedpower rxsignal dbm gain"},
+		{HintPathLoss, "pathloss attenuation"},
+	} {
+		add(roleSignal, signal.hint, signal.names)
+		for name := range strings.FieldsSeq(signal.names) {
+			add(roleReverseSignal, signal.hint, "reverse"+name+" "+name+"reverse")
+		}
+	}
+	add(roleNoise, HintNone, "noise noisefloor noiselevel")
+	add(roleBySignal, HintNone, "bysignal")
+	add(roleSent, HintNone, "sent txcount txpackets txpkts packetssent sentpackets pktssent framessent transmitted numsent nsent ntx numtx "+
+		"probessent attempts samples nsamples count")
+	add(roleReceived, HintNone, "received rxcount rxpackets rxpkts packetsreceived receivedpackets pktsreceived framesreceived delivered "+
+		"numreceived nreceived nrx numrx probesreceived recv rcvd successes")
+	add(roleLost, HintNone, "lost packetslost lostpackets")
+	add(roleTime, HintNone, "time timestamp timestep timesteptime simtime unixtime epoch elapsed seconds t")
+	add(roleTime, HintDate, "datetime")
+	add(roleDate, HintDate, "date")
+	add(roleDelay, HintNone, "delay latency linkdelay propagationdelay")
+	add(roleBandwidth, HintNone, "bandwidth bw capacity linkspeedraw")
+	add(roleInterface, HintNone, "interface iface ifname radio band")
+	add(roleVector, HintNone, "pos position")
+	for axis, name := range map[role]string{0: "vehiclex", 1: "vehicley", axes - 1: "vehiclez"} {
+		known[name] = Key{role: roleX + axis, rank: lowRank, bare: name}
+	}
 	for axis, names := range axisNames {
 		add(roleX+role(axis), HintNone, names)
 	}
@@ -129,9 +190,9 @@ func lookUp(name string) Key {
 	if len(name) > longestKnown {
 		return Key{Name: name}
 	}
-	bare := name
-	if unit := strings.IndexAny(name, "(["); unit > 0 {
-		bare = name[:unit]
+	bare, unit := name, ""
+	if open := strings.IndexAny(name, "(["); open > 0 {
+		bare, unit = name[:open], squeeze(name[open:])
 	}
 	bare = squeeze(bare)
 	percent := strings.Contains(name, "%") || strings.Contains(strings.ToLower(name), "percent")
@@ -141,11 +202,39 @@ func lookUp(name string) Key {
 		}
 	}
 	key, ok := vocabulary()[bare]
-	if stem := strings.TrimSuffix(bare, "m"); !ok && vocabulary()[stem].role >= roleX {
-		key = vocabulary()[stem]
+	if !ok {
+		key = withoutAffixes(bare)
+	}
+	if key.Unit == "" && key.role.scale(unit) != 0 {
+		key.Unit = unit
+	}
+	if key.Hint == HintLoss && unit == "db" || bare == "lossdb" {
+		key = vocabulary()["pathloss"]
 	}
 	key.Name, key.Percent = name, percent
 	return key
+}
+
+// lowRank is below that of every name in the vocabulary.
+const lowRank = 5000
+
+// withoutAffixes knows names such as mean_rssi_dbm and delay_ms.
+func withoutAffixes(bare string) Key {
+	for cut := len(bare); cut > 0; cut-- {
+		stem, unit := bare[:cut], bare[cut:]
+		for _, statistic := range [...]string{"", "mean", "avg", "average", "median"} {
+			key := vocabulary()[strings.TrimSuffix(strings.TrimPrefix(stem, statistic), statistic)]
+			measured := key.role == roleQuality && key.Hint != HintCost || key.role.scale("") != 0
+			if !measured || unit != "" && key.role.scale(unit) == 0 {
+				continue
+			}
+			if key.Unit = unit; statistic != "" {
+				key.rank += lowRank
+			}
+			return key
+		}
+	}
+	return Key{}
 }
 
 // squeeze keeps a name's letters and digits, in lower case.
@@ -165,82 +254,11 @@ func (s *Survey) key(name string) *Key {
 		return key
 	}
 	key := lookUp(name)
-	if wanted := s.wanted.QualityKey; wanted != "" {
+	if wanted := s.Wanted.QualityKey; wanted != "" {
 		key.wanted = sameName(name, wanted) || sameName(name, wanted[strings.LastIndexByte(wanted, '.')+1:])
 	}
-	if len(s.keys) < MaxColumns || key.wanted || key.role == roleQuality {
+	if len(s.keys) < MaxColumns || key.wanted || key.role != roleUnknown {
 		s.keys[name] = &key
 	}
 	return &key
-}
-
-// Header is the kind of table that a row of names would head.
-type Header uint8
-
-// The values of Header.
-const (
-	NoHeader Header = iota
-	LinkHeader
-	NodeHeader
-)
-
-// ClassifyHeader says what a table with these column names holds.
-func ClassifyHeader(names []string) Header {
-	var has [roles]bool
-	for _, name := range names {
-		has[lookUp(name).role] = true
-	}
-	switch {
-	case has[roleFrom] && has[roleTo]:
-		return LinkHeader
-	case has[roleID] && (has[roleX] && has[roleX+1] || has[roleX+2] && has[roleX+3]):
-		return NodeHeader
-	}
-	return NoHeader
-}
-
-// Repeated returns a column that is in use and stands twice in a header.
-func Repeated(names []string) (string, bool) {
-	seen := map[int]bool{}
-	for _, name := range names {
-		key := lookUp(name)
-		if key.role <= roleIgnored {
-			continue
-		}
-		if seen[key.rank] {
-			return name, true
-		}
-		seen[key.rank] = true
-	}
-	return "", false
-}
-
-// classify applies a field that tells a link's medium or direction.
-func (s *Survey) classify(link *Link, role role, value string) {
-	if role != roleKind {
-		switch yes, ok := truth(value); {
-		case !ok:
-		case role == roleDirected && yes:
-			link.Direction = Directed
-		case role == roleDirected:
-			link.Direction = Undirected
-		case yes == (role == roleWired):
-			link.Wired = true
-		}
-		return
-	}
-	switch kind := squeeze(value); kind {
-	case "", "node", "wifi", "wireless", "wlan", "radio", "adhoc", "ibss", "mesh":
-	case "vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "vxlan", "uplink",
-		"wired", "wire", "cable", "ethernet", "eth", "lan", "fiber", "fibre", "other":
-		link.Wired = true
-	case "directed":
-		link.Direction = Directed
-	case "undirected":
-		link.Direction = Undirected
-	default:
-		if !strings.HasPrefix(kind, "80211") && !strings.HasPrefix(kind, "wifi") && !strings.HasPrefix(kind, "wireless") {
-			s.Notes.CountExample(link.Line, "links of an unknown type, taken as wireless", value)
-		}
-	}
 }

@@ -54,6 +54,9 @@ func IsNumber(text string) bool {
 	return ok
 }
 
+// Format is the shortest text that reads back as the same number.
+func Format(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
+
 func truth(text string) (yes, ok bool) {
 	switch strings.ToLower(strings.TrimSpace(text)) {
 	case "true", "yes", "y", "1":

@@ -1,8 +1,10 @@
 package tablefile
 
 import (
+	"slices"
 	"strings"
 
+	"meshemu/internal/textfile"
 	"meshemu/topologies/internal/survey"
 )
 
@@ -26,11 +28,12 @@ func isRoofnetRow(cells []string) bool {
 func (t *table) addRoofnetRow() error {
 	row := t.rows
 	experiment := ""
-	for _, field := range t.fields {
+	t.fields = slices.DeleteFunc(t.fields, func(field survey.Field) bool {
 		if strings.EqualFold(field.Name, roofnetColumns[0]) {
 			experiment = field.Value
 		}
-	}
+		return slices.Contains(roofnetColumns[:3], field.Name) // the other two only number the turns
+	})
 	rate, known := roofnetRate(experiment)
 	switch {
 	case !known:
@@ -39,4 +42,11 @@ func (t *table) addRoofnetRow() error {
 		return t.into.Errorf(row.line, "this Roofnet row has %d of %d cells", len(row.cells), width(t.columns))
 	}
 	return t.into.AddLink(row.line, append(t.fields, survey.Field{Name: "rate", Value: rate}))
+}
+
+func readRoofnet(text textfile.Text, into *survey.Survey, layout shape) error {
+	if !layout.roofnet {
+		return text.Errorf(1, "Roofnet's rows start with an experiment from 606062400 to 606062403, and have the columns %s", strings.Join(roofnetColumns, ","))
+	}
+	return read(text, into, layout)
 }

@@ -2,6 +2,7 @@ package tablefile
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"meshemu/internal/textfile"
@@ -28,6 +29,10 @@ type shape struct {
 	roofnet   bool
 	// loneFirst is true if the first link has names unlike those of the next ones, as an unknown header would.
 	loneFirst bool
+	// commented is true if the header is a comment.
+	commented bool
+	// endless, unless nil, spots a field that leaves its row without one of a link's ends.
+	endless func(survey.Field) bool
 }
 
 type sampledRow struct {
@@ -36,10 +41,10 @@ type sampledRow struct {
 	comment bool
 }
 
-func sample(text textfile.Text, separator byte) []sampledRow {
+func sample(text textfile.Text, separator byte, most int) []sampledRow {
 	text.Body = text.Body[:min(len(text.Body), sampledBytes)]
 	var sampled []sampledRow
-	for r, data := newRows(text, separator), 0; data < sampledRows && len(sampled) < 10*sampledRows && r.next(); {
+	for r, data := newRows(text, separator), 0; data < most && len(sampled) < most+10*sampledRows && r.next(); {
 		sampled = append(sampled, sampledRow{r.line, slices.Clone(r.cells), r.comment})
 		if !r.comment {
 			data++
@@ -49,17 +54,18 @@ func sample(text textfile.Text, separator byte) []sampledRow {
 }
 
 // findShape looks for a header under each separator, and failing that for rows of a known form.
-func findShape(text textfile.Text, positions bool) (shape, bool) {
+// noTitle is true if a first row that could be a link is one.
+func findShape(text textfile.Text, noTitle bool) (shape, bool) {
 	var best shape
 	bestScore := 0
 	for _, separator := range separators {
-		sampled := sample(text, separator)
+		sampled := sample(text, separator, sampledRows)
 		if found, ok := findHeader(sampled, separator); ok {
 			found.separator = separator
 			return found, true
 		}
 		sampled = slices.DeleteFunc(sampled, func(row sampledRow) bool { return row.comment })
-		if found, score := findRows(sampled, positions, separator == blanks); score > bestScore {
+		if found, score := findRows(sampled, noTitle, separator == blanks); score > bestScore {
 			best, bestScore = found, score
 			best.separator = separator
 		}
@@ -71,20 +77,20 @@ func findHeader(sampled []sampledRow, separator byte) (shape, bool) {
 	for i, row := range sampled {
 		columns := nameSource(row.cells)
 		holds := survey.ClassifyHeader(columns)
-		if holds == survey.NoHeader || slices.ContainsFunc(row.cells, survey.IsNumber) || slices.ContainsFunc(row.cells, isDictionary) {
+		if holds == survey.NoHeader || holds == survey.PlaceHeader && (row.comment || laterHeader(sampled[i+1:], row.cells)) || slices.ContainsFunc(row.cells, survey.IsNumber) || slices.ContainsFunc(row.cells, isDictionary) {
 			continue
 		}
 		// A sentence may hold "from" and "to", but is not as wide as the rows below it.
 		below := slices.IndexFunc(sampled[i+1:], func(r sampledRow) bool { return !r.comment })
-		sentence := below >= 0 && len(sampled[i+1+below].cells) < width(row.cells) && (row.comment || laterHeader(sampled[i+1:]))
+		sentence := below >= 0 && len(sampled[i+1+below].cells) < width(row.cells) && (row.comment || laterHeader(sampled[i+1:], nil))
 		if separator == blanks && below >= 0 && len(row.cells) > 3 {
 			sentence = sentence || !slices.ContainsFunc(sampled[i+1+below].cells, survey.IsNumber)
 		}
-		if sentence || width(row.cells) == 2 && namesNodes(row, sampled) {
+		if sentence || holds == survey.PlaceHeader && below >= 0 && !hasTwoNumbers(sampled[i+1+below].cells) || holds != survey.PlaceHeader && width(row.cells) == 2 && namesNodes(row, sampled) {
 			continue
 		}
 		roofnet := below >= 0 && strings.EqualFold(row.cells[0], roofnetColumns[0]) && isRoofnetRow(sampled[i+1+below].cells)
-		return shape{holds: holds, columns: columns, first: row.line, hasHeader: true, roofnet: roofnet}, true
+		return shape{holds: holds, columns: columns, first: row.line, hasHeader: true, commented: row.comment, roofnet: roofnet}, true
 	}
 	return shape{}, false
 }
@@ -97,8 +103,10 @@ func nameSource(cells []string) []string {
 	return append([]string{"source"}, cells[1:]...)
 }
 
-func laterHeader(sampled []sampledRow) bool {
-	return slices.ContainsFunc(sampled, func(r sampledRow) bool { return survey.ClassifyHeader(r.cells) != survey.NoHeader })
+func laterHeader(sampled []sampledRow, header []string) bool {
+	return slices.ContainsFunc(sampled, func(r sampledRow) bool {
+		return survey.ClassifyHeader(r.cells) != survey.NoHeader && !slices.Equal(r.cells, header)
+	})
 }
 
 // namesNodes reports whether a row such as "a b" or "node1 node2" is a link rather than a header,
@@ -119,14 +127,13 @@ func namesNodes(row sampledRow, sampled []sampledRow) bool {
 }
 
 // findRows recognises a table by its rows. The score is how many of them fit, and 0 unless most do.
-func findRows(sampled []sampledRow, positions, blank bool) (shape, int) {
+func findRows(sampled []sampledRow, noTitle, blank bool) (shape, int) {
 	type form struct {
 		fits func([]string) bool
 		shape
 	}
 	forms := []form{
 		{isRoofnetRow, shape{holds: survey.LinkHeader, columns: roofnetColumns, roofnet: true}},
-		{func(cells []string) bool { return isPositionRow(cells, positions) }, shape{holds: survey.NodeHeader, columns: []string{"id", "x", "y"}}},
 		{isEdgeRow, shape{holds: survey.LinkHeader, columns: []string{"source", "target", "weight"}}},
 	}
 	for _, f := range forms {
@@ -138,9 +145,12 @@ func findRows(sampled []sampledRow, positions, blank bool) (shape, int) {
 			}
 		}
 		first := slices.IndexFunc(sampled, func(row sampledRow) bool {
-			return f.fits(row.cells) && (width(row.cells) > 2 || 2*weighted <= score)
+			if width(row.cells) > 3 && !f.roofnet { // a link with too many cells is refused, and not skipped
+				return score > 0 && survey.IsNumber(row.cells[2]) && !allNumbers(row.cells[:2]) && sharesNode(row, sampled)
+			}
+			return f.fits(row.cells) && (width(row.cells) > 2 || 2*weighted <= score || noTitle || sharesNode(row, sampled))
 		})
-		if first < 0 || first > mostTitles || len(sampled)-first-score > min(score, 1+len(sampled)/10) {
+		if first < 0 || !areTitles(sampled[:first]) || len(sampled)-first-score > min(score, 1+len(sampled)/10) {
 			continue
 		}
 		f.first = sampled[first].line
@@ -148,7 +158,7 @@ func findRows(sampled []sampledRow, positions, blank bool) (shape, int) {
 			// Three words above three columns are a header, whose names may show that these are no links.
 			return shape{columns: sampled[first-1].cells, first: sampled[first-1].line, hasHeader: true}, score
 		}
-		if weighted == 0 && isHeading(sampled[first:]) {
+		if weighted == 0 && !noTitle && isHeading(sampled[first:]) {
 			return shape{columns: sampled[first].cells, first: f.first, hasHeader: true}, score
 		}
 		f.loneFirst = weighted == 0 && score > 2 && !namesNodes(sampled[first], sampled)
@@ -202,9 +212,33 @@ func isHeading(sampled []sampledRow) bool {
 // isSentence spots what a wrong separator leaves in a cell.
 func isSentence(cell string) bool { return strings.Count(cell, " ") > 5 }
 
-// isPositionRow recognises a name and two coordinates. Unless positions are expected, the first
-// must have a fraction, which a node's name would not.
-func isPositionRow(cells []string, expected bool) bool {
-	return width(cells) == 3 && survey.IsNumber(cells[1]) && survey.IsNumber(cells[2]) &&
-		(expected || strings.ContainsAny(cells[1], ".,") && !strings.ContainsAny(cells[0], ".,"))
+// sharesNode tells a link without a weight from a title of two words, and from the counts of nodes and
+// links that some edge lists start with.
+func sharesNode(row sampledRow, sampled []sampledRow) bool {
+	shares, names := false, map[string]bool{}
+	for _, other := range sampled {
+		if other.line != row.line && width(other.cells) > 1 {
+			names[other.cells[0]], names[other.cells[1]] = true, true
+			shares = shares || slices.Contains(row.cells[:2], other.cells[0]) || slices.Contains(row.cells[:2], other.cells[1])
+		}
+	}
+	nodes, _ := strconv.Atoi(row.cells[0])
+	links, _ := strconv.Atoi(row.cells[1])
+	return shares && (nodes < len(names) || links != len(sampled)-1 && (links < sampledRows || len(sampled) < sampledRows))
+}
+
+// areTitles reports whether some lines could stand above a table. One of them may hold counts or bounds.
+func areTitles(rows []sampledRow) bool {
+	first := slices.IndexFunc(rows, isNumeric)
+	return len(rows) <= mostTitles && (first < 0 || !slices.ContainsFunc(rows[first+1:], isNumeric))
+}
+
+func isNumeric(row sampledRow) bool {
+	n := width(row.cells)
+	return n > 2 && survey.IsNumber(row.cells[0]) && survey.IsNumber(row.cells[n-1])
+}
+
+func hasTwoNumbers(cells []string) bool {
+	first := slices.IndexFunc(cells, survey.IsNumber)
+	return first >= 0 && slices.ContainsFunc(cells[first+1:], survey.IsNumber)
 }

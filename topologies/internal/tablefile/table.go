@@ -1,9 +1,9 @@
-// Package tablefile reads the formats that give a row to each link or node: CSV and TSV tables, edge
-// lists and the Roofnet measurements.
 package tablefile
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"meshemu/internal/lazy"
@@ -13,33 +13,36 @@ import (
 
 const expectedHeader = "a table needs a header such as source,target,delivery or name,x,y"
 
-// Read reads a table of links or of nodes. If positions is true, rows without a header are a node's
-// name and its coordinates.
-func Read(text textfile.Text, into *survey.Survey, positions bool) error {
-	layout, ok := findShape(text, positions)
-	switch {
-	case !ok:
-		return unrecognised(text)
-	case layout.holds == survey.NoHeader:
+// read reads a table of links or of nodes.
+func read(text textfile.Text, into *survey.Survey, layout shape) error {
+	if layout.holds == survey.NoHeader {
 		return text.Errorf(layout.first, "no columns are named for a link's ends in %s; %s",
 			survey.Quote(strings.Join(layout.columns, ",")), expectedHeader)
-	case layout.holds == survey.NodeHeader && !layout.hasHeader && !positions:
-		return text.Errorf(layout.first, "these rows look like positions, not links; give the file as the positions of a link table, "+
-			"or add the header name,x,y or name,latitude,longitude")
+	}
+	header := layout.columns
+	if layout.holds == survey.PlaceHeader {
+		if err := layout.findNames(text, into); err != nil {
+			return err
+		}
 	}
 	if name, repeated := survey.Repeated(layout.columns); repeated {
 		return text.Errorf(layout.first, "two columns are called %s; remove or rename one", survey.Quote(name))
 	}
-	into.Format, into.Tabular, into.LatitudeFirst = layout.name(), true, !layout.hasHeader
+	into.Format, into.Tabular, into.Rows, into.LatitudeFirst = cmp.Or(into.Format, layout.name()), true, true, !layout.hasHeader
+	if slices.Contains(header, "timestep_time") { // SUMO's floating-car data
+		into.Steps = map[float64]bool{}
+	}
 	if layout.roofnet {
 		into.Direction = survey.Directed
 	}
 	if layout.loneFirst {
 		into.Notes.Addf("line %d was read as a link; if it is a header, call the columns source and target", layout.first)
 	}
-	into.CommaSeparated = layout.separator == ','
-	into.Expect(strings.Count(text.Body, "\n") + 1)
-	t := &table{shape: layout, into: into, rows: newRows(text, layout.separator)}
+	into.Headless, into.CommaSeparated = !layout.hasHeader, layout.separator == ','
+	if layout.holds == survey.LinkHeader {
+		into.Expect(strings.Count(text.Body, "\n") + 1)
+	}
+	t := &table{shape: layout, header: header, into: into, rows: newRows(text, layout.separator)}
 	for t.rows.next() {
 		if err := t.take(); err != nil {
 			return err
@@ -48,10 +51,41 @@ func Read(text textfile.Text, into *survey.Survey, positions bool) error {
 	return t.rows.err
 }
 
+// findNames picks the column that names the nodes, where none has a known name for that. Without one
+// the rows are numbered, or if they have times, are those of one node.
+func (s *shape) findNames(text textfile.Text, into *survey.Survey) error {
+	at := slices.IndexFunc(s.columns, func(name string) bool {
+		return into.Wanted.NameKey != "" && strings.EqualFold(name, into.Wanted.NameKey)
+	})
+	if at >= 0 {
+		s.holds = survey.NodeHeader
+		return nil
+	}
+	if at = slices.IndexFunc(s.columns, survey.MayName); at < 0 && s.columns[0] == "" {
+		at = 0
+	}
+	timed, unknown := slices.ContainsFunc(s.columns, survey.IsTime), slices.IndexFunc(s.columns, survey.Unknown)
+	switch {
+	case at >= 0:
+		into.Notes.Addf("the nodes are named by column %d, %s; name_key can choose another", at+1, survey.Quote(s.columns[at]))
+		s.holds, s.columns = survey.NodeHeader, slices.Replace(slices.Clone(s.columns), at, at+1, "id")
+	case timed && unknown >= 0 && into.Wanted.Format != "tracks":
+		return text.Errorf(s.first, "no column is known to name the nodes that move; set name_key to one, such as %s, or format to tracks if all rows are of one node",
+			survey.Quote(s.columns[unknown]))
+	case timed:
+		into.Notes.Addf("no column names a node, so all rows are the track of one")
+	case s.hasHeader:
+		into.Notes.Addf("no column is known to name the nodes, so they are numbered from 0; name_key can choose one")
+	}
+	return nil
+}
+
 func (s shape) name() string {
 	switch {
 	case s.roofnet:
 		return "Roofnet"
+	case s.holds != survey.LinkHeader && (!s.hasHeader || s.separator == blanks):
+		return "node list"
 	case !s.hasHeader || s.separator == blanks:
 		return "edge list"
 	case s.separator == '\t':
@@ -73,12 +107,13 @@ func unrecognised(text textfile.Text) error {
 	if r.err != nil {
 		return r.err
 	}
-	return text.Errorf(r.line, "not a topology that can be read, at %s: expected NetJSON, meshnet-lab, meshviewer, GraphML, "+
-		"Roofnet, an edge list, a movement trace or a table; %s", survey.Quote(strings.Join(r.cells, ",")), expectedHeader)
+	return text.Errorf(r.line, "not a topology that can be read, at %s: it is in none of the formats that `meshemu topology --help` lists; %s", survey.Quote(strings.Join(r.cells, ",")), expectedHeader)
 }
 
 type table struct {
 	shape
+	// header is the columns as the file calls them.
+	header []string
 	into   *survey.Survey
 	rows   *rows
 	fields []survey.Field
@@ -99,7 +134,7 @@ func (t *table) take() error {
 	case row.line < t.first:
 		t.into.Notes.CountExample(row.line, "lines above the table, skipped", strings.Join(row.cells[:width(row.cells)], " "))
 		return nil
-	case t.hasHeader && slices.Equal(nameSource(row.cells), t.columns):
+	case t.hasHeader && slices.Equal(nameSource(row.cells), t.header):
 		t.into.Notes.Count(row.line, "repeats of the header, skipped")
 		return nil
 	}
@@ -121,8 +156,16 @@ func (t *table) take() error {
 	switch {
 	case t.roofnet:
 		return t.addRoofnetRow()
+	case t.holds == survey.PlaceHeader:
+		return t.into.AddNode(row.line, append(t.fields, survey.Field{Name: "id", Value: strconv.Itoa(len(t.into.Listed))}))
+	case t.holds == survey.NodeHeader && t.into.Steps != nil && width(row.cells) == 1:
+		_, err := t.into.AddStep(row.line, row.cells[0]) // one without vehicles
+		return err
 	case t.holds == survey.NodeHeader:
 		return t.into.AddNode(row.line, t.fields)
+	case t.endless != nil && slices.ContainsFunc(t.fields, t.endless):
+		t.into.Notes.Count(row.line, "rows that are not about one pair, skipped")
+		return nil
 	}
 	return t.into.AddLink(row.line, t.fields)
 }

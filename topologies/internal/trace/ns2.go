@@ -15,7 +15,9 @@ import (
 func isNS2(text textfile.Text) bool {
 	for _, line := range statements(text) {
 		starts := []string{"$node_(", "$node(", "$ns_", "$ns ", "$god_", "set god_", "set ns_"}
-		return slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(line, start) })
+		if found := slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(line, start) }); found || !strings.HasPrefix(line, "set ") {
+			return found
+		}
 	}
 	return false
 }
@@ -23,52 +25,60 @@ func isNS2(text textfile.Text) bool {
 // order tells a node, at a time, to head for a place or to jump along one axis.
 type order struct {
 	at    float64
-	to    [2]float64
+	to    [3]float64
 	speed float64
+	// level is true for a setdest that gives no height.
+	level bool
 	// jump is 0 for a setdest, and otherwise 1 plus the axis.
 	jump int
 }
 
 type mover struct {
 	firstLine int
-	start     [2]float64
-	placed    [2]bool
+	start     [3]float64
+	placed    [3]bool
 	orders    []order
 }
 
 type ns2Reader struct {
 	text   textfile.Text
-	trace  *Trace
+	into   *survey.Survey
 	movers map[int]*mover
 	line   int
 }
 
-func readNS2(text textfile.Text) (*Trace, error) {
+func readNS2(text textfile.Text, into *survey.Survey) error {
+	into.Format = "ns-2"
 	orders := 0
 	for number, line := range statements(text) {
 		if !strings.HasPrefix(line, "$ns") || strings.Contains(line, "$god_") {
 			continue
 		}
 		if orders++; orders > survey.MaxWaypoints {
-			return nil, text.Errorf(number, "%s", survey.Past("waypoints", survey.MaxWaypoints))
+			return text.Errorf(number, "%s", survey.Past("waypoints", survey.MaxWaypoints))
 		}
 	}
-	r := &ns2Reader{text: text, trace: &Trace{Format: "ns-2"}, movers: map[int]*mover{}}
+	r := &ns2Reader{text: text, into: into, movers: map[int]*mover{}}
 	for number, line := range statements(text) {
 		r.line = number
 		if err := r.statement(line); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.movers)) {
 		m := r.movers[id]
 		slices.SortStableFunc(m.orders, func(a, b order) int { return cmp.Compare(a.at, b.at) })
 		if !m.findStart() {
-			return nil, text.Errorf(m.firstLine, "node %d has no start position: it needs both `$node_(%[1]d) set X_` and `set Y_`", id)
+			return text.Errorf(m.firstLine, "node %d has no start position: it needs both `$node_(%[1]d) set X_` and `set Y_`", id)
 		}
-		r.trace.Paths = append(r.trace.Paths, Path{Name: strconv.Itoa(id), Fixes: m.follow()})
+		if err := into.AddTrack(m.firstLine, strconv.Itoa(id), m.follow()); err != nil {
+			return err
+		}
 	}
-	return r.trace, nil
+	if len(r.movers) == 0 {
+		return noNodes(text)
+	}
+	return nil
 }
 
 func (r *ns2Reader) statement(line string) error {
@@ -97,7 +107,7 @@ func (r *ns2Reader) statement(line string) error {
 		return nil // hop counts for ns-2's own oracle
 	case len(words) == 2 && (words[1] == "start" || words[1] == "stop" || words[1] == "reset"),
 		len(words) == 3 && words[1] == "random-motion", len(words) > 2 && words[0] == "set":
-		r.trace.Notes.Count(r.line, "commands that move nothing, skipped")
+		r.into.Notes.Count(r.line, "commands that move nothing, skipped")
 		return nil
 	case len(words) == 4 && words[1] == "set":
 		return r.set(words, at, timed)
@@ -147,10 +157,8 @@ func (r *ns2Reader) set(words []string, at float64, timed bool) error {
 	switch {
 	case err != nil:
 		return err
-	case axis == 2:
-		r.dropHeight(value)
 	case timed:
-		m.orders = append(m.orders, order{at: at, to: [2]float64{value, value}, jump: 1 + axis})
+		m.orders = append(m.orders, order{at: at, to: [3]float64{value, value, value}, jump: 1 + axis})
 	default:
 		m.start[axis], m.placed[axis] = value, true
 	}
@@ -168,19 +176,12 @@ func (r *ns2Reader) setdest(words []string, at float64) error {
 			return err
 		}
 	}
-	r.dropHeight(target[2])
 	pace, err := speed.read(r.text, r.line, words[len(words)-1])
 	if err != nil {
 		return err
 	}
-	m.orders = append(m.orders, order{at: at, to: [2]float64(target[:2]), speed: pace})
+	m.orders = append(m.orders, order{at: at, to: target, speed: pace, level: len(words) == 5})
 	return nil
-}
-
-func (r *ns2Reader) dropHeight(height float64) {
-	if height != 0 {
-		r.trace.Notes.Count(r.line, "heights, left out")
-	}
 }
 
 // findStart lets jumps that precede every move stand in for a start position.
@@ -197,10 +198,13 @@ func (m *mover) findStart() bool {
 }
 
 // follow carries out the orders. Each one ends the leg before it, wherever the node then is.
-func (m *mover) follow() []Fix {
-	fixes := []Fix{{0, m.start[0], m.start[1]}}
+func (m *mover) follow() []survey.Fix {
+	fixes := []survey.Fix{{X: m.start[0], Y: m.start[1], Z: m.start[2]}}
 	for _, o := range m.orders {
 		here := fixes[len(fixes)-1]
+		if o.jump == 3 && o.to[2] == here.Z {
+			continue // many traces repeat a height of 0, which must not end a move
+		}
 		if here.At > o.at {
 			fixes = fixes[:len(fixes)-1]
 			here = between(fixes[len(fixes)-1], here, o.at)
@@ -208,16 +212,25 @@ func (m *mover) follow() []Fix {
 		if here.At = o.at; here != fixes[len(fixes)-1] {
 			fixes = append(fixes, here)
 		}
-		next := Fix{o.at, o.to[0], o.to[1]}
+		next := here
 		switch {
 		case o.jump == 1:
-			next.Y = here.Y
+			next.X = o.to[0]
 		case o.jump == 2:
-			next.X = here.X
+			next.Y = o.to[1]
+		case o.jump == 3:
+			next.Z = o.to[2]
 		case o.speed == 0:
 			continue
 		default:
-			if next.At += portable.Hypot(next.X-here.X, next.Y-here.Y) / o.speed; next.At > survey.MaxSeconds {
+			if next.X, next.Y = o.to[0], o.to[1]; !o.level {
+				next.Z = o.to[2]
+			}
+			length := portable.Hypot(next.X-here.X, next.Y-here.Y)
+			if next.Z != here.Z {
+				length = portable.Hypot(length, next.Z-here.Z)
+			}
+			if next.At += length / o.speed; next.At > survey.MaxSeconds {
 				next = between(here, next, survey.MaxSeconds)
 			}
 		}
@@ -228,7 +241,8 @@ func (m *mover) follow() []Fix {
 	return fixes
 }
 
-func between(from, to Fix, at float64) Fix {
+func between(from, to survey.Fix, at float64) survey.Fix {
 	share := (at - from.At) / (to.At - from.At)
-	return Fix{at, from.X + float64(share*(to.X-from.X)), from.Y + float64(share*(to.Y-from.Y))}
+	along := func(from, to float64) float64 { return from + float64(share*(to-from)) }
+	return survey.Fix{At: at, X: along(from.X, to.X), Y: along(from.Y, to.Y), Z: along(from.Z, to.Z)}
 }

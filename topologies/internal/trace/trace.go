@@ -1,5 +1,5 @@
-// Package trace reads movement: the Tcl that ns-2's setdest, CORE and SUMO write, and BonnMotion's
-// own format.
+// Package trace reads scripts of what happens when: the Tcl that ns-2's setdest, CORE and SUMO write,
+// BonnMotion's own format, and EMANE's event log.
 package trace
 
 import (
@@ -11,36 +11,25 @@ import (
 	"meshemu/topologies/internal/survey"
 )
 
-// Fix is a position in metres, at a time in seconds.
-type Fix struct{ At, X, Y float64 }
-
-// Path is one node's fixes in order of time, at least one.
-type Path struct {
-	Name  string
-	Fixes []Fix
+// Marked returns the ways to read a file in the formats that have words of their own.
+func Marked(text textfile.Text, into *survey.Survey) []survey.Reading {
+	return []survey.Reading{
+		{Format: "ns2", Fit: survey.CertainIf(isNS2(text)), Read: func() error { return readNS2(text, into) }},
+		{Format: "eel", Fit: survey.CertainIf(isEEL(text)), Read: func() error { return readEEL(text, into) }},
+	}
 }
 
-// Trace is the content of one file.
-type Trace struct {
-	Format string
-	Paths  []Path
-	Notes  survey.Notes
+// Readings returns the way to read a file of bare numbers as a trace.
+func Readings(text textfile.Text, into *survey.Survey) []survey.Reading {
+	fit := bonnMotionFit(text)
+	if into.Wanted.Movement {
+		fit = max(fit, survey.Faint)
+	}
+	return []survey.Reading{{Format: "bonnmotion", As: "a BonnMotion trace", Fit: fit, Read: func() error { return readBonnMotion(text, into) }}}
 }
 
-// Is reports whether a file looks like a trace.
-func Is(text textfile.Text) bool { return isNS2(text) || isBonnMotion(text) }
-
-// Read reads a trace in either format.
-func Read(text textfile.Text) (*Trace, error) {
-	read := readBonnMotion
-	if isNS2(text) {
-		read = readNS2
-	}
-	trace, err := read(text)
-	if err == nil && len(trace.Paths) == 0 {
-		return nil, text.Errorf(text.Line(len(text.Body)-1), "the trace ends without a single node")
-	}
-	return trace, err
+func noNodes(text textfile.Text) error {
+	return text.Errorf(text.Line(len(text.Body)-1), "the trace ends without a single node")
 }
 
 // statements yields each line that is neither empty nor a comment, with its number.

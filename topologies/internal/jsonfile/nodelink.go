@@ -1,43 +1,47 @@
-// Package graphfile reads the formats that list nodes and links as objects: NetJSON, meshnet-lab,
-// meshviewer and other node-link JSON, and GraphML.
-package graphfile
+package jsonfile
 
 import (
+	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json/jsontext"
-
-	"meshemu/internal/textfile"
 	"meshemu/topologies/internal/quality"
 	"meshemu/topologies/internal/survey"
 )
 
-type jsonReader struct {
-	text    textfile.Text
-	into    *survey.Survey
-	decoder *jsontext.Decoder
-	fields  []survey.Field
-	// line is the number of the line at the offset counted.
-	line, counted int
-
+type nodeLinkReader struct {
+	*walker
 	kind                    string
 	graphs                  int
 	hasLists, hasNodeIDs    bool
 	saysDirected, hasBatadv bool
 }
 
-// ReadJSON reads any of the JSON formats, which differ only in the names of their fields.
-func ReadJSON(text textfile.Text, into *survey.Survey) error {
-	text.Body = quoteNonFinite(text.Body)
-	r := &jsonReader{text: text, into: into, line: 1}
-	r.decoder = jsontext.NewDecoder(strings.NewReader(text.Body), jsontext.AllowInvalidUTF8(true))
+// readRecords reads a plain array of links or of nodes, or a line for each.
+func readRecords(w *walker, holds survey.Header, lines bool) error {
+	r := &nodeLinkReader{walker: w}
+	add, places := w.into.AddLink, linkPlaces
+	if w.into.Format, w.into.Rows, w.into.Direction = "JSON records", true, survey.Undirected; holds != survey.LinkHeader {
+		add, places = w.into.AddNode, nodePlaces
+	}
+	return w.whole(lines, func() error {
+		if !lines {
+			return r.list(add, places)
+		}
+		line, fields, err := w.record(places)
+		if err != nil {
+			return err
+		}
+		return add(line, fields)
+	})
+}
+
+// readNodeLink reads the formats that list nodes and links, which differ only in the names of their fields.
+func readNodeLink(w *walker) error {
+	r, text, into := &nodeLinkReader{walker: w}, w.text, w.into
 	into.Direction = survey.Undirected
 	into.Expect(strings.Count(text.Body, `"source"`))
-	if err := r.document(); err != nil {
-		return r.explain(err)
-	}
-	if rest := strings.TrimLeft(text.Body[r.decoder.InputOffset():], " \t\n"); rest != "" {
-		return text.Errorf(text.Line(len(text.Body)-len(rest)), "more text follows the end of the JSON document")
+	if err := w.whole(false, r.graph); err != nil {
+		return err
 	}
 	switch {
 	case !r.hasLists && r.kind != "":
@@ -61,14 +65,7 @@ func ReadJSON(text textfile.Text, into *survey.Survey) error {
 	return nil
 }
 
-func (r *jsonReader) document() error {
-	if r.decoder.PeekKind() == '[' {
-		return r.list(r.into.AddLink, linkPlaces)
-	}
-	return r.graph()
-}
-
-func (r *jsonReader) graph() error {
+func (r *nodeLinkReader) graph() error {
 	return r.members(func(name string) error {
 		next := r.decoder.PeekKind()
 		switch name = strings.ToLower(name); {
@@ -90,11 +87,13 @@ func (r *jsonReader) graph() error {
 }
 
 // property takes a field of the graph itself.
-func (r *jsonReader) property(field survey.Field) error {
+func (r *nodeLinkReader) property(field survey.Field) error {
 	switch {
 	case field.Depth > 0:
 	case field.Name == "type":
 		r.kind = field.Value
+	case field.Name == "protocol":
+		r.into.OLSR = strings.HasPrefix(strings.ToLower(field.Value), "olsr")
 	case field.Name == "metric":
 		if r.graphs > 1 && !strings.EqualFold(r.into.Metric, field.Value) {
 			return r.text.Errorf(r.here(), "the collection's graphs have different metrics; keep one graph")
@@ -115,7 +114,7 @@ var (
 )
 
 // list reads an array of records, or an object that holds each under its id.
-func (r *jsonReader) list(add func(int, []survey.Field) error, places []string) error {
+func (r *nodeLinkReader) list(add func(int, []survey.Field) error, places []string) error {
 	switch r.decoder.PeekKind() {
 	case 'n':
 		return r.decoder.SkipValue()
@@ -123,36 +122,14 @@ func (r *jsonReader) list(add func(int, []survey.Field) error, places []string) 
 		r.hasLists = true
 	}
 	return r.members(func(id string) error {
-		kind, line := r.decoder.PeekKind(), r.here()
-		r.fields = r.fields[:0]
-		if id != "" {
-			r.fields = append(r.fields, survey.Field{Name: "id", Value: id})
-		}
-		keep := func(field survey.Field) error {
-			if len(r.fields) == survey.MaxNodes {
-				return r.text.Errorf(line, "%s", survey.Past("values in one record", survey.MaxNodes))
-			}
-			r.hasNodeIDs = r.hasNodeIDs || field.Name == "node_id"
-			r.fields = append(r.fields, field)
-			return nil
-		}
-		place := 0
-		member := func(name string) error {
-			if kind != '{' && place < len(places) {
-				name = places[place]
-				place++
-			}
-			return r.flatten(name, 0, keep)
-		}
-		var err error
-		if kind == '{' || kind == '[' {
-			err = r.members(member)
-		} else {
-			err = member("")
-		}
+		line, fields, err := r.record(places)
 		if err != nil {
 			return err
 		}
+		if id != "" {
+			r.fields = slices.Insert(fields, 0, survey.Field{Name: "id", Value: id})
+		}
+		r.hasNodeIDs = r.hasNodeIDs || valueOf(r.fields, "node_id") != ""
 		return add(line, r.fields)
 	})
 }

@@ -1,4 +1,4 @@
-package graphfile
+package jsonfile
 
 import (
 	"errors"
@@ -9,8 +9,90 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"meshemu/internal/input"
+	"meshemu/internal/textfile"
 	"meshemu/topologies/internal/survey"
 )
+
+// walker reads JSON as it comes, and knows the line that it is on.
+type walker struct {
+	text    textfile.Text
+	into    *survey.Survey
+	decoder *jsontext.Decoder
+	fields  []survey.Field
+	// line is the number of the line at the offset counted.
+	line, counted int
+}
+
+func newWalker(text textfile.Text, into *survey.Survey) *walker {
+	return &walker{text: text, into: into, line: 1, decoder: jsontext.NewDecoder(strings.NewReader(text.Body), jsontext.AllowInvalidUTF8(true))}
+}
+
+// whole calls read for the file's one value, or for each of them if it may have many.
+func (r *walker) whole(many bool, read func() error) error {
+	for {
+		if err := read(); err != nil {
+			return r.explain(err)
+		}
+		rest := strings.TrimLeft(r.text.Body[r.decoder.InputOffset():], " \t\n")
+		switch {
+		case rest == "":
+			return nil
+		case !many:
+			return r.text.Errorf(r.text.Line(len(r.text.Body)-len(rest)), "more text follows the end of the JSON document")
+		}
+	}
+}
+
+// record reads the next value as fields, which the next call overwrites. places names the values of an array.
+func (r *walker) record(places []string) (line int, fields []survey.Field, err error) {
+	kind := r.decoder.PeekKind()
+	line, r.fields = r.here(), r.fields[:0]
+	keep := func(field survey.Field) error {
+		if len(r.fields) == survey.MaxNodes {
+			return r.text.Errorf(line, "%s", survey.Past("values in one record", survey.MaxNodes))
+		}
+		r.fields = append(r.fields, field)
+		return nil
+	}
+	member := func(name string) error {
+		if kind != '{' && len(places) > 0 {
+			name, places = places[0], places[1:]
+		}
+		return r.flatten(name, 0, keep)
+	}
+	if kind == '{' || kind == '[' {
+		err = r.members(member)
+	} else {
+		err = member("")
+	}
+	return line, r.fields, err
+}
+
+// records calls add for each record of the next array or object, which may also be null.
+func (r *walker) records(add func(line int, fields []survey.Field) error) error {
+	if r.decoder.PeekKind() == 'n' {
+		return r.skip()
+	}
+	return r.members(func(string) error {
+		line, fields, err := r.record(nil)
+		if err != nil {
+			return err
+		}
+		return add(line, fields)
+	})
+}
+
+func (r *walker) skip() error { return r.decoder.SkipValue() }
+
+// valueOf returns the first field of a name, or "".
+func valueOf(fields []survey.Field, name string) string {
+	for _, field := range fields {
+		if field.Name == name {
+			return field.Value
+		}
+	}
+	return ""
+}
 
 // quoteNonFinite makes strings of the bare NaN and Infinity that Python's json module writes.
 func quoteNonFinite(body string) string {
@@ -38,7 +120,7 @@ func quoteNonFinite(body string) string {
 }
 
 // flatten reports every plain value within the next one, under the name nearest to it.
-func (r *jsonReader) flatten(name string, depth int, keep func(survey.Field) error) error {
+func (r *walker) flatten(name string, depth int, keep func(survey.Field) error) error {
 	if kind := r.decoder.PeekKind(); kind == '{' || kind == '[' {
 		return r.members(func(inner string) error {
 			// D3 replaces a link's ends by the nodes themselves.
@@ -59,7 +141,7 @@ func (r *jsonReader) flatten(name string, depth int, keep func(survey.Field) err
 }
 
 // plain reads a name or a plain value. Most are a piece of the body as it stands, and need no memory.
-func (r *jsonReader) plain() (string, jsontext.Kind, error) {
+func (r *walker) plain() (string, jsontext.Kind, error) {
 	start := r.decoder.InputOffset()
 	token, err := r.decoder.ReadToken()
 	if err != nil {
@@ -80,7 +162,7 @@ func (r *jsonReader) plain() (string, jsontext.Kind, error) {
 const between = " \t\n,:"
 
 // members calls each, which must read one value, for every member of the next object or array.
-func (r *jsonReader) members(each func(name string) error) error {
+func (r *walker) members(each func(name string) error) error {
 	line := r.here()
 	open, err := r.decoder.ReadToken()
 	if err != nil {
@@ -111,7 +193,7 @@ func (r *jsonReader) members(each func(name string) error) error {
 }
 
 // here returns the line on which the next token starts.
-func (r *jsonReader) here() int {
+func (r *walker) here() int {
 	rest := strings.TrimLeft(r.text.Body[r.decoder.InputOffset():], between)
 	if offset := len(r.text.Body) - len(rest); offset > r.counted {
 		r.line += strings.Count(r.text.Body[r.counted:offset], "\n")
@@ -120,7 +202,7 @@ func (r *jsonReader) here() int {
 	return r.line
 }
 
-func (r *jsonReader) explain(err error) error {
+func (r *walker) explain(err error) error {
 	if input.Is(err) {
 		return err
 	}
