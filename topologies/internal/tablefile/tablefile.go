@@ -53,7 +53,7 @@ func Readings(text textfile.Text, into *survey.Survey) []survey.Reading {
 	case layout.commented && g.width > len(layout.columns):
 		table.Fit = survey.Faint
 	case layout.hasHeader && layout.holds != survey.NoHeader:
-		table.Fit, nodes.Read, tracks.Read, coordinates.Read = survey.Certain, asShaped, asShaped, asShaped
+		table.Fit, nodes.Fit, nodes.Read, tracks.Read, coordinates.Read = survey.Certain, survey.Unfit, asShaped, asShaped, asShaped
 	case layout.hasHeader && !wanted.Positions:
 		table.Fit, nodes.Fit, tracks.Fit, cooja.Fit, coordinates.Fit = survey.Faint, survey.Unfit, survey.Unfit, survey.Unfit, survey.Unfit
 	case g.width > 3:
