@@ -54,9 +54,9 @@ func TestProgramsAreRefusedBeforeAnythingIsSetUp(t *testing.T) {
 	desk := emutest.New(t)
 	commands, missing := desk.Write("commands.toml", line+begun), desk.Write("missing.toml", line+`command = [{node = "n1", run = ["no-such-program"]}]`)
 	for _, c := range [][]string{
-		{"real clock", "emulate", "--clock", "virtual", commands},
-		{"real clock", "simulate", commands},
-		{"real clock", "emulate", "--clock", "virtual", "babel"},
+		{"need namespaces", "simulate", commands},
+		{"need namespaces", "simulate", "babel"},
+		{"needs --clock virtual", "emulate", "--jobs", "2", commands},
 		{`missing.toml:8: command[1].run: cannot run "no-such-program"`, "emulate", missing},
 		{"protocol.external.command", "emulate", "babel", "--set", `protocol.external.command=["no-such-daemon"]`},
 		{"choose from real, virtual", "emulate", "--clock", "wall", commands},

@@ -12,12 +12,13 @@ import (
 	"meshemu/results"
 )
 
-// Backend returns the backend that runs in namespaces, one run at a time, on the virtual or the real clock.
-// What the nodes print goes to stderr.
-func Backend(virtual bool, stderr io.Writer) harness.Backend {
+// Backend returns the backend that runs in namespaces, on the virtual or the real clock. Only on the
+// virtual one can runs share the host, so many as jobs at once, or one if that is zero. What
+// the nodes print goes to stderr.
+func Backend(virtual bool, jobs int, stderr io.Writer) harness.Backend {
 	backend := harness.Backend{Mode: results.Emulate, Jobs: 1}
 	if virtual {
-		backend.Mode = results.EmulateVirtual
+		backend.Mode, backend.Jobs = results.EmulateVirtual, max(jobs, 1)
 	}
 	backend.Check = func(plan *run.Plan) error { return (&supervisor.Request{Plan: plan}).Check() }
 	backend.Run = func(ctx context.Context, job harness.Job) (result *results.Run, err error) {

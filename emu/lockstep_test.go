@@ -87,8 +87,8 @@ func TestLargestFrameCrossesTheVeth(t *testing.T) {
 
 // An order crosses to the medium as gob, which drops unexported fields and turns a pointer to a zero
 // number into nil. Either would make a run differ from the simulator's only for some settings.
-func TestOrderHasNothingThatGobLoses(t *testing.T) {
-	harmless := map[string]string{"derived": "a graph's cache", "Noise": "its bounds leave out zero"}
+func TestRequestHasNothingThatGobLoses(t *testing.T) {
+	harmless := map[string]string{"Interval": "it is never zero", "derived": "a graph's cache", "Noise": "its bounds leave out zero"}
 	seen := map[reflect.Type]bool{}
 	var check func(path string, kind reflect.Type)
 	check = func(path string, kind reflect.Type) {

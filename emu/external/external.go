@@ -10,6 +10,6 @@ import (
 // Definition lets scenarios name the protocol. It runs only in namespaces.
 var Definition = protocols.Definition{
 	Name:     router.Name,
-	Summary:  "a routing daemon of yours, such as babeld, in each node; in real time only",
+	Summary:  "a routing daemon of yours, such as babeld, in each node",
 	Defaults: router.Defaults,
 }

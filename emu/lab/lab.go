@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -119,7 +120,7 @@ func (k *Keeper) newRequest(job harness.Job) (*supervisor.Request, error) {
 		plan.Flows, plan.Network.Restrictions = nil, nil
 	}
 	dir, err := job.Dir()
-	return &supervisor.Request{Plan: plan, Lab: true, Unicast: job.Definition.Serves(protocols.Unicast), Results: dir}, err
+	return &supervisor.Request{Plan: plan, Lab: true, Unicast: job.Definition.Serves(protocols.Unicast), FixedRoutes: job.Definition.FixedRoutes, Results: dir}, err
 }
 
 func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error) {
@@ -148,8 +149,10 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 
 	var fault error
 	result, err := mesh.Wait(func(update supervisor.Update) {
-		if update.Ready && ctx.Err() == nil {
-			if fault = k.open(wanted, update.Unrouted, log); fault != nil {
+		if !update.Ready {
+			fmt.Fprintf(k.Warnings, "waiting for routes: %s\n", share(update.Routes))
+		} else if ctx.Err() == nil {
+			if fault = k.open(wanted, update, log); fault != nil {
 				mesh.Kill()
 			}
 		}
@@ -163,15 +166,19 @@ func (k *Keeper) run(ctx context.Context, job harness.Job) (*results.Run, error)
 	return result, err
 }
 
+func share(routes supervisor.Routes) string {
+	return fmt.Sprintf("%d of %d (%.1f%%)", routes.Found, routes.Wanted, math.Floor(1000*float64(routes.Found)/float64(routes.Wanted))/10)
+}
+
 // open tells the user that the lab is ready, and lets `up` return.
-func (k *Keeper) open(wanted *supervisor.Request, unrouted []string, log *os.File) error {
-	plan := wanted.Plan
+func (k *Keeper) open(wanted *supervisor.Request, update supervisor.Update, log *os.File) error {
+	plan, unrouted := wanted.Plan, update.Unrouted
 	if len(unrouted) > 0 {
 		const mostNamed = 8
-		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s\n",
-			plan.Lab.ReadyWithin, display.Count(len(unrouted), "node"), display.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")))
+		fmt.Fprintf(k.Warnings, "warning: after lab.ready_within = %v, some routes are still missing in %s, among them %s. There are %s; lab.ready_share says how many are enough\n",
+			plan.Lab.ReadyWithin, display.Count(len(unrouted), "node"), display.Printable(strings.Join(unrouted[:min(len(unrouted), mostNamed)], ", ")), share(update.Routes))
 	}
-	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(plan), Folder: filepath.Dir(wanted.Results)})
+	err := k.Announce(Ready{Lab: k.Name, Protocol: plan.Protocol, Nodes: nodesOf(wanted), Folder: filepath.Dir(wanted.Results)})
 	if err == nil && k.Caller != nil {
 		err = k.Caller.leave(log)
 	}

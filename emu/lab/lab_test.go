@@ -156,7 +156,7 @@ func TestStatusAndFaults(t *testing.T) {
 	desk.Must("link", "degrade", "n3369", "b", "30%", "0.6")
 	desk.Must("link", "b", "c", "cut")
 	s := status(t, desk)
-	if want := (lab.Links{{"3369", "b", 1, 0.3}, {"b", "3369", 1, 0.6}}); len(s.Links) != 2 || s.Links[0] != want[0] || s.Links[1] != want[1] || len(s.Faults) != 2 {
+	if want := (lab.Links{{"3369", "b", 1, 0.3, false}, {"b", "3369", 1, 0.6, false}}); len(s.Links) != 2 || s.Links[0] != want[0] || s.Links[1] != want[1] || len(s.Faults) != 2 {
 		t.Errorf("links %v, faults %v", s.Links, s.Faults)
 	}
 	desk.Must("link", "restore", "b", "3369")

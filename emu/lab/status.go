@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"meshemu/emu/internal/supervisor"
-	"meshemu/harness/run"
 	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/protocols"
@@ -46,10 +45,12 @@ type Lag struct {
 type Node struct {
 	Name string `json:"name"`
 	// Host is the name that resolves to Address.
-	Host    string            `json:"host"`
-	Address string            `json:"address"`
-	State   NodeState         `json:"state"`
-	Tables  []protocols.Table `json:"tables,omitempty"`
+	Host    string `json:"host"`
+	Address string `json:"address"`
+	// Address6 is set if the node has an IPv6 address, which is Address too if it has no other.
+	Address6 string            `json:"address6,omitempty"`
+	State    NodeState         `json:"state"`
+	Tables   []protocols.Table `json:"tables,omitempty"`
 }
 
 // NodeState says whether a node runs.
@@ -65,19 +66,26 @@ const (
 
 // Link is one direction of a link that can carry frames now.
 type Link struct {
-	From     string  `json:"from"`
-	To       string  `json:"to"`
+	From string `json:"from"`
+	To   string `json:"to"`
+	// Channel is 0 for a cable or tunnel.
 	Channel  int     `json:"channel"`
 	Delivery float64 `json:"delivery"`
+	Wired    bool    `json:"wired,omitempty"`
 }
 
 // Links is the true state of a mesh.
 type Links []Link
 
-func nodesOf(plan *run.Plan) []Node {
+func nodesOf(lab *supervisor.Request) []Node {
+	names, addresses := lab.Plan.Network.Names, lab.Addresses()
 	var nodes []Node
-	for id, host := range supervisor.HostNames(plan.Network.Names) {
-		nodes = append(nodes, Node{Name: plan.Network.Names[id], Host: host, Address: protocols.NodeID(id).Address().String(), State: Up})
+	for id, host := range supervisor.HostNames(names) {
+		node := Node{Name: names[id], Host: host, Address: addresses[id][0].String(), State: Up}
+		if last := addresses[id][len(addresses[id])-1]; last.Is6() {
+			node.Address6 = last.String()
+		}
+		nodes = append(nodes, node)
 	}
 	return nodes
 }
@@ -90,10 +98,15 @@ func (s server) status() (*Status, error) {
 	plan, timing := s.live.Plan(), snapshot.Timing
 	ms := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 	status := &Status{
-		Protocol: plan.Protocol, Uptime: float64(snapshot.Now.Milliseconds()) / 1000, Nodes: nodesOf(plan), Warnings: snapshot.Failures,
+		Protocol: plan.Protocol, Uptime: float64(snapshot.Now.Milliseconds()) / 1000, Nodes: nodesOf(s.live.Request()), Warnings: snapshot.Failures,
 		Lag: Lag{timing.Faithful, ms(timing.LatenessP50), ms(timing.LatenessP99), ms(timing.LatenessMax), timing.FramesLost},
 	}
-	names := plan.Network.Names
+	names, wired := plan.Network.Names, map[[2]int]bool{}
+	for _, link := range plan.Medium.Topology.Links {
+		if a, b := int(link.A), int(link.B); link.Wired {
+			wired[[2]int{a, b}], wired[[2]int{b, a}] = true, true
+		}
+	}
 	for id, state := range snapshot.Nodes {
 		node := &status.Nodes[id]
 		if node.Tables = state.Tables; !state.Answered {
@@ -102,7 +115,14 @@ func (s server) status() (*Status, error) {
 			node.State = Stopped
 		}
 		for _, link := range snapshot.Links.Links[id] {
-			status.Links = append(status.Links, Link{names[id], names[link.To], plan.Medium.Radio.Channels[link.Radio], link.Delivery})
+			shown := Link{From: names[id], To: names[link.To], Delivery: link.Delivery, Wired: wired[[2]int{id, int(link.To)}]}
+			if !shown.Wired {
+				shown.Channel = plan.Medium.Radio.Channels[link.Radio]
+			}
+			// Every radio can use a cable, and it is still only one.
+			if !shown.Wired || link.Radio == 0 {
+				status.Links = append(status.Links, shown)
+			}
 		}
 	}
 	for _, c := range snapshot.Faults {
@@ -181,7 +201,7 @@ func (s *Status) WriteText(w io.Writer) error {
 	}
 	nodes := display.Grid{Header: []string{"node", "host name", "address", "state"}, Names: 4}
 	for _, node := range s.Nodes {
-		nodes.Rows = append(nodes.Rows, []string{node.Name, node.Host, node.Address, string(node.State)})
+		nodes.Rows = append(nodes.Rows, []string{node.Name, node.Host, strings.TrimSpace(strings.Join(slices.Compact([]string{node.Address, node.Address6}), " ")), string(node.State)})
 	}
 	fmt.Fprintf(&text, "\n%v", nodes)
 	for _, node := range s.Nodes {
@@ -209,7 +229,11 @@ func gridOf(table protocols.Table) display.Grid {
 func (l Links) WriteText(w io.Writer) error {
 	grid := display.Grid{Header: []string{"from", "to", "channel", "delivery"}, Names: 2}
 	for _, link := range l {
-		grid.Rows = append(grid.Rows, []string{link.From, link.To, strconv.Itoa(link.Channel), display.Fixed(link.Delivery, 3)})
+		channel := strconv.Itoa(link.Channel)
+		if link.Wired {
+			channel = "cable"
+		}
+		grid.Rows = append(grid.Rows, []string{link.From, link.To, channel, display.Fixed(link.Delivery, 3)})
 	}
 	_, err := io.WriteString(w, grid.String())
 	return err

@@ -17,8 +17,8 @@ func (a *app) emulateCommands() []*cli.Command {
 		{
 			Name: "emulate", Usage: "run a scenario in network namespaces", ArgsUsage: "SCENARIO", Action: a.emulate,
 			Flags: append([]cli.Flag{&cli.StringFlag{
-				Name: "clock", Value: "real", Usage: "the `CLOCK` to keep time by: real, or virtual for the results of simulate",
-			}}, sweepFlags()...),
+				Name: "clock", Value: "real", Usage: "the `CLOCK` to keep time by: real, or virtual for exact results",
+			}, &cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Value: 1, Usage: "with --clock virtual, make `N` runs at once"}}, sweepFlags()...),
 		},
 		{
 			Name: "doctor", Usage: "find out what this host can do, and how to mend what it cannot", Action: a.doctor,
@@ -42,7 +42,14 @@ func (a *app) emulate(c *cli.Context) error {
 	if !slices.Contains(clocks, clock) {
 		return input.AtLine("--clock", 0, "%s", input.Unknown("clock", clock, clocks))
 	}
-	return a.runSweep(c, emu.Backend(clock == "virtual", a.stderr))
+	jobs, err := jobsOf(c)
+	if err != nil {
+		return err
+	}
+	if jobs > 1 && clock == "real" {
+		return input.AtLine("--jobs", 0, "needs --clock virtual, since runs in real time would make each other late")
+	}
+	return a.runSweep(c, emu.Backend(clock == "virtual", jobs, a.stderr))
 }
 
 func (a *app) doctor(c *cli.Context) error {

@@ -104,3 +104,16 @@ func TUN(err error) error {
 	}
 	return explain("cannot make the TUN device that real programs need", err, cure)
 }
+
+// Tracing explains a failure to trace a program, as the virtual clock must.
+func Tracing(err error) error {
+	cure := ""
+	switch {
+	case errors.Is(err, unix.ENOSYS), errors.Is(err, unix.EINVAL):
+		cure = "use Linux 5.6 or later, built with seccomp filters, or use --clock real."
+	case errors.Is(err, fs.ErrPermission):
+		cure = "allow ptrace: keep the sysctl kernel.yama.ptrace_scope below 3, start a container with --privileged, " +
+			"and do not run meshemu under `strace -f`. Or use --clock real."
+	}
+	return explain("cannot trace programs, as the virtual clock must", err, cure)
+}

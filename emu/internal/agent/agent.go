@@ -23,7 +23,7 @@ import (
 // Command is the hidden command that must call [Main].
 const Command = "node"
 
-// A radio's socket is tagged with its index.
+// A socket is tagged with its index, and the port's descriptors follow portTag.
 const (
 	supervisorTag poll.Tag = 1<<8 + iota
 	portTag
@@ -33,13 +33,34 @@ type agent struct {
 	setup      control.Setup
 	supervisor *control.Conn
 	poller     *poll.Poller
-	radios     []radio
-	port       stack.Port
-	traits     stack.Traits
-	host       *node.Host
-	meter      lateness.Meter
+	// links holds the index of each radio and cable.
+	links   []int
+	sockets []socket
+	port    stack.Port
+	traits  stack.Traits
+	host    *node.Host
+	meter   lateness.Meter
 	// boardFD leads to the supervisor's [lateness.Board].
 	boardFD int
+	// virtual is set if there may be programs on the virtual clock.
+	virtual  *virtualPrograms
+	warnings []string
+}
+
+// A refusal is an error in what the node's programs did, and unfit one in the host. Neither is the node's own.
+type (
+	refusal struct{ error }
+	unfit   struct{ error }
+)
+
+func kindOf(err error) control.Kind {
+	switch {
+	case errors.As(err, &refusal{}):
+		return control.Refused
+	case errors.As(err, &unfit{}):
+		return control.Unfit
+	}
+	return control.Failed
 }
 
 // errFinished unwinds a node that has handed in its report.
@@ -53,7 +74,7 @@ func Main(registry scenario.Registry) error {
 	}
 	a := &agent{supervisor: control.NewConn(fd), boardFD: boardFD}
 	if err := a.run(registry); !errors.Is(err, errFinished) {
-		_ = a.supervisor.Send(control.Message{Kind: control.Failed, Body: []byte(err.Error())})
+		_ = a.supervisor.Send(control.Message{Kind: kindOf(err), Body: []byte(err.Error())})
 	}
 	// Ending now would look like dying.
 	for err == nil {
@@ -90,9 +111,8 @@ func (a *agent) prepare(registry scenario.Registry) error {
 	if !known {
 		return fmt.Errorf("unknown protocol %q", config.Protocol)
 	}
-	if definition.FixedRoutes {
-		// Asking for each of its routes would only cost a search, since none is yet to be learnt.
-		a.setup.Reachable = a.setup.Reachable[:min(len(a.setup.Reachable), 1)]
+	if err := a.furnish(); err != nil {
+		return unfit{err}
 	}
 	kind, err := kinds.For(config.Protocol, config.Settings)
 	if err != nil {
@@ -102,13 +122,8 @@ func (a *agent) prepare(registry scenario.Registry) error {
 		return err
 	}
 	a.host, a.traits = a.port.Host(), kind.Traits()
-	if a.radios, err = openRadios(config.Network.Radios, a.port.Filter()); err != nil {
+	if err := a.openRadios(); err != nil {
 		return err
-	}
-	if a.setup.Programs {
-		if _, err := netdev.Raise("lo"); err != nil {
-			return err
-		}
 	}
 	if a.poller, err = poll.New(); err != nil {
 		return err
@@ -117,6 +132,18 @@ func (a *agent) prepare(registry scenario.Registry) error {
 	a.host.Trace = a.supervisor.QueueTrace
 	a.meter.From, a.meter.To = config.Window.Start, config.Window.End
 	return a.poller.Watch(a.supervisor.FD(), supervisorTag)
+}
+
+func (a *agent) furnish() error {
+	place := a.setup.Programs
+	if place == nil {
+		return nil
+	}
+	if err := sandbox.MountSys(); err != nil && a.setup.Node.ID == 0 {
+		a.warnings = append(a.warnings, err.Error())
+	}
+	_, err := netdev.Raise("lo")
+	return errors.Join(err, sandbox.Furnish(place.Host, place.OwnRun))
 }
 
 // readMessages reads from the supervisor, and passes on each message but those that mean the same on both clocks.
@@ -143,14 +170,22 @@ func (a *agent) readMessages(handle func(node.Event) error, other func(control.M
 // timing returns the meter, with the frames lost so far.
 func (a *agent) timing() lateness.Meter {
 	meter := a.meter
-	for _, r := range a.radios {
-		meter.Lost += r.socket.Lost()
+	for _, s := range a.sockets {
+		meter.Lost += s.Lost()
 	}
 	return meter
 }
 
 func (a *agent) finish(end time.Duration) error {
-	if err := control.Tell(a.supervisor, control.Finished, control.Report{Node: a.host.Report(end), Timing: a.timing()}); err != nil {
+	report := control.Report{Node: a.host.Report(end), Timing: a.timing()}
+	if a.virtual != nil {
+		if err := a.virtual.end(end); err != nil {
+			return err
+		}
+		report.Programs = a.virtual.keeper.Outcome()
+	}
+	report.Programs.Warnings = append(report.Programs.Warnings, a.warnings...)
+	if err := control.Tell(a.supervisor, control.Finished, report); err != nil {
 		return err
 	}
 	return errFinished

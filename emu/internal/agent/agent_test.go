@@ -87,11 +87,11 @@ func newRig(t *testing.T, in *sandbox.Init, lockstep bool) *rig {
 	if err != nil {
 		t.Fatal(err)
 	}
-	process, fd, err := in.StartNode([]string{agent.Command}, nil, board)
+	process, fd, err := in.StartNode([]string{agent.Command}, nil, board, false)
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &rig{t, control.NewConn(fd), must(ether.Open(ether.EveryLink, 1, ether.Uplinks())), must(netdev.AddRadio(process.PID(), 0, 0))}
+	r := &rig{t, control.NewConn(fd), must(ether.Open(ether.EveryLink, 1, ether.Uplinks())), must(netdev.AddVeth(process.PID(), 0, 0, 1))}
 	r.conn.Queue(must(control.Pack(control.Prepare, control.Setup{Lockstep: lockstep, Node: node.Config{
 		Protocol: "parrot", Settings: []byte("{}"), Network: &protocols.Network{Names: []string{"a", "b"}, Radios: 1},
 	}})))

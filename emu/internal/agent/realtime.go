@@ -10,7 +10,6 @@ import (
 	"meshemu/emu/internal/ether"
 	"meshemu/emu/internal/lateness"
 	"meshemu/emu/internal/poll"
-	"meshemu/emu/internal/stack"
 	"meshemu/linkem"
 	"meshemu/node"
 	"meshemu/protocols"
@@ -33,7 +32,7 @@ type realTime struct {
 }
 
 func (a *agent) runInRealTime() error {
-	r := &realTime{agent: a, standing: make([]*ether.Uplink, len(a.radios)), unrouted: a.setup.Reachable}
+	r := &realTime{agent: a, standing: make([]*ether.Uplink, len(a.links)), unrouted: a.setup.Reachable}
 	if err := r.prepare(); err != nil {
 		return err
 	}
@@ -63,17 +62,17 @@ func (r *realTime) prepare() error {
 	var err error
 	r.board, err = lateness.ViewBoard(r.boardFD)
 	failures := []error{err}
-	for i, radio := range r.radios {
-		failures = append(failures, radio.socket.StampArrivals(), r.poller.Watch(radio.socket.FD(), poll.Tag(i)))
+	for i, s := range r.sockets {
+		failures = append(failures, s.StampArrivals(), r.poller.Watch(s.FD(), poll.Tag(i)))
 	}
-	if fd := r.port.FD(); fd != stack.NoFD {
-		failures = append(failures, r.poller.Watch(fd, portTag))
+	for i, fd := range r.port.FDs() {
+		failures = append(failures, r.poller.Watch(fd, portTag+poll.Tag(i)))
 	}
 	return errors.Join(failures...)
 }
 
 func (r *realTime) nextWake() time.Duration {
-	next := min(r.deadline, r.port.Settle(r.now))
+	next := min(r.deadline, r.port.Next())
 	if len(r.unrouted) > 0 || slices.ContainsFunc(r.standing, func(u *ether.Uplink) bool { return u != nil }) {
 		next = min(next, r.nextPatrol)
 	}
@@ -83,7 +82,6 @@ func (r *realTime) nextWake() time.Duration {
 func (r *realTime) wake(ready []poll.Tag) error {
 	wall := time.Now()
 	r.now = max(0, r.poller.Clock.At(wall))
-	r.port.Settle(r.now)
 	r.checkRoutes()
 	// Timers fire at their own times, however late that is now, so that those they set do not drift.
 	for r.deadline < r.now {
@@ -96,17 +94,16 @@ func (r *realTime) wake(ready []poll.Tag) error {
 		err = r.readMessages(r.handle, r.describe)
 	}
 	for i := 0; i < len(ready) && err == nil; i++ {
-		switch tag := ready[i]; tag {
-		case supervisorTag:
-		case portTag:
-			err = r.port.Read(r.now)
-		default:
-			err = r.readRadio(protocols.Radio(tag), wall)
+		if tag := ready[i]; tag >= portTag {
+			err = r.port.Read(r.now, int(tag-portTag))
+		} else if tag != supervisorTag {
+			err = r.readSocket(int(tag), wall)
 		}
 	}
 	if err != nil {
 		return err
 	}
+	r.port.Settle(r.now)
 	r.checkRoutes()
 	r.settle(r.now)
 	r.patrol()
@@ -128,31 +125,16 @@ func (r *realTime) describe(control.Message) error {
 	return control.Tell(r.supervisor, control.Described, control.Description{Tables: r.host.Tables(), Timing: r.timing()})
 }
 
-func (r *realTime) readRadio(radio protocols.Radio, wall time.Time) error {
-	arrivals, err := r.radios[radio].socket.Receive()
+func (r *realTime) readSocket(index int, wall time.Time) error {
 	read := r.poller.Clock.Now()
-	for _, arrival := range arrivals {
-		var reading linkem.Reading
-		if r.host.Listens() {
-			arrival.Bytes, reading = ether.CutReading(arrival.Bytes)
-		}
-		frame, ok := ether.ParseFrame(arrival.Bytes)
-		if !ok {
-			continue
-		}
-		due, known := r.board.Due(arrival.At)
+	return r.readFrames(index, r.now, func(arrived time.Time) {
+		due, known := r.board.Due(arrived)
 		if !known || r.traits.KernelSends {
 			// The kernel's own frames did not come from the medium, and one too old for the board is very late anyway.
-			due = r.now - wall.Sub(arrival.At)
+			due = r.now - wall.Sub(arrived)
 		}
 		r.meter.Handled(due, read)
-		if r.host.Listens() {
-			r.host.Handle(r.now, node.Event{Kind: node.Received, Radio: radio, Frame: frame, Reading: reading})
-		} else {
-			r.port.Frame(r.now, radio, frame)
-		}
-	}
-	return err
+	})
 }
 
 func (r *realTime) settle(at time.Duration) {
@@ -170,11 +152,7 @@ func (r *realTime) offer(offer linkem.Offer) {
 	} else if !offer.Queued {
 		r.standing[offer.Radio] = uplink
 	}
-	if r.traits.KernelSends || offer.Queued {
-		r.supervisor.Queue(control.Message{Kind: control.Offered, Body: ether.AppendUplink(nil, uplink)})
-	} else {
-		r.radios[offer.Radio].send(uplink)
-	}
+	r.send(uplink)
 }
 
 // patrol repeats old offers. A repeat changes nothing in the medium, unless the first was lost.
@@ -186,15 +164,6 @@ func (r *realTime) patrol() {
 	for _, uplink := range r.standing {
 		if uplink != nil && r.now-uplink.Time >= patrolEvery {
 			r.offer(uplink.Offer)
-		}
-	}
-}
-
-// checkRoutes runs before the node settles, since a saturating source then fills the protocol until it wants nothing.
-func (r *realTime) checkRoutes() {
-	for len(r.unrouted) > 0 && r.host.Wants(r.unrouted[0].Address()) {
-		if r.unrouted = r.unrouted[1:]; len(r.unrouted) == 0 {
-			r.supervisor.Queue(control.Message{Kind: control.Routed})
 		}
 	}
 }

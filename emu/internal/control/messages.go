@@ -6,6 +6,7 @@ import (
 
 	"meshemu/emu/internal/ether"
 	"meshemu/emu/internal/lateness"
+	"meshemu/emu/internal/programs"
 	"meshemu/node"
 	"meshemu/protocols"
 	"meshemu/topologies"
@@ -41,7 +42,10 @@ const (
 	Ready Kind = iota + 64
 	// Failed holds the text of the error with which the node is about to exit.
 	Failed
-	// Routed says that the node has a route to each of Setup.Reachable.
+	// Refused holds the text of an error in what the node's programs did, and Unfit of one in the host.
+	Refused
+	Unfit
+	// Routed counts those of Setup.Reachable to which the node has had no route yet.
 	Routed
 	// Offered holds an uplink for a frame that has already crossed the veth, when the kernel sent it,
 	// or for a queued frame: those come in bursts that a packet socket might not hold.
@@ -61,13 +65,22 @@ type Setup struct {
 	Node node.Config
 	// Lockstep chooses the virtual clock.
 	Lockstep bool
-	// MTU is that of the radios, for protocol external.
-	MTU int
-	// Programs says that real programs may run in the node. ReorderWait is zero unless delivery is in order.
-	Programs    bool
+	// LargestPacket is the size of the largest generated packet, over IPv4.
+	LargestPacket int
+	// Cables holds those that are interfaces of their own.
+	Cables []Cable
+	// Programs is nil unless real programs may run in the node. ReorderWait is zero unless delivery is in order.
+	Programs    *programs.Node
 	ReorderWait time.Duration
 	// Reachable lists the nodes to which a lab waits for routes.
 	Reachable []protocols.NodeID
+}
+
+// Cable is one end of a cable or tunnel.
+type Cable struct {
+	// Number counts those of the whole mesh.
+	Number int
+	Peer   protocols.NodeID
 }
 
 // Description is a node's state at some time of a run.
@@ -78,14 +91,22 @@ type Description struct {
 
 // Report is what a node measured.
 type Report struct {
-	Node   node.Report
-	Timing lateness.Meter
+	Node node.Report
+	// Programs is of those that the node itself ran, on the virtual clock.
+	Programs programs.Outcome
+	Timing   lateness.Meter
 }
 
 // QueueTime queues a message that holds a time.
 func (c *Conn) QueueTime(kind Kind, at time.Duration) {
 	c.Queue(Message{kind, binary.BigEndian.AppendUint64(make([]byte, 0, 8), uint64(at))})
 }
+
+// QueueCount queues a message that holds a number.
+func (c *Conn) QueueCount(kind Kind, count int) { c.QueueTime(kind, time.Duration(count)) }
+
+// Count is the inverse of QueueCount.
+func (m Message) Count() int { return int(m.Time()) }
 
 // Time is the inverse of QueueTime.
 func (m Message) Time() time.Duration { return time.Duration(binary.BigEndian.Uint64(m.Body)) }

@@ -29,9 +29,11 @@ func Uplinks() Filter {
 	return append(when(bpf.LoadAbsolute{Off: sourceOffset, Size: 1}, bpf.JumpEqual, uplinkPrefix, accept), reject)
 }
 
-// Outgoing passes what the namespace's own kernel sends.
-func Outgoing() Filter {
-	return append(when(loadDirection, bpf.JumpEqual, unix.PACKET_OUTGOING, accept), reject)
+// Routed passes what the namespace's own kernel sends, and the frames that are addressed to it alone.
+func Routed() Filter {
+	f := when(bpf.LoadExtension{Num: bpf.ExtLinkLayerType}, bpf.JumpEqual, unix.ARPHRD_LOOPBACK, reject)
+	f = append(f, when(loadDirection, bpf.JumpEqual, unix.PACKET_OUTGOING, accept)...)
+	return append(append(f, when(loadDirection, bpf.JumpEqual, unix.PACKET_HOST, accept)...), reject)
 }
 
 // Heard passes the frames that a node's protocol asks for. In a lab its link carries more, for
@@ -46,11 +48,16 @@ func Heard(node protocols.NodeID, overhears bool) Filter {
 	return append(f, accept)
 }
 
-// ToUDPPort passes the packets for one port, on a raw UDP socket.
-func ToUDPPort(port uint16) Filter {
+// ToPorts passes the packets for a range of ports, on a raw UDP or TCP socket. Under IPv4 the header comes first.
+func ToPorts(first, last uint16, afterHeader bool) Filter {
 	const portOffset = 2
-	f := Filter{bpf.LoadMemShift{}}
-	return append(append(f, when(bpf.LoadIndirect{Off: portOffset, Size: 2}, bpf.JumpEqual, uint32(port), accept)...), reject)
+	f := Filter{bpf.LoadConstant{Dst: bpf.RegX}}
+	if afterHeader {
+		f = Filter{bpf.LoadMemShift{}}
+	}
+	port := bpf.LoadIndirect{Off: portOffset, Size: 2}
+	f = append(f, when(port, bpf.JumpGreaterThan, uint32(last), reject)...)
+	return append(append(f, when(port, bpf.JumpGreaterOrEqual, uint32(first), accept)...), reject)
 }
 
 // Nothing passes nothing.

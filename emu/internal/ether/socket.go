@@ -35,6 +35,8 @@ type Arrival struct {
 	Bytes []byte
 	// Link is the index of the interface.
 	Link int
+	// Outgoing marks a frame that the namespace's own kernel sent.
+	Outgoing bool
 	// At is when the kernel took the frame in, if the socket stamps arrivals.
 	At time.Time
 }
@@ -135,6 +137,7 @@ func (s *Socket) Receive() ([]Arrival, error) {
 	for i := range s.in.messages[:n] {
 		s.in.messages[i].header.Namelen = unix.SizeofSockaddrLinklayer
 		arrival := Arrival{Bytes: s.in.slots[i][:s.in.messages[i].length], Link: int(s.in.links[i].Ifindex)}
+		arrival.Outgoing = s.in.links[i].Pkttype == unix.PACKET_OUTGOING
 		if s.stamps != nil {
 			arrival.At = time.Unix(s.stamps[i].at.Unix())
 		}

@@ -22,6 +22,26 @@ import (
 // RadioName returns the name of a radio's interface inside its node.
 func RadioName(radio protocols.Radio) string { return fmt.Sprintf("wlan%d", radio) }
 
+// CableName returns the name of a node's cable, counted from 0.
+func CableName(cable int) string { return fmt.Sprintf("eth%d", cable) }
+
+// InterfaceNames returns those of a node's radios, and then of its cables.
+func InterfaceNames(radios, cables int) (names []string) {
+	for radio := range radios {
+		names = append(names, RadioName(protocols.Radio(radio)))
+	}
+	for cable := range cables {
+		names = append(names, CableName(cable))
+	}
+	return names
+}
+
+// MakeRepeatable takes the kernel's own clock and random numbers out of what it sends, where a setting can.
+func MakeRepeatable(seed uint32) error {
+	return set("ipv4/icmp_ratemask=0", "ipv6/icmp/ratelimit=0", "?ipv6/icmp/ratemask=\n", "ipv6/auto_flowlabels=0",
+		fmt.Sprintf("?ipv4/fib_multipath_hash_seed=%d", seed<<1>>1|1<<30))
+}
+
 // Silence keeps the kernel from sending, answering or forwarding anything by itself. A new namespace
 // inherits the host's settings, so none is taken for granted.
 func Silence() error {
@@ -35,32 +55,34 @@ func Silence() error {
 	)
 }
 
-// set applies sysctls under net, each given as NAME=VALUE. A kernel without IPv6 is no error.
+// set applies sysctls under net, each given as NAME=VALUE. A kernel without IPv6 is no error, nor
+// is one that lacks a setting whose name follows a question mark.
 func set(settings ...string) error {
 	for _, setting := range settings {
+		setting, optional := strings.CutPrefix(setting, "?")
 		name, value, _ := strings.Cut(setting, "=")
 		_, err := sysctl.Sysctl("net/"+name, value)
-		if err != nil && (!strings.HasPrefix(name, "ipv6/") || !errors.Is(err, fs.ErrNotExist)) {
+		if err != nil && (!optional && !strings.HasPrefix(name, "ipv6/") || !errors.Is(err, fs.ErrNotExist)) {
 			return advice.Namespaces(err)
 		}
 	}
 	return nil
 }
 
-// AddRadio joins this namespace to that of a node's process with a veth pair, and returns the index
-// of the end that stays here. The other end is left down.
-func AddRadio(pid int, node protocols.NodeID, radio protocols.Radio) (int, error) {
+// AddVeth joins this namespace to that of a node's process with a veth pair, and returns the index
+// of the end that stays here. The other end is left down. port counts the node's radios and then its cables.
+func AddVeth(pid int, node protocols.NodeID, port, radios int) (int, error) {
 	namespace, err := netns.GetFromPid(pid)
 	if err != nil {
 		return 0, advice.Namespaces(err)
 	}
 	defer namespace.Close()
-	address := udp.MAC(node, radio)
+	address := udp.MAC(node, protocols.Radio(min(port, radios)))
 	veth := netlink.NewVeth(netlink.LinkAttrs{
-		Name: fmt.Sprintf("air%d.%d", int(node)+1, radio), MTU: ether.MTU, Flags: net.FlagUp,
+		Name: fmt.Sprintf("air%d.%d", int(node)+1, port), MTU: ether.MTU, Flags: net.FlagUp,
 		TxQLen: -1, NumTxQueues: 1, NumRxQueues: 1,
 	})
-	veth.PeerName, veth.PeerHardwareAddr, veth.PeerNamespace = RadioName(radio), address[:], netlink.NsFd(namespace)
+	veth.PeerName, veth.PeerHardwareAddr, veth.PeerNamespace = InterfaceNames(radios, port+1-radios)[port], address[:], netlink.NsFd(namespace)
 	if err := netlink.LinkAdd(veth); err != nil {
 		return 0, advice.Veth(err)
 	}

@@ -60,7 +60,7 @@ func AddTUN(address protocols.Address, mtu int) (int, error) {
 
 func configureTUN(address protocols.Address, mtu int) error {
 	// Version 2 reports each join and leave in a plain message of its own.
-	if err := set("ipv4/conf/" + TUNName + "/force_igmp_version=2"); err != nil {
+	if err := set("ipv4/conf/"+TUNName+"/force_igmp_version=2", "ipv4/icmp_echo_ignore_broadcasts=0"); err != nil {
 		return err
 	}
 	index, err := Raise(TUNName)

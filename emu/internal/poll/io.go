@@ -32,3 +32,16 @@ func outcome(n uintptr, errno unix.Errno) (int, error) {
 	}
 	return 0, errno
 }
+
+// Ready polls without waiting, and returns how many of the descriptors are ready.
+func Ready(fds []unix.PollFd) int {
+	for {
+		var noWait unix.Timespec
+		n, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(unsafe.SliceData(fds))), uintptr(len(fds)), uintptr(unsafe.Pointer(&noWait)), 0, 0, 0)
+		if errno == 0 {
+			return int(n)
+		} else if errno != unix.EINTR {
+			return 0
+		}
+	}
+}

@@ -79,7 +79,7 @@ func Main() error {
 }
 
 func crossVeth() error {
-	air, err := netdev.AddRadio(os.Getpid(), 0, 0)
+	air, err := netdev.AddVeth(os.Getpid(), 0, 0, 1)
 	if err != nil {
 		return err
 	}

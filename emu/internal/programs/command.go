@@ -1,6 +1,7 @@
 package programs
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -47,14 +48,21 @@ func (k *Keeper) settleCommand(c *command, now time.Duration) time.Duration {
 	return c.stop(now, syscall.SIGINT)
 }
 
+const ifExpected = "; set may_fail = true if that is to be expected"
+
 func (k *Keeper) judge(c *command, exit sandbox.Exit) {
 	if c.stopping {
 		k.conclude(c, fmt.Sprintf("was interrupted when its time was up, and %v", exit))
+		// Dying of the interrupt is no failure, but ping, say, ends with a status that tells whether it was ever answered.
+		if code := exit.Code(); code != 0 && code < 128 && !c.MayFail {
+			k.outcome.Warnings = append(k.outcome.Warnings, fmt.Sprintf("%s was still running when its time was up, and then %v%s%s",
+				k.title(c), exit, cmp.Or(lastWords(k.file(c, "stderr")), lastWords(k.file(c, "stdout"))), ifExpected))
+		}
 		return
 	}
 	k.conclude(c, exit.String())
 	if exit.Code() != 0 && !c.MayFail {
-		k.fail(fmt.Errorf("%s %v%s; set may_fail = true if that is to be expected", k.title(c), exit, lastWords(k.file(c, "stderr"))))
+		k.fail(fmt.Errorf("%s %v%s%s", k.title(c), exit, lastWords(k.file(c, "stderr")), ifExpected))
 	}
 }
 

@@ -22,6 +22,10 @@ type Node struct {
 	// Dir is where programs start, and Results where their output goes.
 	Dir, Results string
 	Commands     []Command
+	// OwnRun gives the node an empty /run.
+	OwnRun bool
+	// Setup holds commands that run once, in order, before all else.
+	Setup [][]string
 	// Daemon, unless empty, must run for as long as the node is on.
 	Daemon []string
 }
@@ -33,14 +37,12 @@ type Command struct {
 }
 
 // Idle reports whether the node has no program to keep.
-func (n *Node) Idle() bool { return len(n.Commands) == 0 && len(n.Daemon) == 0 }
+func (n *Node) Idle() bool { return len(n.Commands)+len(n.Setup)+len(n.Daemon) == 0 }
 
 // Place returns a program that knows which node it is in.
 func (n *Node) Place(program sandbox.Program) sandbox.Program {
-	const variable = "MESHEMU_NODE="
-	program.Hostname = n.Host
-	program.Env = slices.DeleteFunc(slices.Clone(program.Env), func(setting string) bool { return strings.HasPrefix(setting, variable) })
-	program.Env = append(program.Env, variable+n.Host)
+	const variable = "MESHEMU_NODE"
+	program.Env = append(sandbox.Without(program.Env, variable), variable+"="+n.Host)
 	return program
 }
 
@@ -50,6 +52,17 @@ type Process interface {
 	Signal(syscall.Signal)
 	// Outcome returns how the program ended, or false while it runs.
 	Outcome() (sandbox.Exit, bool)
+	// Usage is for a program that has ended.
+	Usage() sandbox.Usage
+}
+
+// Outcome is what there is to say of a node's programs when all have ended.
+type Outcome struct {
+	// Daemon sums the CPU time over restarts, and has the greatest memory.
+	Daemon sandbox.Usage
+	// DaemonDead says that the daemon failed, and was not started again.
+	DaemonDead bool
+	Warnings   []string
 }
 
 // Launcher starts a program in the node.
@@ -62,14 +75,21 @@ type Keeper struct {
 	launcher Launcher
 	fail     func(error)
 
+	// run leads to the node's /run.
+	run string
+
+	// steps holds the set-up commands that are not over, and step is the first of them.
+	steps    [][]string
+	step     running
 	commands []command
 	daemon   daemon
 	ending   bool
+	outcome  Outcome
 }
 
-// NewKeeper returns a keeper that tells fail of each program that fails.
-func NewKeeper(node *Node, launcher Launcher, fail func(error)) *Keeper {
-	k := &Keeper{node: node, launcher: launcher, fail: fail, daemon: daemon{wanted: len(node.Daemon) > 0}}
+// NewKeeper returns a keeper that tells fail of each program that fails. run leads to the node's /run.
+func NewKeeper(node *Node, run string, launcher Launcher, fail func(error)) *Keeper {
+	k := &Keeper{node: node, run: run, steps: node.Setup, launcher: launcher, fail: fail, daemon: daemon{wanted: len(node.Daemon) > 0}}
 	for _, c := range node.Commands {
 		k.commands = append(k.commands, command{Command: c})
 	}
@@ -78,6 +98,9 @@ func NewKeeper(node *Node, launcher Launcher, fail func(error)) *Keeper {
 
 // Settle does what is due, and returns when more will be.
 func (k *Keeper) Settle(now time.Duration) time.Duration {
+	if next, over := k.settleSetup(now); !over {
+		return next
+	}
 	next := k.settleDaemon(now)
 	for i := range k.commands {
 		next = min(next, k.settleCommand(&k.commands[i], now))
@@ -93,8 +116,11 @@ func (k *Keeper) End() {
 
 // Done reports whether, after End, nothing is left to wait for.
 func (k *Keeper) Done() bool {
-	return k.ending && k.daemon.Process == nil && !slices.ContainsFunc(k.commands, func(c command) bool { return !c.done })
+	return k.ending && len(k.steps) == 0 && k.daemon.Process == nil && !slices.ContainsFunc(k.commands, func(c command) bool { return !c.done })
 }
+
+// Outcome is for a keeper that is done.
+func (k *Keeper) Outcome() Outcome { return k.outcome }
 
 // grace is how long a program has to end once it is told to.
 const grace = 2 * time.Second

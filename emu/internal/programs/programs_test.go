@@ -31,6 +31,8 @@ type actor struct {
 
 func (a *actor) Outcome() (sandbox.Exit, bool) { return a.exit, a.ended }
 
+func (a *actor) Usage() sandbox.Usage { return sandbox.Usage{CPU: time.Second, Memory: 1} }
+
 func (a *actor) Signal(signal syscall.Signal) {
 	if a.stage.note(signal); signal == syscall.SIGKILL {
 		a.exit, a.ended = sandbox.Exit(signal), true
@@ -40,7 +42,7 @@ func (a *actor) Signal(signal syscall.Signal) {
 func newStage(t *testing.T, node Node) *stage {
 	s := &stage{}
 	node.Name, node.Host, node.Results = "n1", "n1", t.TempDir()
-	s.Keeper = NewKeeper(&node, func(sandbox.Program) (Process, error) {
+	s.Keeper = NewKeeper(&node, t.TempDir(), func(sandbox.Program) (Process, error) {
 		s.note("start")
 		s.latest = &actor{stage: s}
 		return s.latest, nil

@@ -82,7 +82,7 @@ func (in *Init) Isolate() error {
 	if err := unix.Mount("", "/", "", unix.MS_REC|unix.MS_SLAVE, ""); err != nil {
 		return advice.Namespaces(fmt.Errorf("making mounts private: %w", err))
 	}
-	if err := unix.Mount("proc", "/proc", "proc", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, ""); err != nil {
+	if err := unix.Mount("proc", "/proc", "proc", MountFlags("/proc"), ""); err != nil {
 		return advice.Namespaces(fmt.Errorf("mounting /proc: %w", err))
 	}
 	return nil
@@ -110,7 +110,8 @@ func (in *Init) reap() {
 	defer in.mu.Unlock()
 	for {
 		var status unix.WaitStatus
-		pid, err := unix.Wait4(-1, &status, unix.WNOHANG, nil)
+		var usage unix.Rusage
+		pid, err := unix.Wait4(-1, &status, unix.WNOHANG, &usage)
 		if errors.Is(err, unix.EINTR) {
 			continue
 		}
@@ -120,6 +121,9 @@ func (in *Init) reap() {
 		if child, ours := in.children[pid]; ours {
 			delete(in.children, pid)
 			child.exit = Exit(status)
+			child.mu.Lock()
+			child.usage.NoteCPU(&usage)
+			child.mu.Unlock()
 			close(child.ended)
 		}
 	}

@@ -8,11 +8,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
-	"github.com/containernetworking/plugins/pkg/ns"
 	"golang.org/x/sys/unix"
 
 	"meshemu/emu/internal/advice"
@@ -23,6 +24,9 @@ type Process struct {
 	pid   int
 	ended chan struct{}
 	exit  Exit
+
+	mu    sync.Mutex
+	usage Usage
 }
 
 // Exit is how a process ended.
@@ -61,6 +65,13 @@ func (p *Process) Outcome() (Exit, bool) {
 	}
 }
 
+// Usage returns what a process that has ended took of the host.
+func (p *Process) Usage() Usage {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.usage
+}
+
 // Wait waits for the process to end.
 func (p *Process) Wait() Exit {
 	<-p.ended
@@ -72,6 +83,9 @@ func (p *Process) Signal(signal syscall.Signal) {
 	select {
 	case <-p.ended:
 	default:
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.usage.NoteMemory(os.DirFS("/proc"), p.pid)
 		_ = unix.Kill(-p.pid, signal) // It fails only if the group has just ended.
 	}
 }
@@ -102,17 +116,22 @@ func (in *Init) start(path string, args []string, attr *syscall.ProcAttr) (*Proc
 
 // StartNode runs this program again in a new network namespace, and returns a socket that leads to
 // it. The arguments must lead it to call [EnterNode], which also gives it the shared descriptor.
-func (in *Init) StartNode(args, env []string, shared int) (*Process, int, error) {
+// A node for programs has mounts and a host name of its own too, for [Furnish].
+func (in *Init) StartNode(args, env []string, shared int, forPrograms bool) (*Process, int, error) {
 	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
 	if err != nil {
 		return nil, 0, advice.Namespaces(err)
 	}
 	defer unix.Close(fds[1])
 	defer slackenTimers()()
+	namespaces := uintptr(unix.CLONE_NEWNET)
+	if forPrograms {
+		namespaces |= unix.CLONE_NEWNS | unix.CLONE_NEWUTS
+	}
 	child, err := in.start(Self, append([]string{ProgramName}, args...), &syscall.ProcAttr{
 		Env:   append(env, os.Environ()...),
 		Files: []uintptr{0, 2, 2, uintptr(fds[1]), uintptr(shared)},
-		Sys:   &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET, Setpgid: true},
+		Sys:   &syscall.SysProcAttr{Cloneflags: namespaces, Setpgid: true},
 	})
 	if err != nil {
 		unix.Close(fds[0])
@@ -150,9 +169,6 @@ type Program struct {
 	Path      string
 	Args, Env []string
 	Dir       string
-	Hostname  string
-	// OwnRun gives the program an empty /run, for a daemon's pid file and sockets.
-	OwnRun bool
 	// Stdio holds the standard input, output and error. Terminal makes the input the controlling terminal.
 	Stdio    [3]*os.File
 	Terminal bool
@@ -178,7 +194,7 @@ func FindProgram(name, dir string) (string, error) {
 	return filepath.Abs(path)
 }
 
-// StartBeside runs a program in a node's network namespace, with a host name and a /sys to match.
+// StartBeside runs a program in the namespaces of a node for programs.
 func (in *Init) StartBeside(node *Process, program Program) (child *Process, err error) {
 	attr := &syscall.ProcAttr{Dir: program.Dir, Env: program.Env, Sys: &syscall.SysProcAttr{Setsid: true}}
 	for _, file := range program.Stdio {
@@ -189,7 +205,7 @@ func (in *Init) StartBeside(node *Process, program Program) (child *Process, err
 		program.Path, program.Args = Self, append([]string{ProgramName, SessionCommand, program.Path}, program.Args...)
 	}
 	onSpareThread(func() {
-		if err = moveThread(node, &program); err == nil {
+		if err = moveThread(node); err == nil {
 			child, err = in.start(program.Path, program.Args, attr)
 		}
 	})
@@ -214,24 +230,24 @@ func onSpareThread(work func()) {
 	<-done
 }
 
-func moveThread(node *Process, program *Program) error {
-	network, err := ns.GetNS(fmt.Sprintf("/proc/%d/ns/net", node.pid))
-	if err != nil {
-		return err
-	}
-	defer network.Close()
-	if err := network.Set(); err != nil {
-		return err
-	}
-	if err := unix.Unshare(unix.CLONE_NEWNS | unix.CLONE_NEWUTS); err != nil {
+func moveThread(node *Process) error {
+	// A thread that shares its working folder with others cannot change its mounts.
+	if err := unix.Unshare(unix.CLONE_FS); err != nil {
 		return advice.Namespaces(err)
 	}
-	// Some containers forbid this. /sys/class/net then lists the host's links, which few programs mind.
-	_ = unix.Mount("sysfs", "/sys", "sysfs", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC, "")
-	if program.OwnRun {
-		if err := unix.Mount("tmpfs", "/run", "tmpfs", unix.MS_NOSUID|unix.MS_NODEV, ""); err != nil {
-			return advice.Namespaces(fmt.Errorf("mounting /run: %w", err))
+	for _, kind := range []string{"net", "uts", "mnt"} {
+		namespace, err := os.Open(fmt.Sprintf("/proc/%d/ns/%s", node.pid, kind))
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(unix.Setns(int(namespace.Fd()), 0), namespace.Close()); err != nil {
+			return advice.Namespaces(err)
 		}
 	}
-	return unix.Sethostname([]byte(program.Hostname))
+	return nil
+}
+
+// Without returns an environment less one variable.
+func Without(env []string, variable string) []string {
+	return slices.DeleteFunc(slices.Clone(env), func(setting string) bool { return strings.HasPrefix(setting, variable+"=") })
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -102,7 +103,8 @@ func attributes() *syscall.SysProcAttr {
 		attr.Cloneflags |= unix.CLONE_NEWUSER
 		attr.UidMappings = []syscall.SysProcIDMap{{ContainerID: os.Geteuid(), HostID: os.Geteuid(), Size: 1}}
 		attr.GidMappings = []syscall.SysProcIDMap{{ContainerID: os.Getegid(), HostID: os.Getegid(), Size: 1}}
-		attr.AmbientCaps = privileges
+		// Entering a node's mounts takes the one, and tracing a program that has changed its privileges the other.
+		attr.AmbientCaps = slices.Concat(privileges, []uintptr{unix.CAP_SYS_CHROOT, unix.CAP_SYS_PTRACE})
 	}
 	return attr
 }

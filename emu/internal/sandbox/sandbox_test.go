@@ -11,6 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
+	"meshemu/emu/internal/poll"
 	"meshemu/emu/internal/sandbox"
 	"meshemu/emu/internal/sandbox/sandboxtest"
 )
@@ -19,6 +22,11 @@ const idleNode = "idle"
 
 func TestMain(m *testing.M) {
 	if len(os.Args) > 1 && os.Args[1] == idleNode {
+		fd, _, err := sandbox.EnterNode()
+		if err != nil || sandbox.Furnish("roof", true) != nil {
+			os.Exit(1)
+		}
+		syscall.Close(fd)
 		time.Sleep(time.Hour)
 	}
 	m.Run()
@@ -26,7 +34,10 @@ func TestMain(m *testing.M) {
 
 func startNode(t *testing.T, in *sandbox.Init) *sandbox.Process {
 	t.Helper()
-	node, _, err := in.StartNode([]string{idleNode}, nil, 0)
+	node, fd, err := in.StartNode([]string{idleNode}, nil, 0, true)
+	if err == nil {
+		_, err = poll.Block(fd, unix.POLLIN, poll.Forever)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +53,7 @@ func shell(t *testing.T, in *sandbox.Init, node *sandbox.Process, script string)
 	}
 	defer input.Close()
 	process, err := in.StartBeside(node, sandbox.Program{
-		Path: "/bin/sh", Args: []string{"sh", "-c", script}, Env: os.Environ(), Hostname: "roof", OwnRun: true, Stdio: [3]*os.File{os.Stdin, input, input},
+		Path: "/bin/sh", Args: []string{"sh", "-c", script}, Env: os.Environ(), Stdio: [3]*os.File{os.Stdin, input, input},
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -3,13 +3,14 @@
 package stack
 
 import (
+	"net/netip"
 	"time"
 
 	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/ether"
-	"meshemu/emu/internal/programs"
 	"meshemu/harness/run"
 	"meshemu/node"
+	"meshemu/node/traffic"
 	"meshemu/protocols"
 )
 
@@ -19,8 +20,10 @@ type Stack interface {
 	Traits() Traits
 	// Check finds what this host lacks for a plan. withPrograms says that real programs will run.
 	Check(plan *run.Plan, withPrograms bool) error
-	// Equip adds the programs that the stack needs to those of a node.
-	Equip(plan *run.Plan, id protocols.NodeID, node *programs.Node) error
+	// Addresses returns those by which programs know each node.
+	Addresses(*protocols.Network) [][]netip.Addr
+	// Equip adds what the stack needs to the plan and to each node's setup.
+	Equip(plan *run.Plan, setups []control.Setup) error
 	// Attach configures the caller's network namespace as a node, whose radios exist and are still down.
 	Attach(setup *control.Setup, definition protocols.Definition) (Port, error)
 }
@@ -40,15 +43,19 @@ type Port interface {
 	Host() *node.Host
 	// Filter picks the frames on a radio's veth that go to Frame.
 	Filter() ether.Filter
-	// Frame takes one of those.
-	Frame(now time.Duration, radio protocols.Radio, frame protocols.Frame)
-	// FD returns the descriptor that is readable while Read has work, or [NoFD].
-	FD() int
-	// Read takes what the node's kernel has for the stack.
-	Read(now time.Duration) error
-	// Settle does the port's own work that is due, and returns when there is more.
-	Settle(now time.Duration) time.Duration
+	// Frame takes one of those. It is from the node itself if the kernel is sending it.
+	Frame(now time.Duration, received node.Event) error
+	// FDs returns the descriptors on which the node's kernel has things for the stack, and Read reads one.
+	FDs() []int
+	Read(now time.Duration, index int) error
+	// Settle does the port's own work that is due, after which the host must be settled. Next returns when there is more.
+	Settle(now time.Duration)
+	Next() time.Duration
+	// Stirred reports whether the kernel has been given a packet since it was last asked.
+	Stirred() bool
 }
 
-// NoFD is the descriptor of a port that the kernel has nothing for.
-const NoFD = -1
+// IsFlowPort reports whether a UDP or TCP port is one of those of generated flows.
+func IsFlowPort(port uint16) bool {
+	return port >= traffic.Port && port <= traffic.Port+traffic.ClientPorts
+}

@@ -54,7 +54,7 @@ func (m *mesh) finish(end time.Duration) ([]node.Report, []lateness.Meter, error
 	for id := 0; id < len(messages) && err == nil; id++ {
 		var report control.Report
 		report, err = control.Unpack[control.Report](messages[id])
-		reports[id], meters[id] = report.Node, report.Timing
+		reports[id], meters[id], m.outcomes = report.Node, report.Timing, append(m.outcomes, report.Programs)
 	}
 	return reports, meters, err
 }

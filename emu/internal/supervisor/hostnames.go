@@ -2,10 +2,9 @@ package supervisor
 
 import (
 	"fmt"
+	"net/netip"
 	"regexp"
 	"strings"
-
-	"meshemu/protocols"
 )
 
 const longestHostName = 63
@@ -40,11 +39,13 @@ func HostNames(names []string) []string {
 	return hosts
 }
 
-// hostsFile returns the text of /etc/hosts for nodes with those host names.
-func hostsFile(hosts []string) []byte {
+// hostsFile returns the text of /etc/hosts for nodes with those host names and addresses.
+func hostsFile(hosts []string, addresses [][]netip.Addr) []byte {
 	text := []byte("127.0.0.1 localhost\n::1 localhost\n")
 	for id, host := range hosts {
-		text = fmt.Appendf(text, "%v %s\n", protocols.NodeID(id).Address(), host)
+		for _, address := range addresses[id] {
+			text = fmt.Appendf(text, "%v %s\n", address, host)
+		}
 	}
 	return text
 }

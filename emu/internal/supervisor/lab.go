@@ -21,27 +21,30 @@ type Lab struct {
 
 	// applied holds the latest change that users made to each link.
 	applied map[[2]protocols.NodeID]run.Change
-	// unrouted holds the nodes that the lab waits for. It is nil once the lab is ready.
-	unrouted map[protocols.NodeID]bool
+	readiness
 	// described takes the nodes' answers to Describe, and asking lets one Snapshot ask at a time.
 	described chan description
 	asking    sync.Mutex
 }
 
 // newLab also tells each node's setup which routes to wait for.
-func newLab(s *supervisor, r *realTime, setups []control.Setup) *Lab {
+func newLab(s *supervisor, r *realTime) *Lab {
+	setups := s.setups
 	l := &Lab{
 		supervisor: s, mesh: r.mesh, pacer: r.pacer, programs: r.programs,
-		applied: map[[2]protocols.NodeID]run.Change{}, unrouted: map[protocols.NodeID]bool{}, described: make(chan description, len(setups)),
+		applied: map[[2]protocols.NodeID]run.Change{}, readiness: readiness{lacking: make([]int, len(setups))}, described: make(chan description, len(setups)),
 	}
 	if !s.stack.Traits().KernelSends {
 		l.pacer.world.Observe(l.echo)
 	}
 	if s.Unicast {
 		for id, others := range reachable(l.pacer.world.Truth()) {
-			if setups[id].Reachable = others; len(others) > 0 {
-				l.unrouted[protocols.NodeID(id)] = true
+			if s.FixedRoutes {
+				// Asking for each of its routes would only cost a search, since none is yet to be learnt.
+				others = others[:min(len(others), 1)]
 			}
+			setups[id].Reachable, l.lacking[id] = others, len(others)
+			l.Wanted += len(others)
 		}
 	}
 	return l
@@ -57,11 +60,7 @@ func (l *Lab) echo(signal *linkem.Signal, _ []linkem.Reception) {
 func (l *Lab) now() time.Duration { return l.pacer.outside.now() }
 
 func (l *Lab) begin() {
-	wait := l.Plan().Lab.ReadyWithin
-	if len(l.unrouted) == 0 {
-		wait = 0
-	}
-	time.AfterFunc(wait-l.now(), func() { l.mesh.inbox.Post(l.announce) })
+	l.awaitRoutes()
 	go func() {
 		<-l.supervisor.ending
 		l.mesh.inbox.Post(func() { l.pacer.end = max(l.now(), time.Millisecond) })
@@ -71,7 +70,7 @@ func (l *Lab) begin() {
 func (l *Lab) message(from protocols.NodeID, message control.Message) {
 	switch message.Kind {
 	case control.Routed:
-		l.routed(from)
+		l.routed(from, message.Count())
 	case control.Described:
 		l.hear(from, message)
 	}
@@ -82,6 +81,9 @@ func (l *Lab) Plan() *run.Plan { return l.supervisor.Plan }
 
 // Hosts returns the nodes' host names.
 func (l *Lab) Hosts() []string { return l.supervisor.hosts }
+
+// Request returns what the lab was started with, which must not be changed.
+func (l *Lab) Request() *Request { return &l.supervisor.Request }
 
 // between does work between two steps of the world.
 func (l *Lab) between(work func() error) error {
@@ -110,5 +112,5 @@ func (l *Lab) Apply(change run.Change) error {
 
 // Start runs a program in a node.
 func (l *Lab) Start(id protocols.NodeID, program sandbox.Program) (*sandbox.Process, error) {
-	return l.programs.start(id, l.programs.nodes[id].Place(program))
+	return l.programs.start(id, l.supervisor.setups[id].Programs.Place(program))
 }

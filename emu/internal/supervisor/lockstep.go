@@ -55,10 +55,7 @@ func (s *stepper) Settle(now time.Duration, ids []protocols.NodeID, answer func(
 		if err := s.flush(); err != nil {
 			return err
 		}
-		if err := s.await(s, func() bool { return s.owing == 0 }, func(id protocols.NodeID) bool { return s.turns[id].owes }); err != nil {
-			if lost := s.air.Lost(); lost > 0 {
-				return fmt.Errorf("%w (the host lost %d frames)", err, lost)
-			}
+		if err := s.awaitAnswers(); err != nil {
 			return err
 		}
 		for _, id := range group {
@@ -66,6 +63,18 @@ func (s *stepper) Settle(now time.Duration, ids []protocols.NodeID, answer func(
 		}
 	}
 	return nil
+}
+
+// awaitAnswers has patience for each answer, since hundreds of daemons may start in one instant.
+func (s *stepper) awaitAnswers() (err error) {
+	for s.owing > 0 && err == nil {
+		owing := s.owing
+		err = s.await(s, func() bool { return s.owing < owing }, func(id protocols.NodeID) bool { return s.turns[id].owes })
+	}
+	if err != nil && s.air.Lost() > 0 {
+		return fmt.Errorf("%w (the host lost %d frames)", err, s.air.Lost())
+	}
+	return err
 }
 
 func (s *stepper) prompt(now time.Duration, id protocols.NodeID) {

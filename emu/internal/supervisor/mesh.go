@@ -14,6 +14,7 @@ import (
 	"meshemu/emu/internal/lateness"
 	"meshemu/emu/internal/netdev"
 	"meshemu/emu/internal/poll"
+	"meshemu/emu/internal/programs"
 	"meshemu/emu/internal/sandbox"
 	"meshemu/linkem"
 	"meshemu/node"
@@ -54,6 +55,8 @@ type mesh struct {
 	packedGraph control.Message
 	// trace takes the steps of packets, if the nodes were asked for them.
 	trace func(node.PacketEvent)
+	// outcomes holds what became of each node's programs, once the run is over.
+	outcomes []programs.Outcome
 	// fault is the first error that had no caller to go to. It ends the run.
 	fault error
 }
@@ -62,8 +65,9 @@ type peer struct {
 	name    string
 	process *sandbox.Process
 	conn    *control.Conn
-	// links holds the index of each radio's veth.
-	links []int
+	// links holds the index of the veth of each of the radios, and then of each cable.
+	links  []int
+	radios protocols.Radio
 	// listed says that the peer is in unsent, and congested that its socket is full.
 	listed, congested bool
 	// stopped says that the node is switched off.
@@ -100,15 +104,16 @@ func newMesh() (*mesh, error) {
 }
 
 // add starts the next node's process, makes its radios and sends it its setup.
-func (m *mesh) add(in *sandbox.Init, name string, radios int, setup *control.Setup) error {
-	id := protocols.NodeID(len(m.peers))
-	process, fd, err := in.StartNode([]string{agent.Command, strings.ReplaceAll(name, "\x00", "")}, nodeEnvironment, m.boardFD)
+func (m *mesh) add(in *sandbox.Init, setup *control.Setup) error {
+	id, network := setup.Node.ID, setup.Node.Network
+	name := network.Names[id]
+	process, fd, err := in.StartNode([]string{agent.Command, strings.ReplaceAll(name, "\x00", "")}, nodeEnvironment, m.boardFD, setup.Programs != nil)
 	if err != nil {
 		return hostFault{err}
 	}
-	m.peers = append(m.peers, peer{name: name, process: process, conn: control.NewConn(fd)})
-	for radio := range protocols.Radio(radios) {
-		link, err := netdev.AddRadio(process.PID(), id, radio)
+	m.peers = append(m.peers, peer{name: name, process: process, conn: control.NewConn(fd), radios: protocols.Radio(network.Radios)})
+	for port := range network.Radios + len(setup.Cables) {
+		link, err := netdev.AddVeth(process.PID(), id, port, network.Radios)
 		if err != nil {
 			return m.blame(id, hostFault{err})
 		}
@@ -143,7 +148,8 @@ func (m *mesh) to(id protocols.NodeID) *control.Conn {
 
 // transmit queues a frame on a radio's veth.
 func (m *mesh) transmit(to protocols.NodeID, radio protocols.Radio, frame protocols.Frame, reading *linkem.Reading) {
-	b := ether.AppendFrame(m.air.Slot(), radio, frame)
+	// All of a node's cables have one MAC address, since their far ends number them otherwise.
+	b := ether.AppendFrame(m.air.Slot(), min(radio, m.peers[to].radios), frame)
 	if reading != nil && m.peers[to].listens {
 		b = ether.AppendReading(b, *reading)
 	}
@@ -233,7 +239,7 @@ func (m *mesh) readPeer(id protocols.NodeID, l listener) error {
 	}
 	for message, ok := conn.Next(); ok; message, ok = conn.Next() {
 		switch message.Kind {
-		case control.Failed:
+		case control.Failed, control.Refused, control.Unfit:
 			return m.failure(id, message)
 		case control.Traced:
 			m.trace(message.Trace())
@@ -249,6 +255,12 @@ func (m *mesh) readPeer(id protocols.NodeID, l listener) error {
 }
 
 func (m *mesh) failure(id protocols.NodeID, message control.Message) error {
+	switch message.Kind {
+	case control.Refused:
+		return errors.New(string(message.Body))
+	case control.Unfit:
+		return hostFault{errors.New(string(message.Body))}
+	}
 	return fmt.Errorf("node %s died: %s", m.peers[id].name, message.Body)
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/poll"
 	"meshemu/emu/internal/programs"
 	"meshemu/emu/internal/sandbox"
@@ -16,9 +17,11 @@ import (
 // livePrograms runs the nodes' programs on the wall clock. Each node's are kept by a goroutine, since
 // starting one takes milliseconds.
 type livePrograms struct {
-	init  *sandbox.Init
-	mesh  *mesh
-	nodes []programs.Node
+	init   *sandbox.Init
+	mesh   *mesh
+	setups []control.Setup
+	// outcomes is by node, and complete after end.
+	outcomes []programs.Outcome
 	// switches holds, for each node, the latest wish that its daemon be started afresh or stay off.
 	switches []chan bool
 	over     chan struct{}
@@ -31,17 +34,17 @@ type livePrograms struct {
 	failures []string
 }
 
-func newLivePrograms(in *sandbox.Init, m *mesh, nodes []programs.Node) *livePrograms {
-	p := &livePrograms{init: in, mesh: m, nodes: nodes, over: make(chan struct{})}
-	for range nodes {
+func newLivePrograms(in *sandbox.Init, m *mesh, setups []control.Setup) *livePrograms {
+	p := &livePrograms{init: in, mesh: m, setups: setups, outcomes: make([]programs.Outcome, len(setups)), over: make(chan struct{})}
+	for range setups {
 		p.switches = append(p.switches, make(chan bool, 1))
 	}
 	return p
 }
 
 func (p *livePrograms) begin(clock poll.Clock) {
-	for id := range protocols.NodeID(len(p.nodes)) {
-		if !p.nodes[id].Idle() {
+	for id := range protocols.NodeID(len(p.setups)) {
+		if node := p.setups[id].Programs; node != nil && !node.Idle() {
 			p.running.Go(func() { p.keep(id, clock) })
 		}
 	}
@@ -49,7 +52,8 @@ func (p *livePrograms) begin(clock poll.Clock) {
 
 func (p *livePrograms) keep(id protocols.NodeID, clock poll.Clock) {
 	ended := make(chan struct{}, 1)
-	keeper := programs.NewKeeper(&p.nodes[id], func(program sandbox.Program) (programs.Process, error) {
+	run := fmt.Sprintf("/proc/%d/root/run", p.mesh.peers[id].process.PID())
+	keeper := programs.NewKeeper(p.setups[id].Programs, run, func(program sandbox.Program) (programs.Process, error) {
 		process, err := p.start(id, program)
 		if err != nil {
 			return nil, err
@@ -63,6 +67,7 @@ func (p *livePrograms) keep(id protocols.NodeID, clock poll.Clock) {
 	for over := p.over; ; {
 		next := keeper.Settle(clock.Now())
 		if keeper.Done() {
+			p.outcomes[id] = keeper.Outcome()
 			return
 		}
 		select {

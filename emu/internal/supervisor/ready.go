@@ -1,26 +1,65 @@
 package supervisor
 
-import "meshemu/protocols"
+import (
+	"time"
 
-// routed notes that a node has all the routes that the lab waits for.
-func (l *Lab) routed(id protocols.NodeID) {
-	if delete(l.unrouted, id); len(l.unrouted) == 0 {
+	"meshemu/protocols"
+)
+
+// Routes is how far a lab has come in finding those that it waits for.
+type Routes struct{ Found, Wanted int }
+
+// readiness is what a lab waits for.
+type readiness struct {
+	Routes
+	// lacking counts the routes that each node still lacks.
+	lacking []int
+	ready   bool
+}
+
+// routed notes how many routes a node still lacks.
+func (l *Lab) routed(id protocols.NodeID, lacking int) {
+	l.Found += l.lacking[id] - lacking
+	if l.lacking[id] = lacking; l.hasEnoughRoutes() {
 		l.announce()
 	}
 }
 
+func (l *Lab) hasEnoughRoutes() bool {
+	return float64(l.Found) >= l.Plan().Lab.ReadyShare*float64(l.Wanted)
+}
+
+// awaitRoutes tells the parent how many there are now and then, and gives up on them in the end.
+func (l *Lab) awaitRoutes() {
+	const every = 5 * time.Second
+	left := l.Plan().Lab.ReadyWithin - l.now()
+	if l.hasEnoughRoutes() {
+		left = -l.now()
+	}
+	time.AfterFunc(min(left, every), func() {
+		l.mesh.inbox.Post(func() {
+			if left <= every {
+				l.announce()
+			} else if !l.ready {
+				l.supervisor.tell(Update{Routes: l.Routes})
+				l.awaitRoutes()
+			}
+		})
+	})
+}
+
 // announce tells the parent, once, that the lab is ready.
 func (l *Lab) announce() {
-	if l.unrouted == nil {
+	if l.ready {
 		return
 	}
-	update := Update{Ready: true}
+	update := Update{Ready: true, Routes: l.Routes}
 	for id, name := range l.Plan().Network.Names {
-		if l.unrouted[protocols.NodeID(id)] {
+		if l.lacking[id] > 0 && !l.hasEnoughRoutes() {
 			update.Unrouted = append(update.Unrouted, name)
 		}
 	}
-	l.unrouted = nil
+	l.ready = true
 	l.programs.tolerate()
 	l.supervisor.tell(update)
 }

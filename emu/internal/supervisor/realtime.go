@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"errors"
 	"time"
 
 	"meshemu/emu/internal/control"
@@ -24,7 +25,7 @@ type realTime struct {
 }
 
 func (s *supervisor) runInRealTime(serve Server) (*results.Run, error) {
-	r := &realTime{mesh: s.mesh, programs: newLivePrograms(s.init, s.mesh, s.programs)}
+	r := &realTime{mesh: s.mesh, programs: newLivePrograms(s.init, s.mesh, s.setups)}
 	var err error
 	if r.pacer, err = newPacer(s.Plan, r); err != nil {
 		return nil, err
@@ -32,11 +33,10 @@ func (s *supervisor) runInRealTime(serve Server) (*results.Run, error) {
 	world := r.pacer.world
 	defer world.Close()
 	s.mesh.trace = world.Trace
-	setups := s.setups()
 	if s.Lab {
-		r.lab = newLab(s, r, setups)
+		r.lab = newLab(s, r)
 	}
-	if err := s.startNodes(setups); err != nil {
+	if err := s.startNodes(); err != nil {
 		return nil, err
 	}
 	r.begin()
@@ -47,7 +47,11 @@ func (s *supervisor) runInRealTime(serve Server) (*results.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	return result, world.Close()
+	for _, outcome := range s.mesh.outcomes {
+		result.Warnings = append(result.Warnings, outcome.Warnings...)
+	}
+	result.Warnings = append(result.Warnings, r.programs.tolerated()...)
+	return result, errors.Join(s.addPrograms(result, r.programs.outcomes), world.Close())
 }
 
 func (r *realTime) begin() {

@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"net/netip"
 	"time"
 
 	"meshemu/emu/internal/stack"
@@ -17,8 +18,8 @@ type Request struct {
 	Lockstep bool
 	// Lab keeps the mesh up until it is told to end. The sandbox's first file is then a listening socket.
 	Lab bool
-	// Unicast says that a lab has routes to wait for.
-	Unicast bool
+	// Unicast says that a lab has routes to wait for, and FixedRoutes that they are there from the start.
+	Unicast, FixedRoutes bool
 	// Results is the folder for the output of real programs.
 	Results string
 }
@@ -27,9 +28,10 @@ type Request struct {
 type Update struct {
 	// Now is the run's time.
 	Now time.Duration
-	// Ready says that a lab can be used. Unrouted names the nodes that lacked a route even so.
+	// Ready says that a lab can be used. Unrouted names the nodes that lacked a route, if too many did.
 	Ready    bool
 	Unrouted []string
+	Routes   Routes
 
 	Result *results.Run
 	Error  string
@@ -39,6 +41,12 @@ type Update struct {
 
 func (r *Request) findStack() (stack.Stack, error) {
 	return kinds.For(r.Plan.Protocol, r.Plan.Settings)
+}
+
+// Addresses returns those by which programs know each node.
+func (r *Request) Addresses() [][]netip.Addr {
+	s, _ := r.findStack() // A run has begun with it.
+	return s.Addresses(r.Plan.Network)
 }
 
 // Programs reports whether real programs may run in the nodes.

@@ -14,7 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"meshemu/emu/internal/programs"
+	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/sandbox"
 	"meshemu/emu/internal/stack"
 	"meshemu/harness/run"
@@ -32,9 +32,9 @@ type supervisor struct {
 	stack stack.Stack
 	init  *sandbox.Init
 	mesh  *mesh
-	// hosts holds the nodes' host names, and programs what runs in each.
-	hosts    []string
-	programs []programs.Node
+	// hosts holds the nodes' host names, and setups what each is told.
+	hosts  []string
+	setups []control.Setup
 	// listener is where a lab's users call.
 	listener *net.UnixListener
 	// ending is closed when the parent ends a lab.
@@ -82,7 +82,7 @@ func (s *supervisor) tell(update Update) {
 }
 
 func (s *supervisor) carryOut(serve Server) (*results.Run, error) {
-	if s.Programs() {
+	if s.Programs() && !s.Lockstep {
 		// Starting a program holds a thread for milliseconds, and the air must not wait for that.
 		runtime.GOMAXPROCS(2)
 	} else {
@@ -103,7 +103,7 @@ func (s *supervisor) carryOut(serve Server) (*results.Run, error) {
 		return nil, err
 	}
 	s.hosts = HostNames(s.Plan.Network.Names)
-	if err := s.planPrograms(); err != nil {
+	if err := s.planNodes(); err != nil {
 		return nil, err
 	}
 	if err := s.isolate(); err != nil {
@@ -111,10 +111,14 @@ func (s *supervisor) carryOut(serve Server) (*results.Run, error) {
 	}
 	defer s.mesh.close()
 	if s.Lockstep {
-		if err := s.startNodes(s.setups()); err != nil {
+		if err := s.startNodes(); err != nil {
 			return nil, err
 		}
-		return run.Lockstep(context.Background(), s.Plan, newStepper(s.mesh, s.Plan.Network.Radios), s.reach)
+		result, err := run.Lockstep(context.Background(), s.Plan, newStepper(s.mesh, s.Plan.Network.Radios), s.reach)
+		if err != nil {
+			return nil, err
+		}
+		return result, s.addPrograms(result, s.mesh.outcomes)
 	}
 	return s.runInRealTime(serve)
 }
@@ -132,7 +136,7 @@ func (s *supervisor) isolate() (err error) {
 		return err
 	}
 	if s.Programs() {
-		if err := s.init.Overlay("/etc/hosts", hostsFile(s.hosts)); err != nil {
+		if err := s.init.Overlay("/etc/hosts", hostsFile(s.hosts, s.Addresses())); err != nil {
 			return err
 		}
 		// The host's name server may have an address in the mesh, where look-ups would only time out.

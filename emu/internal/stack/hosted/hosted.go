@@ -4,12 +4,12 @@ package hosted
 
 import (
 	"errors"
+	"net/netip"
 	"time"
 
 	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/ether"
 	"meshemu/emu/internal/netdev"
-	"meshemu/emu/internal/programs"
 	"meshemu/emu/internal/stack"
 	"meshemu/harness/run"
 	"meshemu/linkem"
@@ -31,8 +31,16 @@ func (Stack) Check(_ *run.Plan, withPrograms bool) error {
 	return netdev.CheckTUN()
 }
 
+// Addresses implements [stack.Stack].
+func (Stack) Addresses(network *protocols.Network) (all [][]netip.Addr) {
+	for id := range protocols.NodeID(network.Size()) {
+		all = append(all, []netip.Addr{id.Address().IP()})
+	}
+	return all
+}
+
 // Equip implements [stack.Stack].
-func (Stack) Equip(*run.Plan, protocols.NodeID, *programs.Node) error { return nil }
+func (Stack) Equip(*run.Plan, []control.Setup) error { return nil }
 
 // Attach implements [stack.Stack].
 func (Stack) Attach(setup *control.Setup, definition protocols.Definition) (stack.Port, error) {
@@ -42,11 +50,11 @@ func (Stack) Attach(setup *control.Setup, definition protocols.Definition) (stac
 		return nil, err
 	}
 	p := &port{filter: ether.Heard(config.ID, definition.Overhears)}
-	if p.host, err = node.New(config, definition); err != nil || !setup.Programs {
+	if p.host, err = node.New(config, definition); err != nil || setup.Programs == nil {
 		return p, err
 	}
-	p.tunnel, err = openTunnel(config.ID.Address(), setup.ReorderWait)
-	p.host.Application = func(packet protocols.Packet) { p.tunnel.deliver(p.now, packet) }
+	p.tunnel, err = openTunnel(setup, p.host, definition.Serves(protocols.Multicast))
+	p.host.Application, p.host.Dropped = p.tunnel.deliver, p.tunnel.dropped
 	return p, err
 }
 
@@ -55,29 +63,40 @@ type port struct {
 	filter ether.Filter
 	// tunnel is nil unless real programs may run.
 	tunnel *tunnel
-	now    time.Duration
 }
 
 func (p *port) Host() *node.Host     { return p.host }
 func (p *port) Filter() ether.Filter { return p.filter }
 
-func (p *port) Frame(now time.Duration, radio protocols.Radio, frame protocols.Frame) {
-	p.now = now
-	p.host.Handle(now, node.Event{Kind: node.Received, Radio: radio, Frame: frame})
+func (p *port) Frame(now time.Duration, received node.Event) error {
+	p.host.Handle(now, received)
+	return nil
 }
 
-func (p *port) FD() int {
+func (p *port) FDs() []int {
 	if p.tunnel == nil {
-		return stack.NoFD
+		return nil
 	}
-	return p.tunnel.fd
+	return []int{p.tunnel.fd}
 }
 
-func (p *port) Read(now time.Duration) error { return p.tunnel.read(now, p.host) }
+func (p *port) Read(now time.Duration, _ int) error { return p.tunnel.read(now) }
 
-func (p *port) Settle(now time.Duration) time.Duration {
-	if p.now = now; p.tunnel == nil {
+func (p *port) Settle(now time.Duration) {
+	if p.tunnel != nil {
+		p.tunnel.settle(now)
+	}
+}
+
+func (p *port) Next() time.Duration {
+	if p.tunnel == nil {
 		return linkem.Never
 	}
-	return p.tunnel.order.expire(now)
+	return p.tunnel.due
+}
+
+func (p *port) Stirred() bool {
+	written := p.tunnel.written
+	p.tunnel.written = false
+	return written
 }

@@ -30,10 +30,14 @@ func numbered(p protocols.Packet, number uint16) (protocols.Packet, bool) {
 	return reseal(slices.Concat(p[:ipv4.MinHeaderLen], option, p[ipv4.MinHeaderLen:]), header), true
 }
 
+func isNumbered(p protocols.Packet) bool {
+	return ipv4.HeaderLen(p) >= ipv4.MinHeaderLen+numberLen && p[ipv4.MinHeaderLen] == numberOption && p[ipv4.MinHeaderLen+1] == numberLen
+}
+
 // unnumbered is the inverse of numbered.
 func unnumbered(p protocols.Packet) (protocols.Packet, uint16, bool) {
 	header, options := ipv4.HeaderLen(p)-numberLen, p[ipv4.MinHeaderLen:]
-	if header < ipv4.MinHeaderLen || options[0] != numberOption || options[1] != numberLen {
+	if !isNumbered(p) {
 		return nil, 0, false
 	}
 	return reseal(slices.Concat(p[:ipv4.MinHeaderLen], options[numberLen:]), header), binary.BigEndian.Uint16(options[2:]), true

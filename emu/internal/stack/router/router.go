@@ -4,20 +4,23 @@
 package router
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"time"
+	"io"
+	"math"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"meshemu/emu/internal/control"
-	"meshemu/emu/internal/ether"
-	"meshemu/emu/internal/netdev"
-	"meshemu/emu/internal/programs"
 	"meshemu/emu/internal/sandbox"
 	"meshemu/emu/internal/stack"
 	"meshemu/harness/run"
 	"meshemu/internal/input"
-	"meshemu/linkem"
-	"meshemu/node"
 	"meshemu/protocols"
 )
 
@@ -30,55 +33,148 @@ func New(encoded []byte) (stack.Stack, error) {
 	return &s, nil
 }
 
+func key(name string) string { return "protocol." + Name + "." + name }
+
 func (s *settings) Traits() stack.Traits { return stack.Traits{Daemons: true, KernelSends: true} }
 
+func (s *settings) Addresses(network *protocols.Network) (all [][]netip.Addr) {
+	a := s.addressing(network)
+	for id := range protocols.NodeID(network.Size()) {
+		all = append(all, a.of(id))
+	}
+	return all
+}
+
 func (s *settings) Check(plan *run.Plan, _ bool) error {
-	if _, err := sandbox.FindProgram(s.Command[0], plan.Dir); err != nil {
-		return input.AtKey("protocol.external.command", "%v", err)
+	var missing error
+	s.eachCommand(func(key string, command []string) {
+		if _, err := sandbox.FindProgram(command[0], plan.Dir); err != nil && missing == nil {
+			missing = input.AtKey(key, "%v", err)
+		}
+	})
+	templates, err := s.readTemplates(plan.Dir)
+	if err := cmp.Or(missing, err, s.checkEdges(plan)); err != nil {
+		return err
 	}
-	return nil
+	cables, count := s.layCables(plan, templates)
+	for id := range cables {
+		if most := math.MaxUint8 - plan.Network.Radios; len(cables[id]) > most {
+			return input.AtKey(key("cables"), `node %q has %d cables, and at most %d can be interfaces; set cables = "radio"`, plan.Network.Names[id], len(cables[id]), most)
+		}
+	}
+	return s.addressing(plan.Network).check(count)
 }
 
-func (s *settings) Equip(plan *run.Plan, id protocols.NodeID, node *programs.Node) error {
-	node.Daemon = s.arguments(id, node, plan.Network.Radios)
-	return nil
+func (s *settings) eachCommand(visit func(key string, command []string)) {
+	both := func(table string, command []string, setup [][]string) {
+		if command != nil {
+			visit(table+"command", command)
+		}
+		for _, step := range setup {
+			visit(table+"setup", step)
+		}
+	}
+	both(key(""), s.Command, s.Setup)
+	for i, g := range s.Groups {
+		both(input.Item(key("group"), i)+".", g.Command, g.Setup)
+	}
 }
 
-func (s *settings) Attach(setup *control.Setup, definition protocols.Definition) (stack.Port, error) {
-	k, err := openKernel()
+// readTemplates returns the text of each file.
+func (s *settings) readTemplates(dir string) ([]string, error) {
+	templates := make([]string, len(s.Files))
+	for i, f := range s.Files {
+		var err error
+		if f.Text != nil {
+			templates[i] = *f.Text
+		} else if templates[i], err = readTemplate(*f.Template, dir); err != nil {
+			return nil, input.AtKey(input.Item(key("file"), i)+".template", "%v", err)
+		}
+	}
+	return templates, nil
+}
+
+func readTemplate(path, dir string) (string, error) {
+	const most = 1 << 20
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(dir, path)
+	}
+	// It is read once for each run, which a pipe would not bear.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return "", fmt.Errorf("%s is not a plain file", path)
+	}
+	file, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	if err := netdev.MakeRouter(setup.Node.ID, setup.Node.Network, setup.MTU); err != nil {
-		return nil, err
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, most+1))
+	if len(text) > most {
+		return "", fmt.Errorf("%s is longer than the limit of 1 MB", path)
 	}
-	definition.Defaults = func() protocols.Settings { return &settings{kernel: k} }
-	host, err := node.New(setup.Node, definition)
-	return &port{host, k}, err
+	return string(text), err
 }
 
-type port struct {
-	host   *node.Host
-	kernel *kernel
-}
-
-func (p *port) Host() *node.Host     { return p.host }
-func (p *port) Filter() ether.Filter { return ether.Outgoing() }
-func (p *port) FD() int              { return p.kernel.receiver }
-
-func (p *port) Frame(now time.Duration, radio protocols.Radio, frame protocols.Frame) {
-	if p.advance(now); p.host.Protocol() != nil {
-		p.kernel.card.enqueue(radio, frame)
+// layCables returns each node's cables that are interfaces of their own, and how many the mesh has.
+// Commands that know nothing of them are left to reach their far ends through the radios.
+func (s *settings) layCables(plan *run.Plan, templates []string) (cables [][]control.Cable, count int) {
+	texts := slices.Clone(templates)
+	s.eachCommand(func(_ string, command []string) { texts = append(texts, command...) })
+	named := slices.ContainsFunc(texts, func(text string) bool {
+		return strings.Contains(text, cablesWord) || strings.Contains(text, interfacesWord)
+	})
+	cables = make([][]control.Cable, plan.Network.Size())
+	for _, link := range plan.Medium.Topology.Links {
+		if link.Wired && (s.Cables == "own" || s.Cables == "auto" && named) {
+			cables[link.A] = append(cables[link.A], control.Cable{Number: count, Peer: protocols.NodeID(link.B)})
+			cables[link.B] = append(cables[link.B], control.Cable{Number: count, Peer: protocols.NodeID(link.A)})
+			count++
+		}
 	}
+	return cables, count
 }
 
-func (p *port) Read(now time.Duration) error {
-	p.advance(now)
-	p.kernel.readDelivered()
+func (s *settings) Equip(plan *run.Plan, setups []control.Setup) error {
+	templates, err := s.readTemplates(plan.Dir)
+	if err != nil {
+		return err
+	}
+	a := s.addressing(plan.Network)
+	cables, count := s.layCables(plan, templates)
+	plan.Medium.CablePorts = count > 0
+	for id := range setups {
+		setup := &setups[id]
+		setup.Cables, setup.Node.Cables, setup.Programs.OwnRun = cables[id], len(cables[id]), true
+		folder := filepath.Join(setup.Programs.Results, "files-"+setup.Programs.Host)
+		words := s.wordsOf(a, setup, folder)
+		s.assignPrograms(setup, words)
+		for i, f := range s.Files {
+			if err := errors.Join(os.MkdirAll(folder, 0o777), os.WriteFile(filepath.Join(folder, f.Name), []byte(words.text(templates[i])), 0o666)); err != nil {
+				return err
+			}
+		}
+	}
 	return nil
 }
 
-// advance moves the host's clock, which the kernel's work would otherwise bypass.
-func (p *port) advance(now time.Duration) { p.host.Handle(now, node.Event{}) }
-
-func (p *port) Settle(time.Duration) time.Duration { return linkem.Never }
+func (s *settings) assignPrograms(setup *control.Setup, w words) {
+	network, id := setup.Node.Network, setup.Node.ID
+	command, steps, client := s.Command, s.Setup, s.isClient(network, id)
+	if client {
+		steps = nil
+	}
+	for _, g := range s.Groups {
+		if !slices.ContainsFunc(g.Nodes, func(name protocols.NodeName) bool { return name != "" && find(network, name) == id }) {
+			continue
+		}
+		if steps = slices.Concat(steps, g.Setup); g.Command != nil {
+			command = g.Command
+		}
+	}
+	for _, step := range steps {
+		setup.Programs.Setup = append(setup.Programs.Setup, w.command(step))
+	}
+	if !client {
+		setup.Programs.Daemon = w.command(command)
+	}
+}
