@@ -64,9 +64,9 @@ func (b Backend) checkPoint(point *scenario.Point, comparesRates bool) ([]string
 func (b Backend) jobs() int { return cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)) }
 
 func checkMode(point *scenario.Point, mode results.Mode) error {
-	const cure = "real programs need the real clock: use `meshemu emulate` or `meshemu up`, without --clock virtual"
+	const cure = "real programs need namespaces: use `meshemu emulate`, on the real clock or the virtual one, or `meshemu up`"
 	switch {
-	case mode == results.Emulate:
+	case mode != results.Simulate:
 	case len(point.Commands) > 0:
 		return input.AtKey("command", cure)
 	case point.RunsPrograms():

@@ -38,6 +38,8 @@ type Config struct {
 	// Flows holds those that start or end at the node.
 	Flows []traffic.Flow
 	Card  linkem.Card
+	// Cables counts those that the protocol uses like further radios.
+	Cables int
 	// Track is nil if the node has no position.
 	Track topologies.Track
 }
@@ -46,6 +48,8 @@ type Config struct {
 type Host struct {
 	// Application, if not nil, takes the delivered packets that belong to no generated flow.
 	Application func(protocols.Packet)
+	// Dropped, if not nil, is told of each packet that the node gives up on. It must not call the host.
+	Dropped func(protocols.Packet, protocols.DropCause)
 	// Trace, if not nil, is told what becomes of packets in this node.
 	Trace func(PacketEvent)
 
@@ -82,7 +86,7 @@ func New(config Config, definition protocols.Definition) (*Host, error) {
 	h := &Host{
 		config: config, definition: definition, settings: settings, oracle: config.Oracle,
 		random:  rng.New(config.Seed, "node", int(config.ID)).Rand(),
-		drivers: make([]driver, config.Network.Radios),
+		drivers: make([]driver, config.Network.Radios+config.Cables),
 		meter:   meter{window: config.Window, nextBoundary: config.Window.Start},
 	}
 	h.sources = flows.NewSources(config.ID, config.Flows, config.Window, config.Interval, config.Seed, &h.clock, uplink{h})

@@ -59,7 +59,7 @@ type Manifest struct {
 	Scenario string `json:"scenario"`
 }
 
-// HasPrograms reports whether real programs take part, which need the real clock.
+// HasPrograms reports whether real programs take part.
 func (m Manifest) HasPrograms() bool { return m.Lab || m.ProgramDir != "" }
 
 // Host describes the machine that made the runs.

@@ -78,6 +78,7 @@ var NodeMetrics = join(
 // addedNodeMetrics come after the older columns, in runs.csv too.
 var addedNodeMetrics = join(
 	activityMetrics,
+	daemonMetrics,
 )
 
 var frameMetrics = join(

@@ -37,6 +37,8 @@ type Run struct {
 	Protocol string    `json:"protocol"`
 	Status   Status    `json:"status"`
 	Error    string    `json:"error,omitempty"`
+	// Warnings says what went wrong with real programs without failing the run.
+	Warnings []string `json:"warnings,omitempty"`
 
 	// Warmup is when the measured window began, and Duration its length.
 	Warmup   time.Duration `json:"warmup"`
@@ -162,6 +164,8 @@ type Node struct {
 	Activity *Activity `json:"activity,omitempty"`
 	// Counters holds the protocol's own.
 	Counters Counts `json:"counters,omitempty"`
+	// Daemon is set under protocol external.
+	Daemon *Daemon `json:"daemon,omitempty"`
 }
 
 // Link is what happened to one node's frames at another, in the window, on one channel.

@@ -19,6 +19,8 @@ type Summary struct {
 	Counters []Counter
 	// Only is the run of a sweep that has just one, without its links.
 	Only *Run
+
+	programWarnings []string
 }
 
 // Point is the runs that differ only in their seed.
@@ -112,6 +114,7 @@ func (s *Summary) add(run *Run) {
 		point.Unfaithful++
 	}
 	s.countFiles(run)
+	s.noteProgramWarnings(run)
 	if run.DeadFlows() > 0 {
 		point.Starved++
 	}

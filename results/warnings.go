@@ -25,6 +25,7 @@ func (s *Summary) Warnings() []string {
 		reason, _, _ := strings.Cut(failure.Error, "\n")
 		warnings = append(warnings, fmt.Sprintf("Run %d (seed %d) failed: %s", failure.Run, failure.Seed, display.Printable(reason)))
 	}
+	warnings = append(warnings, s.programWarnings...)
 	if s.Unfaithful > 0 {
 		cure := "With --clock virtual they are exact on any host."
 		if s.Manifest.HasPrograms() {

@@ -44,6 +44,7 @@ func differenceOf(was, now *results.Run, exact bool) string {
 	if was.Series == nil {
 		was, now = asFirstReleased(was), asFirstReleased(now)
 	}
+	was, now = withoutDaemons(was), withoutDaemons(now)
 	var parts []string
 	for field, value := range reflect.ValueOf(*was).Fields() {
 		if field.IsExported() && !reflect.DeepEqual(value.Interface(), reflect.ValueOf(*now).FieldByIndex(field.Index).Interface()) {

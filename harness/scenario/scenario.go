@@ -97,6 +97,7 @@ type Lab struct {
 	InOrder     bool          `toml:"in_order"`
 	ReorderWait time.Duration `toml:"reorder_wait" above:"0s"`
 	ReadyWithin time.Duration `toml:"ready_within" min:"0s"`
+	ReadyShare  float64       `toml:"ready_share" min:"0" max:"1"`
 	Flows       bool          `toml:"flows"`
 }
 
@@ -111,7 +112,7 @@ func defaults() *Scenario {
 		},
 		Traffic: Traffic{Load: 1},
 		Measure: defaultMeasure(),
-		Lab:     Lab{ReorderWait: 200 * time.Millisecond, ReadyWithin: time.Minute, Flows: true},
+		Lab:     Lab{ReorderWait: 200 * time.Millisecond, ReadyWithin: time.Minute, ReadyShare: 1, Flows: true},
 	}
 }
 

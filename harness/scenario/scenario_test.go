@@ -60,7 +60,7 @@ func TestBadInputNamesItsPlaceAndTheChoices(t *testing.T) {
 		{flow + "via = []\n" + flow, "", `my.toml:7: flow[2].via: differs`},
 		{flow, "flow.to=[n2,n3]", `--set: flow[1].to: etx carries no multicast flows`},
 		{"[[event]]\nat = \"1s\"\naction = \"cut\"\nlink = [\"n1\", \"n3\"]", "channel.range=60", `my.toml:6: event[1].link: "n1" and "n3" have no link`},
-		{"[[command]]\nnode = \"n1\"\nrun = [\"true\"]", "", `my.toml:3: command: real programs need the real clock`},
+		{"[[command]]\nnode = \"n1\"\nrun = [\"true\"]", "", `my.toml:3: command: real programs need namespaces`},
 		{"[sweep]\n\"channel.loss\" = [0, 2]", "", `my.toml:4: channel.loss: is 2`},
 		{"[sweep]\n\"chanel.loss\" = [0]", "", `my.toml:4: chanel: unknown key "chanel" (did you mean "channel"?)`},
 		{"[sweep]\n\"channel.loss\" = 0.1", "", `my.toml:4: sweep.channel.loss: must list the values`},

@@ -116,10 +116,10 @@ func (b batch) explain(err error) error {
 	return err
 }
 
-// backends finds the backend that stored results name. jobs is for a simulation.
+// backends finds the backend that stored results name. jobs is for the virtual clock.
 func (a *app) backends(jobs int) func(results.Mode) (harness.Backend, error) {
 	return func(mode results.Mode) (harness.Backend, error) {
-		backends := []harness.Backend{harness.Simulation(jobs), emu.Backend(false, a.stderr), emu.Backend(true, a.stderr)}
+		backends := []harness.Backend{harness.Simulation(jobs), emu.Backend(false, jobs, a.stderr), emu.Backend(true, jobs, a.stderr)}
 		if at := slices.IndexFunc(backends, func(b harness.Backend) bool { return b.Mode == mode }); at >= 0 {
 			return backends[at], nil
 		}
