@@ -170,7 +170,7 @@ func (r *rig) said(within time.Duration) (lines []string) {
 func routed(feedback bool) *rig {
 	r := newRig(feedback)
 	r.offer(n2, 7, 256)
-	r.Run(time.Second)
+	r.Run(2 * time.Second)
 	return r
 }
 
@@ -188,6 +188,18 @@ func TestUnfeasibleRouteWaitsForANewSeqno(t *testing.T) {
 	r.expect(t, urgentTimeout, "", "seqno? n5 ab seqno 8 hops 64", "retract n5")
 	r.offer(n3, 8, 512)
 	r.expect(t, urgentTimeout, "n5 n3 0 768 8", "update n5 ab seqno 8 metric 768")
+}
+
+func TestWorsenedRouteStaysWhileABetterOneIsMadeFeasible(t *testing.T) {
+	r := routed(false)
+	r.offer(n2, 7, 1200)
+	r.expect(t, urgentTimeout, "n5 n2 0 1456 7", "route? n5", "update n5 ab seqno 7 metric 1456")
+	r.offer(n3, 7, 600)
+	r.expect(t, urgentTimeout, "n5 n2 0 1456 7", "n3: seqno? n5 ab seqno 8 hops 64")
+	r.offer(n3, 8, 600)
+	if r.Run(urgentTimeout); r.Route("n5") != "n5 n3 0 856 8" {
+		t.Errorf("the route is %s", r.Route("n5"))
+	}
 }
 
 func TestStarvingNodeAsksFourTimes(t *testing.T) {
@@ -240,7 +252,7 @@ func TestRouteThatHasJustTurnedWorseIsKeptAWhile(t *testing.T) {
 
 func TestRouteIsAskedForBeforeItExpires(t *testing.T) {
 	r := routed(false)
-	if said := r.said(54 * time.Second); !slices.Contains(said, "n2: route? n5") || r.Route("n5") == "" {
+	if said := r.said(53 * time.Second); !slices.Contains(said, "n2: route? n5") || r.Route("n5") == "" {
 		t.Errorf("said %q, and has the route %q", said, r.Route("n5"))
 	}
 	if r.Run(6 * time.Second); r.Route("n5") != "" {

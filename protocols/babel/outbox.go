@@ -44,12 +44,12 @@ const (
 	soon     urgency = false
 )
 
-// delay is half of what the RFC allows, which leaves time for a busy medium.
+// delay is the longest that a TLV waits. An urgent one leaves half of its time to a busy medium.
 func (p *process) delay(u urgency) time.Duration {
 	if u == urgently {
 		return min(urgentTimeout/2, p.Hello/4)
 	}
-	return p.Hello / 4
+	return p.Hello / 2
 }
 
 func (p *process) tell(to forward.Hop, write func(*builder)) {
@@ -57,13 +57,12 @@ func (p *process) tell(to forward.Hop, write func(*builder)) {
 	p.unicast.within(p.host, p.delay(urgently))
 }
 
-func (p *process) tellAll(write func(*builder)) {
+func (p *process) tellAll(u urgency, write func(*builder)) {
 	p.multicast.waiting = append(p.multicast.waiting, waiting{write: write})
-	p.multicast.within(p.host, p.delay(urgently))
+	p.multicast.within(p.host, p.delay(u))
 }
 
 func (p *process) advertise(d *destination, u urgency) {
-	d.told = d.current()
 	if !d.queued {
 		d.queued, p.owedUpdates = true, append(p.owedUpdates, d)
 	}

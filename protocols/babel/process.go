@@ -49,7 +49,7 @@ func start(host protocols.Host, s *settings, socket daemon.Socket) *process {
 	}
 	p.multicast.timer, p.unicast.timer = host.NewTimer(p.flush), host.NewTimer(p.flushUnicast)
 	// The neighbours may still hold routes from before a restart.
-	p.tellAll(func(b *builder) { b.update(update{to: everyNode, interval: s.updateInterval()}) })
+	p.tellAll(urgently, func(b *builder) { b.update(update{to: everyNode, interval: s.updateInterval()}) })
 	p.owedHello = true
 	p.advertise(p.destination(host.ID()), urgently)
 	timing.Repeat(host, timing.UpTo(host, s.Hello), p.tick)
@@ -70,20 +70,20 @@ func (p *process) tick() time.Duration {
 	}
 	p.owedHello = true
 	p.flush()
-	return p.Hello - timing.UpTo(p.host, p.Hello/8)
+	return p.Hello - timing.UpTo(p.host, p.Hello/16)
 }
 
 // greet lets a new neighbour know at once that it is heard, and asks for its routes.
 func (p *process) greet(n *neighbour) {
 	p.owedHello, n.owedIHU = true, true
-	p.multicast.within(p.host, p.delay(soon))
+	p.multicast.within(p.host, p.Hello/4)
 	p.tell(n.Hop, func(b *builder) { b.routeRequest(everyNode) })
 }
 
 func (p *process) destination(node protocols.NodeID) *destination {
 	d := p.byNode[node]
 	if d == nil {
-		d = &destination{process: p, node: node, told: update{metric: infinity}}
+		d = &destination{process: p, node: node, last: update{metric: infinity}}
 		p.byNode[node], p.known = d, append(p.known, d)
 	}
 	return d

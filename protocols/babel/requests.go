@@ -61,7 +61,7 @@ func (d *destination) pass(m seqnoRequest, along *route) {
 
 // starve asks all neighbours for a new sequence number, and again while no route comes (section 3.8.2.1).
 func (d *destination) starve() {
-	p, router, resends := d.process, d.told.router, 0
+	p, router, resends := d.process, d.last.router, 0
 	ask := func() {
 		m, ok := d.newer(router)
 		if !ok || d.selected != nil {
@@ -69,7 +69,7 @@ func (d *destination) starve() {
 		}
 		d.pending.note(m, p.host.Now())
 		p.seqnoRequests.Add(1)
-		p.tellAll(func(b *builder) { b.seqnoRequest(m) })
+		p.tellAll(urgently, func(b *builder) { b.seqnoRequest(m) })
 		if resends < requestResends {
 			d.pending.resend.Set(requestTimeout << resends)
 			resends++

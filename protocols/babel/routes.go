@@ -17,8 +17,8 @@ type destination struct {
 	routes   []*route
 	selected *route
 	sources  []source
-	// told is the last update that the neighbours were sent, or have been promised.
-	told update
+	// last describes the route as the previous selection left it.
+	last update
 	// queued says that an update waits in the outbox, and repeats how many more follow it.
 	queued  bool
 	repeats int
@@ -123,14 +123,13 @@ func (n *neighbour) update(m update) {
 	sameRouter := r.advert.router == m.router
 	r.advert, r.expires = m, p.host.Now()+holdTime(m.interval)
 	d.measure(r)
-	if r == d.selected && !d.feasible(r) {
-		if sameRouter {
-			d.askAlong(r)
-		} else {
-			d.selected = nil
-		}
+	if r == d.selected && !sameRouter && !d.feasible(r) {
+		d.selected = nil
 	}
 	d.choose()
+	if r.metric != infinity && !d.feasible(r) && (d.selected == nil || r.metric.plus(preferableBy) <= d.selected.metric) {
+		d.askAlong(r)
+	}
 }
 
 func (d *destination) retract(r *route) {
@@ -141,46 +140,35 @@ func (d *destination) retract(r *route) {
 	}
 }
 
-// best returns the finite routes of least metric, among the feasible ones and among the others.
-func (d *destination) best() (feasible, unfeasible *route) {
+// best returns the feasible route of least finite metric, or nil.
+func (d *destination) best() (best *route) {
 	for _, r := range d.routes {
-		if r.metric == infinity {
-			continue
-		}
-		least := &unfeasible
-		if d.feasible(r) {
-			least = &feasible
-		}
-		if *least == nil || r.metric < (*least).metric {
-			*least = r
+		if r.metric != infinity && (best == nil || r.metric < best.metric) && d.feasible(r) {
+			best = r
 		}
 	}
-	return feasible, unfeasible
+	return best
 }
 
 // choose selects a route (section 3.6), and then sends what that calls for. A selected route that an
 // update has made unfeasible may stay: its next hop is the same as if the update had been ignored.
 func (d *destination) choose() {
-	feasible, unfeasible := d.best()
-	old := d.selected
+	best, old := d.best(), d.selected
 	if old == nil || old.metric == infinity ||
-		feasible != nil && feasible.metric < old.metric && (!d.feasible(old) || d.smooth(feasible) < d.smooth(old)) {
-		d.selected = feasible
+		best != nil && best.metric < old.metric && (!d.feasible(old) || d.smooth(best) < d.smooth(old)) {
+		d.selected = best
 	}
 	if d.selected != old {
 		d.process.routeChanges.Add(1)
 	}
-	if d.selected == nil && d.told.metric != infinity {
-		d.starve()
-	} else if unfeasible != nil && (d.selected == nil || unfeasible.metric.plus(preferableBy) <= d.selected.metric) {
-		d.askAlong(unfeasible)
-	}
-	d.trigger()
+	was := d.last
+	d.last = d.current()
+	d.trigger(was, d.last)
 }
 
 // current returns the update that describes the selected route, or a retraction.
 func (d *destination) current() update {
-	m := update{to: d.node, router: d.told.router, sequence: d.told.sequence, metric: infinity, interval: d.process.updateInterval()}
+	m := update{to: d.node, router: d.last.router, sequence: d.last.sequence, metric: infinity, interval: d.process.updateInterval()}
 	if d.node == d.process.host.ID() {
 		m.router, m.sequence, m.metric = d.process.router, d.process.sequence, 0
 	} else if r := d.selected; r != nil {
@@ -189,25 +177,32 @@ func (d *destination) current() update {
 	return m
 }
 
-// trigger sends an update if the route has changed enough since the last (section 3.7.2).
-func (d *destination) trigger() {
-	p, now, told := d.process, d.current(), d.told
+// trigger sends what a change of route calls for (sections 3.7.2 and 3.8.2).
+func (d *destination) trigger(was, now update) {
+	p := d.process
 	switch answered := d.pending.answeredBy(now); {
-	case told.metric != infinity && (now.metric == infinity || now.router != told.router):
+	case was.metric != infinity && (now.metric == infinity || now.router != was.router):
 		d.repeats = copies - 1
 		p.advertise(d, urgently)
-	case answered, told.metric < shortRoute && now.metric >= told.metric.plus(muchWorseBy):
+	case answered, was.metric < shortRoute && now.metric >= was.metric.plus(muchWorseBy):
 		p.advertise(d, urgently)
 	case now.metric == infinity:
-	case told.metric == infinity, now.metric >= told.metric.plus(worseBy), now.metric.plus(betterBy) <= told.metric:
+	case was.metric == infinity, now.metric >= was.metric.plus(worseBy), now.metric.plus(betterBy) <= was.metric:
 		p.advertise(d, soon)
+	}
+	switch {
+	case was.metric == infinity:
+	case now.metric == infinity:
+		d.starve()
+	case now.metric >= was.metric.plus(worseBy):
+		// The answers show whether an unfeasible route has become preferable.
+		p.tellAll(soon, func(b *builder) { b.routeRequest(d.node) })
 	}
 }
 
 // announce returns the update to send now, and lowers the feasibility distance to it (section 3.7.3).
 func (d *destination) announce() update {
 	m := d.current()
-	d.told = m
 	if m.metric == infinity {
 		return m
 	}
