@@ -133,6 +133,19 @@ func TestHeldPacketsShareTheQueueAndLeaveWithTheReply(t *testing.T) {
 	}
 }
 
+func TestQueuedPacketsOfItsOwnWaitForTheNextRoute(t *testing.T) {
+	r := relay(silent)
+	r.Deaf = n3
+	for i := range 3 {
+		r.Send(hosttest.Packet(n1, n5.Address(), i, 10))
+	}
+	r.Run(moment)
+	r.Hear(n4, 1, reply{hops: 2, destination: numbered{n5, 8}, origin: n1, lifetime: time.Second}.marshal())
+	if r.Run(moment); !slices.Equal(r.Data, []protocols.NodeID{n3, n4, n4}) || len(r.Drops) != 1 || r.Drops[protocols.DropRetryLimit] != 1 {
+		t.Errorf("sent to %v, and dropped %v", r.Data, r.Drops)
+	}
+}
+
 func TestRequestsAreLimitedToTenASecond(t *testing.T) {
 	r := newRig(silent)
 	for to := range protocols.NodeID(8) {

@@ -22,13 +22,27 @@ type target struct {
 
 func newRouter(host protocols.Host, s *settings) *router {
 	r := &router{host: host, held: forward.NewQueue[target](host)}
-	r.Router = daemon.NewRouter(host, envelope, func(socket daemon.Socket) *process { return start(host, s, socket, r.release) })
+	r.Router = daemon.NewRouter(forwardersHost{host, r}, envelope, func(socket daemon.Socket) *process { return start(host, s, socket, r.release) })
 	r.Sent = func(hop forward.Hop, outcome protocols.Outcome) {
 		for _, p := range r.Processes {
 			p.sent(hop, outcome)
 		}
 	}
 	return r
+}
+
+// forwardersHost takes back the node's own packets that lost their route in the queue, for a new search.
+type forwardersHost struct {
+	protocols.Host
+	router *router
+}
+
+func (h forwardersHost) Drop(packet protocols.Packet, cause protocols.DropCause) {
+	if from, _ := packet.Source().Node(); cause == protocols.DropNoRoute && from == h.ID() {
+		h.router.Send(packet)
+	} else {
+		h.Host.Drop(packet, cause)
+	}
 }
 
 // full counts both queues against the node's one limit.
@@ -79,9 +93,11 @@ func (r *router) release(p *process, to protocols.NodeID) {
 			continue
 		}
 		r.held.Remove(e)
-		if p.activeRoute(to) != nil {
-			p.carry(r.host.ID(), to)
+		if p.activeRoute(to) == nil {
+			r.host.Drop(e.Packet, protocols.DropNoRoute)
+			continue
 		}
+		p.carry(r.host.ID(), to)
 		r.Router.Send(e.Packet)
 	}
 }

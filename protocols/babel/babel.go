@@ -70,6 +70,7 @@ var envelope = daemon.IPv6{Port: port, Group: [16]byte{0xFF, 0x02, 13: 1, 15: 6}
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := daemon.NewRouter(host, envelope, func(socket daemon.Socket) *process { return start(host, s, socket) })
+	r.CountRoutes()
 	if s.LinkFeedback {
 		r.Sent = func(hop forward.Hop, outcome protocols.Outcome) {
 			for _, p := range r.Processes {

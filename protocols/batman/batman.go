@@ -50,5 +50,7 @@ const (
 var envelope = daemon.IPv4{Port: port, Subnet: true}
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
-	return daemon.NewRouter(host, envelope, func(socket daemon.Socket) *process { return start(host, s, socket) })
+	r := daemon.NewRouter(host, envelope, func(socket daemon.Socket) *process { return start(host, s, socket) })
+	r.CountRoutes()
+	return r
 }

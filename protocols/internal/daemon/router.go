@@ -80,6 +80,18 @@ func (r *Router[P]) nextHop(from, to protocols.NodeID) (forward.Hop, bool) {
 	return forward.Hop{}, false
 }
 
+// CountRoutes lets the host measure when the routes are ready, for a protocol that finds them all unasked.
+func (r *Router[P]) CountRoutes() {
+	protocols.CountRoutes(r.host, func() (count int) {
+		for to := range protocols.NodeID(r.host.Network().Size()) {
+			if _, ok := r.Processes[0].NextHop(to); ok {
+				count++
+			}
+		}
+		return count
+	})
+}
+
 // TakeControl hands a frame to its process, and reports whether it was the protocol's own.
 func (r *Router[P]) TakeControl(radio protocols.Radio, frame protocols.Frame) bool {
 	instance, datagram, kind := r.outbox.envelope.open(radio, frame)
