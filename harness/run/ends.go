@@ -135,7 +135,7 @@ func (p *planner) candidates(key, name string, stream *rng.Stream) ([]protocols.
 		j := stream.IntN(i + 1)
 		nodes[i], nodes[j] = nodes[j], protocols.NodeID(i)
 	}
-	return nodes, nil
+	return p.present(nodes), nil
 }
 
 func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, draws func() *pairDraw) (ends, error) {
@@ -153,7 +153,7 @@ func (p *planner) pair(table *scenario.Flow, key string, stream *rng.Stream, dra
 	draw := draws()
 	from, to, ok := draw.next(sources, sinks)
 	if !ok {
-		return ends{}, input.AtKey(key, "with seed %d, no such nodes are joined both ways by a path of %d to %d hops", p.Seed, draw.least, draw.most)
+		return ends{}, cmp.Or(p.unlinked(), input.AtKey(key, "with seed %d, no such nodes are joined both ways by a path of %d to %d hops", p.Seed, draw.least, draw.most))
 	}
 	return between(from, to), nil
 }

@@ -50,6 +50,7 @@ type World struct {
 	post   Post
 
 	changes []Change
+	script  script
 	// nextOracle is when the oracle is next due, and nextCosting when the flows' least costs are.
 	nextOracle, nextCosting time.Duration
 	// nextOwn is the earliest of those and the changes.
@@ -66,17 +67,17 @@ type World struct {
 // NewWorld returns the world at time zero. It must be closed.
 func NewWorld(plan *Plan, post Post) (*World, error) {
 	w := &World{plan: plan, post: post, changes: plan.Changes, nextOracle: linkem.Never, nextCosting: linkem.Never}
-	w.medium = linkem.New(plan.Medium, radios{w})
+	w.medium, w.script = linkem.New(plan.Medium, radios{w}), newScript(plan.Medium.Topology)
 	w.tracker, w.costs.epoch = newTracker(plan), 1
 	w.Observe(w.tracker.Frame)
 	graph := w.Truth()
 	w.peers = peersOf(graph)
 	w.weighCosts(graph, true)
-	if w.medium.Moves() {
+	if w.drifts() {
 		w.nextCosting = plan.Window.Start + plan.costRefresh()
 		w.costs.epoch++
 	}
-	if plan.Oracle != nil && w.medium.Moves() {
+	if plan.Oracle != nil && w.drifts() {
 		w.nextOracle = oracleRefresh
 	}
 	w.reschedule()
@@ -99,6 +100,7 @@ func (w *World) Step(now time.Duration) {
 	if now < w.nextOwn {
 		return
 	}
+	w.playScript(now)
 	for len(w.changes) > 0 && w.changes[0].At <= now {
 		_ = w.Apply(now, w.changes[0]) // The plan has checked that the link exists.
 		w.changes = w.changes[1:]
@@ -116,7 +118,7 @@ func (w *World) Step(now time.Duration) {
 }
 
 func (w *World) reschedule() {
-	w.nextOwn = min(w.nextOracle, w.nextCosting)
+	w.nextOwn = min(w.script.next(), w.nextOracle, w.nextCosting)
 	if len(w.changes) > 0 {
 		w.nextOwn = min(w.nextOwn, w.changes[0].At)
 	}
