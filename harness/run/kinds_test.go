@@ -69,6 +69,30 @@ func TestEveryKindKeepsItsBooksOnALossyPath(t *testing.T) {
 	}
 }
 
+func TestAWindowOverALongCableSetsRateAndRoundTrip(t *testing.T) {
+	const cable = `
+warmup = "2s"
+duration = "10s"
+protocol.name = "static"
+link = [{a = "a", b = "b", wired = true, delay = "50ms", bandwidth = "1Gbps"}]
+flow = [{from = "a", to = "b", kind = "tcp", size = 1000, window = 20000, start = "0s"}]
+`
+	result := simtest.Run(t, cable)
+	if goodput, rtt := simtest.Metric(t, result, "goodput_mbps"), simtest.Metric(t, result, "rtt_mean_ms"); math.Abs(goodput-1.6) > 0.02 || math.Abs(rtt-100) > 0.3 {
+		t.Errorf("%v Mb/s and %v ms", goodput, rtt)
+	}
+	samples := result.Flows[0].TCP.Samples
+	if last := samples[len(samples)-1]; samples[0].Window != 10 || last.Window < 20 || last.At != 12*time.Second-result.Series.Interval {
+		t.Errorf("samples %v", samples)
+	}
+
+	// Ten segments take a round trip after that of the handshake, so 0.2 s, and the next transfer follows at once.
+	result = simtest.Run(t, cable, "flow.kind=web", "flow.bytes=10000", "flow.sigma=0", "flow.think=0s")
+	if tcp := result.TCP; tcp.Transfers != 50 || tcp.Completed != 50 || (tcp.Completion.Mean-200*time.Millisecond).Abs() > time.Millisecond {
+		t.Errorf("%+v", tcp)
+	}
+}
+
 func TestTCPStallsAtACutAndResumes(t *testing.T) {
 	const cut = "[[event]]\nat = '2s'\naction = 'cut'\nlink = ['n2', 'n3']\n"
 	const restore = "[[event]]\nat = '3s'\naction = 'restore'\nlink = ['n2', 'n3']\n"
@@ -127,6 +151,35 @@ func TestKeysOfAnotherKindAreRefused(t *testing.T) {
 	} {
 		if got := refusal(threeHops, strings.Fields(sets)...); !strings.Contains(got, want) {
 			t.Errorf("%s: %s", sets, got)
+		}
+	}
+}
+
+// The figures are ns-3 3.37's with its own radio model, CUBIC and buffers of 1 MB: the mean, and the
+// least and most of its runs.
+func TestTCPAgreesWithNS3(t *testing.T) {
+	const line = `
+warmup = "2s"
+duration = "5s"
+drain = "0s"
+topology = {kind = "line", nodes = 2, spacing = 5}
+channel.model = "physical"
+radio.queue = 500
+protocol.name = "static"
+flow = [{from = "first", to = "last", kind = "tcp", window = 1048576, start = "107ms"}]
+`
+	for _, c := range []struct {
+		sets              string
+		mean, least, most float64
+	}{
+		{"radio.standard=a radio.rate=54Mbps", 23.631, 23.583, 23.670},
+		{"radio.standard=n radio.mcs=7", 46.520, 34.157, 53.530},
+		{"radio.standard=a radio.rate=24Mbps topology.nodes=4 topology.spacing=15 flow.hops=[n2,n3]", 4.955, 4.927, 4.989},
+	} {
+		got := simtest.Metric(t, simtest.Run(t, line, strings.Fields(c.sets)...), "goodput_mbps")
+		t.Logf("%s: %.3f Mb/s, %+.1f%% from ns-3", c.sets, got, 100*(got/c.mean-1))
+		if math.Abs(got/c.mean-1) > 0.1 && (got < c.least || got > c.most) {
+			t.Errorf("%s is neither within 10%% of ns-3 nor inside its range", c.sets)
 		}
 	}
 }
