@@ -36,7 +36,8 @@ func (m *Medium) controllerFor(s *station, offer *Offer) *minstrel.Link {
 		if s.controllers == nil {
 			s.controllers = map[protocols.NodeID]*minstrel.Link{}
 		}
-		controller = minstrel.New(m.standard, rng.New(m.config.Seed, "rate samples", int(s.node), int(s.radio), int(to)))
+		first := s.band.RateBySignal(s.band.Link(to, s.node))
+		controller = minstrel.New(m.standard, first, rng.New(m.config.Seed, "rate samples", int(s.node), int(s.radio), int(to)))
 		s.controllers[to] = controller
 	}
 	return controller

@@ -1,6 +1,7 @@
 package linkem
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,13 +31,20 @@ type bench struct {
 	received map[protocols.NodeID]int
 	outcomes []Outcome
 	tokens   map[protocols.NodeID]uint32
+	// queued is the latest queued frame's token, and passed holds those of the frames that each node got.
+	queued uint32
+	passed map[protocols.NodeID][]uint32
+	radios []protocols.Radio
 }
 
 func (b *bench) Started(node protocols.NodeID, _ protocols.Radio, token uint32) {
 	b.tokens[node] = token
 }
-func (b *bench) Received(node protocols.NodeID, _ protocols.Radio, _ protocols.Frame, _ Reading) {
+func (b *bench) Received(node protocols.NodeID, radio protocols.Radio, frame protocols.Frame, _ Reading) {
 	b.received[node]++
+	if b.radios = append(b.radios, radio); len(frame.Payload) == payloadSize {
+		b.passed[node] = append(b.passed[node], binary.BigEndian.Uint32(frame.Payload))
+	}
 }
 
 func (b *bench) Finished(_ protocols.NodeID, _ protocols.Radio, outcome Outcome) {
@@ -57,7 +65,7 @@ func newBench(t *testing.T, positions []float64, change func(*Config)) *bench {
 	if err := Resolve(&config.Radio, &config.Channel); err != nil {
 		t.Fatal(err)
 	}
-	b := &bench{t: t, received: map[protocols.NodeID]int{}, tokens: map[protocols.NodeID]uint32{}}
+	b := &bench{t: t, received: map[protocols.NodeID]int{}, tokens: map[protocols.NodeID]uint32{}, passed: map[protocols.NodeID][]uint32{}}
 	b.Medium = New(config, b)
 	b.Observe(func(s *Signal, fates []Reception) {
 		to := fmt.Sprint(s.Frame.To)

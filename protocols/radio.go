@@ -38,7 +38,7 @@ type Position struct{ X, Y, Z float64 }
 type Class uint8
 
 // The classes, from the least urgent. The zero Class leaves the choice to the host, which takes
-// Voice for a control frame, the class of a plain IP packet, and otherwise BestEffort.
+// Voice for a control frame, the class of the first uncoded IP packet in any other, and otherwise BestEffort.
 const (
 	Background Class = iota + 1
 	BestEffort

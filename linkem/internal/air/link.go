@@ -238,3 +238,12 @@ func (a *Air) BestRate(l *Link) phy.RateIndex {
 	}
 	return best
 }
+
+// RateBySignal returns the rate that the strength of a link's frames suggests to their receiver. It is
+// the fastest if there is no link, or if its signal says nothing about its rates.
+func (a *Air) RateBySignal(l *Link) phy.RateIndex {
+	if l == nil || a.Rule != Physical || l.Measured || l.cut {
+		return phy.RateIndex(len(a.standard.Rates) - 1)
+	}
+	return a.BestRate(l)
+}

@@ -3,9 +3,9 @@
 //
 // Both keep a moving average of each rate's success, send most frames at the rate of the highest
 // expected throughput, retry along a chain of safer rates, and spend some frames on sampling the rest.
-// Two things differ from Linux. A new link tries the rates from the fastest down until one works, so
-// that a link with little traffic soon has a fair rate. And the chain is cut to the frame's limit on
-// attempts, whose last two go at the surest and the slowest rate.
+// Two things differ from Linux. A new link begins at a rate that its owner suggests, and steps down until
+// one works, so that a link with little traffic soon has a fair rate. And the chain is cut to the
+// frame's limit on attempts, whose last two go at the surest and the slowest rate.
 package minstrel
 
 import (
@@ -77,9 +77,9 @@ type Link struct {
 }
 
 // New returns the state for a link that has carried nothing.
-func New(standard *phy.Standard, draws rng.Stream) *Link {
+func New(standard *phy.Standard, first phy.RateIndex, draws rng.Stream) *Link {
 	count := len(standard.Rates)
-	l := &Link{rates: make([]record, count), best: phy.RateIndex(count - 1), searching: true, draws: draws}
+	l := &Link{rates: make([]record, count), best: first, searching: true, draws: draws}
 	for rate := range count {
 		l.order = append(l.order, phy.RateIndex(rate))
 	}
