@@ -101,7 +101,7 @@ func (h *Host) pull(radio protocols.Radio, d *driver) {
 		if offer.Gain = d.gain; h.config.Network.Classes {
 			offer.Class = classOf(&t)
 		}
-		if h.config.Card.Aggregates && int(radio) < h.config.Network.Radios && t.To != protocols.Broadcast && !t.Control {
+		if h.config.Card.Aggregates && int(radio) < h.config.Network.Radios && t.To != protocols.Broadcast && !t.Control && !t.Revisable {
 			h.queue(d, &offer, &t)
 			offer, wanted = linkem.Offer{Radio: radio}, false
 		}

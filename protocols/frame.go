@@ -47,6 +47,9 @@ type Transmission struct {
 	Control bool
 	// BatchAck marks a frame that the channel's lossless_acks option spares.
 	BatchAck bool
+	// Revisable keeps a unicast frame from being queued for an aggregate, so that it can be revised
+	// until it starts, as broadcasts and control frames always can.
+	Revisable bool
 	// Class, unless it is zero, overrides the class that the host would pick.
 	Class Class
 	// Started, if not nil, runs when the frame first goes on the air, or joins an aggregating radio's queue.

@@ -137,7 +137,7 @@ func (s *sender) Pull() (protocols.Transmission, bool) {
 	if s.unicast || s.uses[psn] > s.settings.Reuses {
 		to = s.part.unicast
 	}
-	return protocols.Transmission{Frame: s.frame(to, &packet), Started: func() { s.started(psn, to) }}, true
+	return protocols.Transmission{Frame: s.frame(to, &packet), Revisable: true, Started: func() { s.started(psn, to) }}, true
 }
 
 func (s *sender) started(psn int, to protocols.NodeID) {

@@ -46,17 +46,25 @@ func (q *Queue[T]) Full() bool { return len(q.entries) >= q.host.Network().Queue
 func (q *Queue[T]) Wants(to protocols.Address) bool { return !q.Full() && q.own[to] < ownBacklog }
 
 // Push adds a packet at the tail. If there is no room it records the drop and returns nil.
+// Where the radios have classes, a packet goes ahead of less urgent ones, and they take none of its room.
 func (q *Queue[T]) Push(packet protocols.Packet, note T) *Entry[T] {
-	return q.insert(len(q.entries), packet, note)
+	if !q.host.Network().Classes {
+		return q.insert(len(q.entries), q.Full(), packet, note)
+	}
+	at := len(q.entries)
+	for at > 0 && q.entries[at-1].Packet.Class() < packet.Class() {
+		at--
+	}
+	return q.insert(at, at >= q.host.Network().Queue, packet, note)
 }
 
 // PushFront is like Push, but adds the packet at the head.
 func (q *Queue[T]) PushFront(packet protocols.Packet, note T) *Entry[T] {
-	return q.insert(0, packet, note)
+	return q.insert(0, q.Full(), packet, note)
 }
 
-func (q *Queue[T]) insert(at int, packet protocols.Packet, note T) *Entry[T] {
-	if q.Full() {
+func (q *Queue[T]) insert(at int, full bool, packet protocols.Packet, note T) *Entry[T] {
+	if full {
 		q.host.Drop(packet, protocols.DropQueueFull)
 		return nil
 	}
