@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -185,4 +186,23 @@ func TestBadDescriptionsNameTheirKey(t *testing.T) {
 		_, err := build(d, 1, nil)
 		wantRefusal(t, err, want)
 	}
+}
+
+// Comparing every pair of the crowd would take minutes, and gigabytes.
+func TestAFarNodeBesideACrowdCostsLittle(t *testing.T) {
+	d := randomSquare(20_000, 100)
+	d.Nodes = []topologies.NodeSpec{{Name: "far", X: new(1e6), Y: new(1e6)}}
+	d.Topology.Connected, d.Topology.LinkRange = true, new(2e6)
+	mustBuild(t, d, 1, nil)
+	d.Topology.Connected, d.Topology.MaxLinks = false, 2
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	links := len(mustBuild(t, d, 1, nil).Links)
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; links < 19_990 || allocated > 200<<20 {
+		t.Errorf("%d links took %d MB", links, allocated>>20)
+	}
+	d.Topology.Connected, d.Topology.MaxLinks = true, 1
+	_, err := build(d, 1, nil)
+	wantRefusal(t, err, "topology.max_links", "only pairs")
 }

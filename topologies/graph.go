@@ -1,8 +1,6 @@
 package topologies
 
 import (
-	"slices"
-
 	"meshemu/protocols"
 	"meshemu/topologies/internal/partition"
 	"meshemu/topologies/internal/survey"
@@ -45,23 +43,27 @@ func (t *Topology) LinksWithin(reach float64) ([]Link, bool) {
 	if t.Explicit {
 		return t.Links, true
 	}
-	links := slices.Clone(t.Links)
-	overridden := make(map[pair]bool, len(links))
-	for _, link := range links {
+	overridden := make(map[pair]bool, len(t.Links))
+	for _, link := range t.Links {
 		overridden[pairOf(link.A, link.B)] = true
 	}
+	var pairs []pair // far smaller than links, while there may still be too many
 	points := t.points()
 	index := newCells(points, reach)
 	for i, p := range points {
 		for j := range index.near(p) {
 			if ends := pairOf(protocols.NodeID(i), protocols.NodeID(j)); !overridden[ends] {
-				links = append(links, Link{A: ends.low, B: ends.high, Delivery: 1, Reverse: 1})
+				pairs = append(pairs, ends)
 			}
 		}
-		if len(links) > survey.MaxLinks {
+		if len(t.Links)+len(pairs) > survey.MaxLinks {
 			return nil, false
 		}
 		index.add(i)
+	}
+	links := append(make([]Link, 0, len(t.Links)+len(pairs)), t.Links...)
+	for _, ends := range pairs {
+		links = append(links, Link{A: ends.low, B: ends.high, Delivery: 1, Reverse: 1})
 	}
 	return links, true
 }

@@ -16,6 +16,8 @@ const (
 	placementBudget = 2_000_000
 	// triesPerNode bounds the search for a free spot, before the placement starts again.
 	triesPerNode = 1000
+	// mostCandidates bounds the pairs that are sorted at once, far above what an even spread needs.
+	mostCandidates = 8 * survey.MaxLinks
 )
 
 func (a area) draw(stream *rng.Stream) Point {
@@ -62,6 +64,8 @@ func (b *builder) random() error {
 		return input.AtKey("topology.nodes", "%d nodes are fewer than the %d [[node]] tables, which count among them", count, len(b.Nodes))
 	case count*min(spec.MaxLinks, count-1)/2 > survey.MaxLinks:
 		return input.AtKey("topology.max_links", "%s", survey.Past("links", survey.MaxLinks))
+	case spec.Connected && spec.MaxLinks == 1 && count > 2:
+		return input.AtKey("topology.max_links", "one link a node joins only pairs, so %d nodes cannot be connected", count)
 	}
 	nodes := b.pinned(count, field)
 	reach := valueOr(spec.LinkRange, b.Range)
@@ -80,7 +84,10 @@ func (b *builder) random() error {
 			continue
 		}
 		if spec.MaxLinks > 0 {
-			b.mesh.Explicit, b.mesh.Links = true, b.nearestLinks(points, reach)
+			b.mesh.Explicit = true
+			if b.mesh.Links, err = b.nearestLinks(points, reach); err != nil {
+				return err
+			}
 			if spec.Connected && partitionBy(count, b.mesh.Links).Count() > 1 {
 				s.budget -= count * spec.MaxLinks
 				continue
@@ -202,15 +209,15 @@ func crowded(index *cells, p Point) bool {
 
 // nearestLinks links pairs within reach, shortest first, while both ends have a link to spare. It
 // widens its search in rings, so that a long reach costs nothing once the nodes are full.
-func (b *builder) nearestLinks(points []Point, reach float64) []Link {
+func (b *builder) nearestLinks(points []Point, reach float64) ([]Link, error) {
 	type candidate struct {
 		a, b   int
 		length float64
 	}
-	var links []Link
+	links := make([]Link, 0, len(points)*min(b.Topology.MaxLinks, len(points)-1)/2)
 	degree := make([]int, len(points))
 	full := func(node int) bool { return degree[node] == b.Topology.MaxLinks }
-	for inner, outer := -1.0, min(reach, meanSpacing(points)); inner < reach; inner, outer = outer, min(reach, 2*outer) {
+	for inner, outer := -1.0, min(reach, usualSpacing(points)); inner < reach; inner, outer = outer, min(reach, 2*outer) {
 		var ring []candidate
 		index := newCells(points, outer)
 		for i, p := range points {
@@ -222,7 +229,9 @@ func (b *builder) nearestLinks(points []Point, reach float64) []Link {
 					ring = append(ring, candidate{j, i, length})
 				}
 			}
-			index.add(i)
+			if index.add(i); len(ring) > mostCandidates {
+				return nil, input.AtKey("topology.width", "too many nodes stand on one spot to find the nearest of each; enlarge the area")
+			}
 		}
 		slices.SortFunc(ring, func(x, y candidate) int {
 			return cmp.Or(cmp.Compare(x.length, y.length), x.a-y.a, x.b-y.b)
@@ -238,5 +247,5 @@ func (b *builder) nearestLinks(points []Point, reach float64) []Link {
 			links = append(links, Link{A: ends.low, B: ends.high, Delivery: delivery, Reverse: delivery})
 		}
 	}
-	return links
+	return links, nil
 }
