@@ -14,6 +14,17 @@ import (
 // single one gets an ACK. If a BlockAck goes missing the sender asks for it, and only then sends again
 // what did not arrive.
 
+// mostRequests ends the BlockAckRequests to a neighbour that can be heard, and so may be merely busy.
+// The radio's limit on attempts ends those to one that is silent.
+const mostRequests = 255
+
+// heard notes that a neighbour is alive, from a frame that names its sender.
+func (e *edca) heard(signal *Signal) {
+	if q := e.active; q != nil && q.to == signal.Frame.From && signal.Kind != ACK && signal.Kind != CTS {
+		q.unanswered = 0
+	}
+}
+
 // startExchange sends the first frame of a category's next exchange.
 func (m *Medium) startExchange(s *station, c int, protect bool) {
 	q := m.nextSession(s, c)
@@ -223,7 +234,7 @@ func (m *Medium) sendBlockAck(r, s *station) {
 // answered ends an exchange that got its ACK or BlockAck, or that needed none.
 func (m *Medium) answered(s *station) {
 	q := s.edca.active
-	q.request, q.unanswered = false, 0
+	q.stopAsking()
 	m.land(s, q, true)
 	s.restart(q.category, false)
 }
@@ -243,8 +254,9 @@ func (m *Medium) unanswered(s *station) {
 	case s.signal.Kind == Data:
 		q.request = true
 	default:
-		// A request is a frame with attempts of its own. Only a stop withdraws it.
-		if q.unanswered++; q.unanswered >= m.config.Radio.Attempts || !q.request {
+		// Only a stop withdraws a request.
+		q.requests, q.unanswered = q.requests+1, q.unanswered+1
+		if q.unanswered >= m.config.Radio.Attempts || q.requests >= mostRequests || !q.request {
 			gaveUp = true
 			m.giveUp(s, q)
 		}
@@ -305,6 +317,7 @@ func (m *Medium) giveUp(s *station, q *session) {
 			m.settle(s, q, f, false)
 		}
 	}
-	q.flight, q.request, q.unanswered, q.misses = q.flight[:0], false, 0, 0
+	q.flight, q.misses = q.flight[:0], 0
+	q.stopAsking()
 	m.tidy(s, q)
 }

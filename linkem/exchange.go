@@ -149,6 +149,9 @@ func (s *station) awaits(signal *Signal) bool {
 // accept acts on a signal that a station has decoded. Any data in it has been passed up.
 func (m *Medium) accept(s, sender *station) {
 	signal := &sender.signal
+	if s.edca != nil {
+		s.edca.heard(signal)
+	}
 	switch {
 	case signal.Frame.To != s.node:
 		m.reserve(s, signal)

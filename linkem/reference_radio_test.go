@@ -111,6 +111,32 @@ var radioRows = []radioRow{
 	{"tcp", radioCase{"line", 2, 5, "a", 20, 1, "54", true, 0, 1448}, 23.631, 23.583, 23.670},
 	{"tcp", radioCase{"line", 2, 5, "n", 20, 1, "7", true, 0, 1448}, 46.520, 34.157, 53.530},
 	{"tcp", radioCase{"line", 4, 15, "a", 20, 1, "24", true, 0, 1448}, 4.955, 4.927, 4.989},
+
+	// Three runs of 4 s each, or one for a link.
+	{"link", radioCase{"line", 2, 5, "n", 40, 1, "2", true, 0, 600}, 34.824, 34.824, 34.824},
+	{"link", radioCase{"line", 2, 5, "ac", 20, 3, "1", true, 0, 1000}, 34.914, 34.914, 34.914},
+	{"cell", radioCase{"cell", 11, 5, "n", 20, 1, "3", true, 0, 1400}, 17.330, 16.741, 18.245},
+	{"cell", radioCase{"cell", 31, 5, "n", 20, 1, "2", true, 0, 1400}, 10.026, 9.752, 10.352},
+	{"cell", radioCase{"cell", 11, 4, "ac", 80, 1, "4", true, 0, 1400}, 111.468, 107.554, 113.845},
+	{"cell", radioCase{"cell", 16, 8, "n", 20, 1, "4", false, 0, 500}, 12.156, 12.126, 12.210},
+	{"fading", radioCase{"line", 2, 35, "a", 20, 1, "36", true, 2, 200}, 4.597, 4.566, 4.634},
+	{"fading", radioCase{"line", 2, 30, "n", 20, 1, "5", true, 1, 1400}, 26.118, 24.690, 26.984},
+	{"fading", radioCase{"line", 2, 18, "n", 40, 2, "6", true, 2, 1400}, 183.915, 181.532, 186.746},
+	{"fading", radioCase{"line", 2, 40, "n", 20, 1, "1", false, 0.7, 1400}, 2.434, 2.388, 2.464},
+	{"hidden", radioCase{"ends", 3, 35, "n", 20, 1, "3", true, 0, 1400}, 19.109, 17.186, 20.894},
+	{"hidden", radioCase{"ends", 3, 35, "n", 20, 1, "0", true, 0, 1400}, 5.643, 5.639, 5.650},
+	{"hidden", radioCase{"ends", 3, 30, "a", 20, 1, "12", true, 3, 600}, 5.041, 5.000, 5.075},
+	{"hidden", radioCase{"ends", 3, 35, "n", 20, 1, "3", false, 0, 1400}, 9.822, 9.719, 9.946},
+	{"chain", radioCase{"line", 4, 40, "n", 20, 1, "2", true, 0, 1400}, 5.662, 5.631, 5.690},
+	{"chain", radioCase{"line", 6, 30, "n", 20, 1, "4", false, 0, 1400}, 4.027, 4.004, 4.054},
+	{"chain", radioCase{"line", 8, 30, "a", 20, 1, "18", true, 0, 500}, 2.789, 2.737, 2.837},
+	{"minstrel", radioCase{"line", 2, 35, "a", 20, 1, "minstrel", true, 1, 1400}, 5.524, 4.214, 6.292},
+	{"minstrel", radioCase{"line", 2, 22, "a", 20, 1, "minstrel", true, 1, 1400}, 17.899, 17.587, 18.284},
+	{"minstrel", radioCase{"line", 2, 50, "a", 20, 1, "minstrel", true, 0, 1400}, 13.526, 13.266, 13.712},
+	{"minstrel", radioCase{"line", 2, 25, "n", 20, 1, "minstrel", true, 1, 1400}, 31.073, 30.170, 31.732},
+	{"minstrel", radioCase{"line", 2, 35, "n", 20, 1, "minstrel", false, 0, 1400}, 22.314, 22.224, 22.417},
+	{"minstrel", radioCase{"line", 2, 28, "n", 40, 2, "minstrel", true, 0, 1400}, 151.767, 143.598, 168.017},
+	{"minstrel", radioCase{"line", 2, 20, "ac", 80, 1, "minstrel", true, 0, 1400}, 166.666, 137.049, 187.247},
 }
 
 func TestPhysicalRadioMatchesNS3(t *testing.T) {

@@ -25,9 +25,10 @@ type session struct {
 	rate       phy.RateIndex
 	controller *minstrel.Link
 	// request means that a BlockAckRequest comes next: a BlockAck went missing, or the receiver must
-	// stop waiting for a frame that was given up. unanswered counts the attempts at it.
-	request    bool
-	unanswered int
+	// stop waiting for a frame that was given up. requests counts the attempts at it, and
+	// unanswered those since the receiver was last heard.
+	request              bool
+	requests, unanswered int
 	// misses counts the transmissions in a row of which nothing arrived.
 	misses int
 	inTurn bool
@@ -59,6 +60,8 @@ func (q *session) oldest() int {
 	}
 	return i
 }
+
+func (q *session) stopAsking() { q.request, q.requests, q.unanswered = false, 0, 0 }
 
 // windowStart returns the first sequence number that the sender still cares about.
 func (q *session) windowStart() uint32 { return q.sequence + 1 - uint32(len(q.frames)-q.oldest()) }
@@ -164,7 +167,8 @@ func (m *Medium) abandonSessions(s *station) {
 			for i := range q.frames {
 				q.frames[i].settled = true
 			}
-			if q.request, q.unanswered, q.misses = false, 0, 0; q != s.edca.active || !s.inExchange() || s.phase == continuing {
+			q.stopAsking()
+			if q.misses = 0; q != s.edca.active || !s.inExchange() || s.phase == continuing {
 				q.flight = q.flight[:0]
 				m.tidy(s, q)
 			}
