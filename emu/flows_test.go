@@ -40,7 +40,7 @@ flow = [{from = "n1", to = "n3", kind = "web", bytes = 20000, sigma = 0, think =
 `
 	testenv.Tool(t, "babeld")
 	tcpdump := testenv.Tool(t, "tcpdump")
-	for _, protocol := range []string{"static"} {
+	for _, protocol := range []string{"static", "external"} {
 		t.Run(protocol, func(t *testing.T) {
 			desk := emutest.NewWithTUN(t)
 			desk.Must("up", desk.Write("s.toml", transfers), "--out", "out", "--set", "protocol.name="+protocol)
