@@ -63,9 +63,10 @@ func (h *Host) scheduleMembership() {
 		if i < 0 || !flow.To.IsGroup() {
 			continue
 		}
+		group := flow.To // so that the timers do not keep a copy of the flow
 		for _, period := range flow.Receivers[i].Member {
-			h.clock.NewTimer(func() { h.Join(h.clock.Now(), flow.To) }).SetAt(period.Start)
-			h.clock.NewTimer(func() { h.Leave(h.clock.Now(), flow.To) }).SetAt(period.End)
+			h.clock.NewTimer(func() { h.Join(h.clock.Now(), group) }).SetAt(period.Start)
+			h.clock.NewTimer(func() { h.Leave(h.clock.Now(), group) }).SetAt(period.End)
 		}
 	}
 }

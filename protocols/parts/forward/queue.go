@@ -103,8 +103,13 @@ func (q *Queue[T]) Remove(e *Entry[T]) bool {
 		return false
 	}
 	e.waiting = false
-	at := slices.Index(q.entries, e)
-	q.entries = slices.Delete(q.entries, at, at+1)
+	// A long queue is not moved up for every packet, and a short one keeps its array.
+	const long = 256
+	if at := slices.Index(q.entries, e); at == 0 && len(q.entries) > long {
+		q.entries[0], q.entries = nil, q.entries[1:]
+	} else {
+		q.entries = slices.Delete(q.entries, at, at+1)
+	}
 	q.countOwn(e.Packet, -1)
 	return true
 }
