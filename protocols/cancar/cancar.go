@@ -78,7 +78,7 @@ type counters struct {
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	n := &node{
-		host: host, settings: s, links: linkstate.New(host), meter: newMeter(host),
+		host: host, settings: s, links: linkstate.New(host, linkstate.Feedback(s.LinkFeedback)), meter: newMeter(host),
 		mostLoaded: protocols.Broadcast, detours: map[protocols.NodeID]*detour{},
 		count: counters{
 			intervals: host.Counter("intervals"), mostLoaded: host.Counter("most_loaded"), changes: host.Counter("most_loaded_changes"),

@@ -24,16 +24,23 @@ type settings struct {
 	Metric string `toml:"metric" oneof:"etx etx-r"`
 	// Window is the time over which ETX-R averages retries and load.
 	Window time.Duration `toml:"window" above:"0s"`
+	// LinkFeedback has routes avoid a link as soon as frames on it keep failing.
+	LinkFeedback bool `toml:"link_feedback"`
 }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := &router{host: host, withRetries: s.Metric == "etx-r"}
 	r.Forwarder = forward.New(host, r.route)
-	var options []linkstate.Option
+	options := []linkstate.Option{linkstate.Feedback(s.LinkFeedback)}
+	var meter *metric.Meter
 	if r.withRetries {
-		meter := metric.NewMeter(host, s.Window)
-		r.Sent = func(hop forward.Hop, outcome protocols.Outcome) { meter.Record(hop.To, hop.Radio, outcome) }
+		meter = metric.NewMeter(host, s.Window)
 		options = append(options, linkstate.Annotated(meter.Annotate))
+	}
+	r.Sent = func(hop forward.Hop, outcome protocols.Outcome) {
+		if r.links.Sent(hop.Radio, hop.To, outcome); meter != nil {
+			meter.Record(hop.To, hop.Radio, outcome)
+		}
 	}
 	r.links = linkstate.New(host, options...)
 	return r

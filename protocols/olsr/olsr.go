@@ -12,10 +12,14 @@ import (
 var Definition = protocols.Definition{
 	Name:     "olsr",
 	Summary:  "Optimized Link State Routing (RFC 3626) on fewest-hop paths",
-	Defaults: func() protocols.Settings { return &settings{olsr.DefaultConfig()} },
+	Defaults: func() protocols.Settings { return &settings{Config: olsr.DefaultConfig()} },
 }
 
-type settings struct{ olsr.Config }
+type settings struct {
+	olsr.Config
+	// LinkFeedback has routes avoid a link as soon as frames on it keep failing.
+	LinkFeedback bool `toml:"link_feedback"`
+}
 
 func (s *settings) Validate() error {
 	if s.TC < olsr.MinInterval {
@@ -24,4 +28,6 @@ func (s *settings) Validate() error {
 	return nil
 }
 
-func (s *settings) New(host protocols.Host) protocols.Protocol { return olsr.NewRouter(host, s.Config) }
+func (s *settings) New(host protocols.Host) protocols.Protocol {
+	return olsr.NewRouter(host, s.Config, s.LinkFeedback)
+}

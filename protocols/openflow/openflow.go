@@ -14,16 +14,24 @@ import (
 var Definition = protocols.Definition{
 	Name:        "openflow",
 	Summary:     "a controller installs one best path for each flow",
-	Defaults:    func() protocols.Settings { return &settings{sdn.DefaultSettings()} },
+	Defaults:    func() protocols.Settings { return &settings{Settings: sdn.DefaultSettings()} },
 	NeedsCentre: true,
 }
 
-type settings struct{ sdn.Settings }
+type settings struct {
+	sdn.Settings
+	// LinkFeedback has routes avoid a link as soon as frames on it keep failing.
+	LinkFeedback bool `toml:"link_feedback"`
+}
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	r := &router{host: host, missed: forward.NewQueue[routing.Flow](host)}
 	r.forwarder = forward.New(host, r.route)
 	r.agent = sdn.NewAgent(host, &s.Settings, r, s.plan)
+	if s.LinkFeedback {
+		r.agent.HeedFeedback()
+		r.forwarder.Sent = func(hop forward.Hop, outcome protocols.Outcome) { r.agent.Sent(hop.To, outcome) }
+	}
 	return r
 }
 

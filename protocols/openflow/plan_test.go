@@ -18,7 +18,7 @@ func triangle(direct float64) *protocols.Graph {
 }
 
 func TestPathChangesOnlyForARealSaving(t *testing.T) {
-	s := &settings{sdn.DefaultSettings()}
+	s := &settings{Settings: sdn.DefaultSettings()}
 	direct, relayed := sdn.Plan{{Node: 0}, {Node: 2}}, sdn.Plan{{Node: 0}, {Node: 1}, {Node: 2}}
 	for name, c := range map[string]struct {
 		delivery      float64

@@ -25,11 +25,15 @@ type settings struct {
 	multiradio.Settings
 	// Beta is the weight of the path's busiest channel.
 	Beta float64 `toml:"beta" min:"0" max:"1"`
+	// LinkFeedback has routes avoid a link as soon as frames on it keep failing.
+	LinkFeedback bool `toml:"link_feedback"`
 }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {
 	inexact := host.Counter("inexact_searches")
-	return sourceroute.New(host, s.Settings, func(mesh *pathsearch.Map, q pathsearch.Query) []metric.Path {
+	family := s.Settings
+	family.Feedback = s.LinkFeedback
+	return sourceroute.New(host, family, func(mesh *pathsearch.Map, q pathsearch.Query) []metric.Path {
 		path, exact := mesh.BestWCETT(q, s.Beta)
 		if !exact {
 			inexact.Add(1)

@@ -22,6 +22,8 @@ type Parameters struct {
 	Retransmissions int `toml:"retransmissions" min:"0" max:"16"`
 	// Reorder is the longest that a TCP segment waits at its destination for an earlier one.
 	Reorder time.Duration `toml:"reorder" min:"0s" max:"10s"`
+	// LinkFeedback has routes avoid a link as soon as frames on it keep failing.
+	LinkFeedback bool `toml:"link_feedback"`
 }
 
 // DefaultParameters holds the defaults.
@@ -57,7 +59,7 @@ func ShortestPaths(network *protocols.Network, flow routing.Flow) routing.Query 
 
 // NewShortest starts a layer under ETX routing, which is the protocol cope.
 func NewShortest(host protocols.Host, parameters Parameters) *Layer {
-	links := linkstate.New(host)
+	links := linkstate.New(host, linkstate.Feedback(parameters.LinkFeedback))
 	return NewLayer(host, parameters, links, shortest{host, links})
 }
 

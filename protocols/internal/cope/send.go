@@ -41,7 +41,7 @@ func (l *Layer) offer(m *message, chosen []*entry) protocols.Transmission {
 	if len(chosen) == 1 {
 		t.Started = func() { l.started(m, chosen) }
 		t.Finished = func(outcome protocols.Outcome) {
-			if !outcome.Acknowledged {
+			if l.links.Sent(radio, m.natives[0].next, outcome); !outcome.Acknowledged {
 				l.host.Drop(packets[0], protocols.DropRetryLimit)
 			}
 		}
@@ -52,7 +52,10 @@ func (l *Layer) offer(m *message, chosen []*entry) protocols.Transmission {
 		l.started(m, chosen)
 		flights = l.launch(chosen)
 	}
-	t.Finished = func(protocols.Outcome) { l.await(flights) }
+	t.Finished = func(outcome protocols.Outcome) {
+		l.links.Sent(radio, m.natives[0].next, outcome)
+		l.await(flights)
+	}
 	return t
 }
 

@@ -10,7 +10,7 @@ import (
 func (s *Service) advertise(heard []probe.Readings) {
 	now, last := s.time.now(), s.db.latest[s.host.ID()]
 	a := &advert{origin: s.host.ID(), made: now, heard: heard, attachment: s.attachment}
-	if now < s.routineAt && !a.upsets(last) {
+	if now < s.routineAt && !s.db.urgent(a) {
 		return
 	}
 	if s.annotate != nil {

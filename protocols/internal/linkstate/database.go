@@ -13,6 +13,8 @@ type database struct {
 	// latest is what is flooded, and active is what the graph shows. Both are indexed by origin.
 	latest, active []*advert
 	lifetime       stamp
+	// onUrgent is nil without [Feedback]. It is called when an urgent advertisement has been put.
+	onUrgent func()
 	// graph is nil when it is out of date. It was built on oracle, unless that is nil.
 	graph, oracle *protocols.Graph
 }
@@ -27,9 +29,16 @@ func (d *database) admits(a *advert, now stamp) bool {
 	return (held == nil || held.made < a.made) && now-a.made < d.lifetime && a.decodeBody(d.network)
 }
 
+func (d *database) urgent(a *advert) bool {
+	earlier := d.latest[a.origin]
+	return a.upsets(earlier) || d.onUrgent != nil && a.breaksOrMends(earlier)
+}
+
 func (d *database) put(a *advert) {
-	a.urgent = a.upsets(d.latest[a.origin])
-	d.latest[a.origin] = a
+	a.urgent = d.urgent(a)
+	if d.latest[a.origin] = a; a.urgent && d.onUrgent != nil {
+		d.onUrgent()
+	}
 }
 
 // advance puts advertisements into effect and forgets old ones.

@@ -4,6 +4,7 @@ package linkstate
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"time"
 
@@ -26,9 +27,14 @@ type Service struct {
 	time  *meshTime
 	// steady is indexed by radio.
 	steady []steadier
+	// heard is what they gave last.
+	heard []probe.Readings
 
 	annotate func(*protocols.Link)
 	external func([]byte)
+	feedback bool
+	// alert runs from the break of a link until that is advertised.
+	alert protocols.Timer
 
 	attachment []byte
 	// routineAt is when the next routine advertisement may be made.
@@ -52,6 +58,9 @@ func New(host protocols.Host, options ...Option) *Service {
 
 func (s *Service) start() {
 	s.db = newDatabase(s.host.Network())
+	if s.feedback {
+		s.db.onUrgent, s.alert = s.actAtOnce, s.host.NewTimer(s.publish)
+	}
 	s.flood = flooder{host: s.host, db: s.db, time: s.time, quality: s.quality}
 	s.flood.start()
 	s.steady = make([]steadier, s.host.Network().Radios)
@@ -170,6 +179,18 @@ func (s *Service) update() {
 	}
 	for radio := range heard {
 		heard[radio] = s.steady[radio].add(s.meter.Heard(protocols.Radio(radio)), s.meter.Window()).Best(limit)
+	}
+	s.heard = heard
+	s.publish()
+}
+
+// publish acts on the latest readings.
+func (s *Service) publish() {
+	heard := slices.Clone(s.heard)
+	if s.feedback {
+		for radio := range heard {
+			heard[radio] = s.meter.MarkBroken(protocols.Radio(radio), heard[radio])
+		}
 	}
 	if s.external == nil {
 		s.flood.chooseDependants(heard)

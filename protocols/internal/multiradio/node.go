@@ -29,6 +29,8 @@ type Settings struct {
 	// Refresh is the least time between one view of the mesh and the next.
 	Refresh time.Duration `toml:"refresh" min:"0s" max:"1h"`
 	OLSR    olsr.Config   `toml:"olsr"`
+	// Feedback is [linkstate.Feedback], for a protocol that has a key for it.
+	Feedback bool `toml:"-" json:"-"`
 }
 
 // DefaultSettings returns the defaults. OLSR only floods here, so it can afford to keep the weak
@@ -76,7 +78,7 @@ func New(host protocols.Host, settings Settings) *Node {
 		return n
 	}
 	n.flooding = newFlooding(host, settings.OLSR, func(origin protocols.NodeID, advert []byte) { n.links.Learn(origin, advert) })
-	n.links = linkstate.New(host, linkstate.Annotated(n.annotate), linkstate.FloodedBy(n.flooding.post))
+	n.links = linkstate.New(host, linkstate.Annotated(n.annotate), linkstate.FloodedBy(n.flooding.post), linkstate.Feedback(settings.Feedback))
 	return n
 }
 
@@ -140,6 +142,7 @@ func (n *Node) Offer(radio protocols.Radio, frame protocols.Frame, packet protoc
 func (n *Node) recorder(to protocols.NodeID, radio protocols.Radio) func(protocols.Outcome) {
 	return func(outcome protocols.Outcome) {
 		n.meter.Record(to, radio, outcome)
+		n.links.Sent(radio, to, outcome)
 		if n.Observe != nil {
 			n.Observe(metric.Neighbour{Node: to, Radio: radio}, outcome)
 		}

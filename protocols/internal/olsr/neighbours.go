@@ -6,11 +6,13 @@ import (
 	"time"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/probe"
 )
 
-// link is a link tuple (RFC 3626, section 4.2.1). Each field is the time until which it holds.
+// link is a link tuple (RFC 3626, section 4.2.1). Each duration is the time until which it holds.
 type link struct {
 	symmetric, heard, listed time.Duration
+	failures                 probe.Failures
 }
 
 // neighbour gathers the link, neighbour, two-hop and MPR selector tuples of one node.

@@ -5,8 +5,9 @@ import (
 	"meshemu/protocols/parts/forward"
 )
 
-// NewRouter starts a Daemon, and forwards packets along its routes.
-func NewRouter(host protocols.Host, config Config) protocols.Protocol {
+// NewRouter starts a Daemon, and forwards packets along its routes. With feedback, it tells the
+// daemon how they fared.
+func NewRouter(host protocols.Host, config Config, feedback bool) protocols.Protocol {
 	if len(host.Network().Restrictions) > 0 {
 		// The links to MPRs span the mesh, but not every part of it that a flow may be kept to.
 		config.Redundancy = advertiseNeighbours
@@ -17,6 +18,9 @@ func NewRouter(host protocols.Host, config Config) protocols.Protocol {
 		return forward.Hop{To: route.Next, Radio: route.Radio}, ok
 	})
 	protocols.CountRoutes(host, r.daemon.countRoutes)
+	if feedback {
+		r.Sent = func(hop forward.Hop, outcome protocols.Outcome) { r.daemon.Sent(hop.Radio, hop.To, outcome) }
+	}
 	return r
 }
 
@@ -26,6 +30,7 @@ type router struct {
 }
 
 func (r *router) Receive(radio protocols.Radio, frame protocols.Frame) {
+	r.daemon.Heard(radio, frame.From)
 	if !r.daemon.Receive(radio, frame) && frame.To != protocols.Broadcast {
 		r.Forwarder.Receive(radio, frame)
 	}

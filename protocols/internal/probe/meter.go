@@ -49,7 +49,13 @@ type neighbour struct {
 	id protocols.NodeID
 	history
 	// hearsUs is from the neighbour's last probe.
-	hearsUs Quality
+	hearsUs  Quality
+	failures Failures
+	broken   bool
+}
+
+func (s *radioState) find(id protocols.NodeID) (at int, known bool) {
+	return slices.BinarySearchFunc(s.neighbours, id, func(n neighbour, id protocols.NodeID) int { return cmp.Compare(n.id, id) })
 }
 
 // New starts probing, as Network.Probe says.
@@ -119,15 +125,13 @@ func (m *Meter) Receive(radio protocols.Radio, frame protocols.Frame) bool {
 		return true
 	}
 	state := &m.radios[radio]
-	at, known := slices.BinarySearchFunc(state.neighbours, frame.From, func(n neighbour, id protocols.NodeID) int {
-		return cmp.Compare(n.id, id)
-	})
+	at, known := state.find(frame.From)
 	if !known {
 		state.neighbours = slices.Insert(state.neighbours, at, neighbour{id: frame.From})
 	}
 	n, now := &state.neighbours[at], m.host.Now()
 	n.add(m.schedule, seq, now, now-m.began)
-	n.hearsUs = readings.Of(m.host.ID())
+	n.hearsUs, n.failures, n.broken = readings.Of(m.host.ID()), Failures{}, false
 	if m.options.Unload != nil {
 		m.options.Unload(radio, frame.From, cargo)
 	}

@@ -33,8 +33,8 @@ type Agent struct {
 	overhead *overhead
 	flowTable
 
-	connected bool
-	losses    *protocols.Counter
+	connected, feedback bool
+	losses              *protocols.Counter
 }
 
 // NewAgent starts a router's control plane, and the controller too if this is its node.

@@ -1,6 +1,7 @@
 package sdn
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -110,6 +111,9 @@ func (c *Controller) handle(router protocols.NodeID, m Message) {
 		if heard := probe.ReadReadings(&r); r.OK() {
 			c.view.report(router, heard)
 			c.planWaiting()
+			if c.agent.feedback && slices.ContainsFunc(heard, func(r probe.Reading) bool { return r.Quality == probe.Broken }) {
+				c.reviewFlows()
+			}
 		}
 	case kindRequest:
 		if reason := r.Uint8(); r.OK() && m.Flow.From != m.Flow.To {

@@ -110,7 +110,7 @@ func (d *discovery) pull(radio protocols.Radio) (protocols.Transmission, bool) {
 }
 
 func (d *discovery) sendReport() {
-	heard := d.meter.Heard(DataRadio).Best(probe.MaxReadings)
+	heard := d.meter.MarkBroken(DataRadio, d.meter.Heard(DataRadio).Best(probe.MaxReadings))
 	if !d.owed && d.agent.connected && !differ(d.reported, heard, d.agent.settings.Change) {
 		return
 	}
