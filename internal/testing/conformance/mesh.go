@@ -47,7 +47,7 @@ type outcome struct {
 }
 
 // run simulates the mesh with KEY=VALUE settings. between, if not nil, stands between the nodes and the medium.
-func (s subject) run(t *testing.T, between func(*run.Local) run.Nodes, sets ...string) outcome {
+func (s subject) run(t testing.TB, between func(*run.Local) run.Nodes, sets ...string) outcome {
 	t.Helper()
 	sets = append([]string{"protocol.name=" + s.definition.Name, "protocol.linkstate=" + s.linkState}, sets...)
 	loader := scenario.Loader{Protocols: scenario.Registry{s.definition}}

@@ -15,18 +15,23 @@ func boundsItsState(t *testing.T, s subject) {
 		// slack allows for buffers that happen to be full when the run ends.
 		slack = 64 << 10
 	)
-	held := func(duration string) (bytes int) {
+	held := func(duration string) int {
 		o := s.run(t, nil, flows, "drain=0s", "duration="+duration)
 		o.wantDelivery(t, s.leastDelivery())
-		w := weigher{seen: map[identity]bool{}}
-		for _, host := range o.nodes.Hosts {
-			bytes += w.weigh(reflect.ValueOf(host.Protocol()))
-		}
-		return bytes
+		return o.held()
 	}
 	if short, long := held("70s"), held("280s"); long > short*3/2+slack {
 		t.Errorf("the nodes hold %d bytes after 70 s, and %d after 280 s", short, long)
 	}
+}
+
+// held returns the memory that the protocols hold.
+func (o outcome) held() (bytes int) {
+	w := weigher{seen: map[identity]bool{}}
+	for _, host := range o.nodes.Hosts {
+		bytes += w.weigh(reflect.ValueOf(host.Protocol()))
+	}
+	return bytes
 }
 
 // weigher adds up the memory that a value reaches. It cannot see what a closure holds.
