@@ -55,7 +55,7 @@ func TestInstallAndUninstall(t *testing.T) {
 	run(t, append([]string{"make", "install"}, where...)...)
 
 	var documented []string
-	for _, row := range regexp.MustCompile("(?m)^\\| `((?:bin|share)/.*?)`").FindAllStringSubmatch(read(t, "docs/installing.md"), -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| `((?:bin|lib|share)/.*?)`").FindAllStringSubmatch(read(t, "docs/installing.md"), -1) {
 		documented = append(documented, row[1])
 	}
 	slices.Sort(documented)
@@ -66,6 +66,8 @@ func TestInstallAndUninstall(t *testing.T) {
 		t.Errorf("the version is %q", version)
 	}
 
+	checkService(t, stage+prefix)
+
 	const mine = "share/meshemu/mine.toml"
 	if err := os.WriteFile(filepath.Join(stage, prefix, mine), nil, 0o644); err != nil {
 		t.Fatal(err)
@@ -73,6 +75,26 @@ func TestInstallAndUninstall(t *testing.T) {
 	run(t, append([]string{"make", "uninstall"}, where...)...)
 	if left := filesIn(t, stage+prefix); !slices.Equal(left, []string{mine}) {
 		t.Errorf("uninstall left %q, want only %s", left, mine)
+	}
+}
+
+// checkService has the installed program read the example file, and systemd the unit.
+func checkService(t *testing.T, prefix string) {
+	said, _ := exec.CommandContext(t.Context(), prefix+"/bin/meshemu", "daemon", prefix+"/share/meshemu/mesh.toml", "--node", "nobody").CombinedOutput()
+	if !strings.Contains(string(said), "choose from alpha") {
+		t.Errorf("the example file gives: %s", said)
+	}
+	unit, err := os.ReadFile(prefix + "/lib/systemd/system/meshemu.service")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The program is not where systemd looks for it.
+	file := filepath.Join(t.TempDir(), "meshemu.service")
+	if err := os.WriteFile(file, []byte(strings.Replace(string(unit), "ExecStart=meshemu", "ExecStart=/bin/true", 1)), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if said := run(t, "systemd-analyze", "verify", "--man=no", file); strings.Contains(said, "meshemu") {
+		t.Errorf("systemd says: %s", said)
 	}
 }
 

@@ -9,6 +9,8 @@ files="
 	share/zsh/site-functions/_meshemu
 	share/fish/vendor_completions.d/meshemu.fish
 	share/meshemu/meshemu.lua
+	share/meshemu/mesh.toml
+	lib/systemd/system/meshemu.service
 	share/doc/meshemu/copyright
 "
 
@@ -60,5 +62,7 @@ build_tree() {
 	"$1/manual" fish >"$1/share/fish/vendor_completions.d/meshemu.fish"
 	rm "$1/manual"
 	"$1/bin/meshemu" dissector >"$1/share/meshemu/meshemu.lua"
+	cp packaging/mesh.toml "$1/share/meshemu"
+	cp packaging/meshemu.service "$1/lib/systemd/system"
 	licences >"$1/share/doc/meshemu/copyright"
 }
