@@ -37,7 +37,9 @@ type Config struct {
 	Interval time.Duration
 	// Flows holds those that start or end at the node.
 	Flows []traffic.Flow
-	Card  linkem.Card
+	// NoFlows says that no node has any, so that their port is free for programs.
+	NoFlows bool
+	Card    linkem.Card
 	// Cables counts those that the protocol uses like further radios.
 	Cables int
 	// Track is nil if the node has no position.

@@ -27,7 +27,7 @@ func (s services) Deliver(p protocols.Packet) {
 	h := s.h
 	distinct, goodput := h.sinks.Distinct, h.sinks.Goodput
 	switch {
-	case h.sinks.Receive(p, h.clock.Now()):
+	case !h.config.NoFlows && h.sinks.Receive(p, h.clock.Now()):
 		h.trace(p, PacketEvent{Step: PacketDelivered, Counts: h.sinks.Distinct > distinct, Bytes: int(h.sinks.Goodput - goodput)})
 	case h.Application != nil:
 		h.programReceived(p)

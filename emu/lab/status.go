@@ -207,22 +207,12 @@ func (s *Status) WriteText(w io.Writer) error {
 	for _, node := range s.Nodes {
 		for _, table := range node.Tables {
 			if len(table.Rows) > 0 {
-				fmt.Fprintf(&text, "\n%s\n%v", display.Printable(node.Name+": "+table.Name), gridOf(table))
+				fmt.Fprintf(&text, "\n%s\n%v", display.Printable(node.Name+": "+table.Name), display.TextGrid(table.Columns, table.Rows))
 			}
 		}
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
-}
-
-// gridOf copes with a protocol's table whose rows are longer than its header.
-func gridOf(table protocols.Table) display.Grid {
-	grid := display.Grid{Header: table.Columns, Rows: table.Rows}
-	for _, row := range table.Rows {
-		grid.Header = append(grid.Header, make([]string, max(0, len(row)-len(grid.Header)))...)
-	}
-	grid.Names = len(grid.Header)
-	return grid
 }
 
 // WriteText prints a row for each direction of each link.

@@ -12,12 +12,9 @@ import (
 // that has a table, or is the chosen one.
 func resolve(keys *document.Table, registry Registry) (*Scenario, map[string]protocols.Settings, error) {
 	s, rest := defaults(), *keys
-	table := &document.Table{}
-	if entry := rest.Take("protocol"); entry != nil {
-		var isTable bool
-		if table, isTable = entry.Value.(*document.Table); !isTable {
-			return nil, nil, input.AtKey("protocol", "is a table; the key that picks one is protocol.name")
-		}
+	table, err := takeProtocol(&rest)
+	if err != nil {
+		return nil, nil, err
 	}
 	if err := bind.Decode(&rest, s, "", "sweep"); err != nil {
 		return nil, nil, err
@@ -27,6 +24,19 @@ func resolve(keys *document.Table, registry Registry) (*Scenario, map[string]pro
 		return nil, nil, err
 	}
 	return s, settings, s.check()
+}
+
+// takeProtocol removes the [protocol] table, whose keys depend on the registry.
+func takeProtocol(keys *document.Table) (*document.Table, error) {
+	entry := keys.Take("protocol")
+	if entry == nil {
+		return &document.Table{}, nil
+	}
+	table, isTable := entry.Value.(*document.Table)
+	if !isTable {
+		return nil, input.AtKey("protocol", "is a table; the key that picks one is protocol.name")
+	}
+	return table, nil
 }
 
 func (p *Protocol) resolve(table document.Table, registry Registry) (map[string]protocols.Settings, error) {

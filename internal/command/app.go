@@ -76,7 +76,7 @@ func (a *app) program() *cli.App {
 		// A --set value may hold commas.
 		DisableSliceFlagSeparator: true,
 		EnableBashCompletion:      true,
-		Commands:                  slices.Concat(a.emulateCommands(), a.scenarioCommands(), a.reportCommands(), a.labCommands(), a.topologyCommands(), a.newCommands()),
+		Commands:                  slices.Concat(a.emulateCommands(), a.scenarioCommands(), a.reportCommands(), a.labCommands(), a.topologyCommands(), a.newCommands(), a.daemonCommands()),
 		Action:                    unknownCommand, OnUsageError: usageError,
 		ExitErrHandler: func(*cli.Context, error) {},
 	}

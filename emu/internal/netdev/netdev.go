@@ -52,6 +52,8 @@ func Silence() error {
 		// A radio has no address, so this drops the plain IP frames that its protocol will deliver.
 		// Early demultiplexing would slip them past the filter, to a connected UDP socket.
 		"ipv4/conf/all/rp_filter=1", "ipv4/ip_early_demux=0",
+		// A ping to a group or to all is a program's, and gets its answers.
+		"ipv4/icmp_echo_ignore_broadcasts=0",
 	)
 }
 

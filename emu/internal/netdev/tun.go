@@ -38,6 +38,7 @@ func CheckTUN() error {
 
 // AddTUN gives the node its address, routes the mesh and all groups to it, and returns the
 // non-blocking descriptor of its packets. The device has no offloads, so they arrive whole and summed.
+// The daemon calls this on real machines, so it must change nothing that outlasts the device.
 func AddTUN(address protocols.Address, mtu int) (int, error) {
 	fd, err := openTUN()
 	if err != nil {
@@ -60,7 +61,7 @@ func AddTUN(address protocols.Address, mtu int) (int, error) {
 
 func configureTUN(address protocols.Address, mtu int) error {
 	// Version 2 reports each join and leave in a plain message of its own.
-	if err := set("ipv4/conf/"+TUNName+"/force_igmp_version=2", "ipv4/icmp_echo_ignore_broadcasts=0"); err != nil {
+	if err := set("ipv4/conf/" + TUNName + "/force_igmp_version=2"); err != nil {
 		return err
 	}
 	index, err := Raise(TUNName)
