@@ -36,7 +36,7 @@ type Backend struct {
 	Run func(context.Context, Job) (*results.Run, error)
 	// Lab marks results that their scenario cannot repeat.
 	Lab bool
-	// Jobs is how many runs go at once. Zero means one for each core.
+	// Jobs is how many runs go at once. Zero means one for each core. Fewer go if memory is short.
 	Jobs int
 	// Check, if not nil, refuses a plan that this host cannot carry out, before anything is stored.
 	Check func(*run.Plan) error
@@ -46,7 +46,7 @@ type Backend struct {
 func Simulation(jobs int) Backend {
 	weighHeap()
 	return Backend{Mode: results.Simulate, Jobs: jobs, Run: func(ctx context.Context, job Job) (*results.Run, error) {
-		return run.Simulate(ctx, job.Plan, job.Definition, job.Progress)
+		return promptly(ctx, func() (*results.Run, error) { return run.Simulate(ctx, job.Plan, job.Definition, job.Progress) })
 	}}
 }
 
@@ -61,6 +61,8 @@ type Options struct {
 	Existing store.Existing
 	// Shard is the part of the sweep that the folder is for.
 	Shard results.Shard
+	// Delegated says that other machines make the runs, so that this one need not have the memory for them.
+	Delegated bool
 	// Capture writes pcapng files, and Trace a JSON Lines file, for each run.
 	Capture, Trace bool
 	// Progress takes the progress bar, and Warnings the notes about the input. Either may be nil.
@@ -70,7 +72,7 @@ type Options struct {
 // Execute checks a sweep, carries out its runs and writes their tables. If it is interrupted, it
 // returns the summary of the runs that finished along with the cause.
 func Execute(ctx context.Context, sweep *scenario.Sweep, backend Backend, options Options) (*results.Summary, error) {
-	session, err := Begin(sweep, backend, options)
+	session, err := Begin(ctx, sweep, backend, options)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package harness
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"meshemu/harness/run"
 	"meshemu/harness/scenario"
 	"meshemu/internal/display"
+	"meshemu/internal/memory"
 	"meshemu/results"
 	"meshemu/results/store"
 )
@@ -24,12 +26,16 @@ type Session struct {
 	sweep   *scenario.Sweep
 	backend Backend
 	options Options
+	budget  *budget
+	// needs has one for each point.
+	needs []need
 }
 
 // Begin checks a sweep and readies its folder. In one that is resumed, failed runs count as missing
 // again: the fault may have been the host's, and one that was not will only come back.
-func Begin(sweep *scenario.Sweep, backend Backend, options Options) (*Session, error) {
-	notes, err := backend.check(sweep)
+func Begin(ctx context.Context, sweep *scenario.Sweep, backend Backend, options Options) (*Session, error) {
+	s := &Session{sweep: sweep, backend: backend, options: options}
+	notes, err := s.check(ctx, backend.Mode)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +55,8 @@ func Begin(sweep *scenario.Sweep, backend Backend, options Options) (*Session, e
 	if len(damaged) > 0 {
 		Warn(options.Warnings, []string{fmt.Sprintf("%s: making again what was damaged or altered: %s", folder.Dir, display.Numbered("run", damaged))})
 	}
-	return &Session{folder, sweep, backend, options}, nil
+	s.Folder = folder
+	return s, nil
 }
 
 // Complete carries out the missing runs, and writes the tables. If it is stopped, it returns the summary
@@ -63,6 +70,9 @@ func (s *Session) Complete(ctx context.Context) (*results.Summary, error) {
 		fmt.Fprintf(s.options.Progress, "%q: %d of %s are stored already\n", s.sweep.Name, planned-len(missing), display.Count(planned, "run"))
 	}
 	stopped := s.Run(ctx, missing)
+	if errors.Is(stopped, memory.ErrOutgrown) {
+		return nil, stopped
+	}
 	summary, err := s.Finish()
 	return summary, cmp.Or(stopped, err)
 }
@@ -94,6 +104,8 @@ func (s *Session) Run(ctx context.Context, numbers []int) error {
 	runs := pick(s.sweep, numbers)
 	bar := newBar(s.options.Progress, s.sweep.Name, runs)
 	defer bar.finish()
+	ctx, unguard := memory.Guard(ctx, s.budget.Process)
+	defer unguard()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	group, running := errgroup.WithContext(ctx)
@@ -101,8 +113,13 @@ func (s *Session) Run(ctx context.Context, numbers []int) error {
 	cores := make(chan struct{}, s.backend.jobs())
 	group.SetLimit(2 * s.backend.jobs())
 	for i := 0; i < len(runs) && running.Err() == nil; i++ {
+		release, err := s.budget.take(running, s.needs[runs[i].point.Number-1].total())
+		if err != nil {
+			break
+		}
 		cores <- struct{}{}
 		group.Go(func() error {
+			defer release()
 			result, err := s.runOne(running, runs[i], bar)
 			if err != nil {
 				stop(err)
@@ -142,7 +159,7 @@ func (s *Session) runOne(ctx context.Context, r sweepRun, bar *bar) (*results.Ru
 }
 
 func (s *Session) attempt(ctx context.Context, r sweepRun, progress run.Progress) (*results.Run, error) {
-	plan, err := run.NewPlan(r.point, r.seed)
+	plan, err := promptly(ctx, func() (*run.Plan, error) { return run.NewPlan(r.point, r.seed) })
 	if err != nil {
 		return nil, err
 	}

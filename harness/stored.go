@@ -82,6 +82,9 @@ func Contribute(ctx context.Context, loader scenario.Loader, backendFor func(res
 	if err != nil {
 		return err
 	}
-	session := &Session{folder, sweep, backend, options}
+	session := &Session{Folder: folder, sweep: sweep, backend: backend, options: options}
+	if err := session.estimate(ctx, backend.Mode); err != nil {
+		return err
+	}
 	return session.Run(ctx, slices.DeleteFunc(missing, func(number int) bool { return !options.Shard.Has(number) }))
 }

@@ -37,7 +37,7 @@ func reproduce(t *testing.T, dir string, request Request) *Outcome {
 	must(t, err)
 	plan, err := paper.Plan(loader(t), request)
 	must(t, err)
-	work, err := plan.Begin(harness.Simulation(1), harness.Options{Dir: dir})
+	work, err := plan.Begin(t.Context(), harness.Simulation(1), harness.Options{Dir: dir})
 	must(t, err)
 	defer work.Close()
 	_, err = work.Complete(t.Context())

@@ -47,7 +47,7 @@ type Work struct {
 
 // Begin readies a folder for each experiment within options.Dir. All exist from then on, so a shard that
 // was cut short cannot pass for a whole one.
-func (plan *Plan) Begin(backend harness.Backend, options harness.Options) (Work, error) {
+func (plan *Plan) Begin(ctx context.Context, backend harness.Backend, options harness.Options) (Work, error) {
 	kept := keptRequest{plan.request, plan.paper.Name}
 	if absolute, err := filepath.Abs(plan.paper.dir); err == nil && plan.paper.onDisk {
 		kept.Paper = absolute
@@ -62,7 +62,7 @@ func (plan *Plan) Begin(backend harness.Backend, options harness.Options) (Work,
 			continue
 		}
 		options.Dir = filepath.Join(root, plan.paper.spec.Experiments[i].Name)
-		session, err := harness.Begin(sweep, backend, options)
+		session, err := harness.Begin(ctx, sweep, backend, options)
 		if err == nil {
 			work.sessions = append(work.sessions, session)
 			err = session.Keep(requestFile, append(request, '\n'))

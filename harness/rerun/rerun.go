@@ -95,7 +95,7 @@ func (r Request) repeat(ctx context.Context, dir string, options harness.Options
 		return nil, err
 	}
 	options.Shard = stored.Manifest.Shard
-	session, err := harness.Begin(sweep, backend, options)
+	session, err := harness.Begin(ctx, sweep, backend, options)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"meshemu/internal/input"
 	"meshemu/results"
@@ -20,13 +19,8 @@ type Expect struct {
 	Where map[string]string `toml:"where"`
 }
 
-// counterPrefix begins the columns of a protocol's counters, whose names are known only once it has run.
-const counterPrefix = "counter_"
-
 func (e *Expect) check(key string) error {
-	switch _, known := results.RunMetrics.Named(e.Metric); {
-	case !known && !strings.HasPrefix(e.Metric, counterPrefix):
-		return input.AtKey(key+".metric", "%s", input.Unknown("metric", e.Metric, results.RunMetrics.Names()))
+	switch {
 	case e.Min == nil && e.Max == nil:
 		return input.AtKey(key, "needs min, max or both")
 	case e.Min != nil && e.Max != nil && *e.Min > *e.Max:

@@ -146,11 +146,10 @@ func TestSetKeepsANameThatLooksLikeANumber(t *testing.T) {
 func TestResolvedScenarioReadsBackTheSame(t *testing.T) {
 	sweeps := []*scenario.Sweep{simtest.Load(t, swept), simtest.Load(t, swept, "channel.model=sinr", `description=a "b" \ `+"\x01é")}
 	for _, name := range loader(t).BuiltInNames() {
-		if name == "babel" {
-			continue // Its protocol is not one of these.
-		}
 		sweep, err := loader(t).Load(name)
-		if err != nil {
+		if err != nil && strings.Contains(err.Error(), `"external"`) {
+			continue // Its protocol is the emulator's, and not one of these.
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		sweeps = append(sweeps, sweep)

@@ -2,15 +2,13 @@
 package command
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"os/signal"
 	"slices"
-	"syscall"
+	"sync"
 
 	"github.com/urfave/cli/v2"
 
@@ -33,14 +31,14 @@ type app struct {
 	source fs.FS
 	// stdout takes results, and stderr progress and warnings.
 	stdout, stderr io.Writer
+	// tidying is held during work that must undo itself when interrupted, such as a job on a cluster.
+	tidying sync.Mutex
 }
 
 // exitStatus ends the program with that code, and no further message.
 type exitStatus int
 
 func (e exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
-
-var errInterrupted = errors.New("interrupted")
 
 // Main runs the command line, and returns the exit code.
 func Main(args []string, loader scenario.Loader, source fs.FS) int {
@@ -101,24 +99,4 @@ func unknownCommand(c *cli.Context) error {
 
 func usageError(c *cli.Context, err error, _ bool) error {
 	return input.Errorf("%v; see `%s --help`", err, c.Command.HelpName)
-}
-
-// interruptible returns a context that Ctrl-C, SIGTERM or a closed terminal cancels. A second signal
-// ends the program at once.
-func interruptible(parent context.Context) (context.Context, func()) {
-	ctx, cancel := context.WithCancelCause(parent)
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	if !signal.Ignored(syscall.SIGHUP) {
-		signal.Notify(signals, syscall.SIGHUP)
-	}
-	go func() {
-		select {
-		case <-signals:
-			cancel(errInterrupted)
-		case <-ctx.Done():
-		}
-		signal.Stop(signals)
-	}()
-	return ctx, func() { cancel(nil) }
 }

@@ -7,6 +7,7 @@ import (
 	"os/signal"
 	"slices"
 	"strconv"
+	"sync"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
@@ -15,6 +16,7 @@ import (
 	"meshemu/harness"
 	"meshemu/harness/slurm"
 	"meshemu/internal/input"
+	"meshemu/internal/memory"
 	"meshemu/internal/wholefile"
 	"meshemu/results"
 	"meshemu/results/store"
@@ -41,6 +43,7 @@ type batch struct {
 	harness.Options
 	// cluster is nil if the runs are made here.
 	cluster *slurm.Cluster
+	tidying *sync.Mutex
 }
 
 // batch reads sweepFlags. name goes into the default folder's.
@@ -61,7 +64,7 @@ func (a *app) batch(c *cli.Context, name string) (batch, error) {
 		}
 		name = fmt.Sprintf("%.24s-%d-of-%d", name, shard.Index, shard.Of)
 	}
-	b := batch{Options: a.options(c, name)}
+	b := batch{Options: a.options(c, name), tidying: &a.tidying}
 	if b.Shard = shard; c.Bool("resume") {
 		b.Existing = store.Resume
 	}
@@ -72,6 +75,7 @@ func (a *app) batch(c *cli.Context, name string) (batch, error) {
 	if shards < 1 || shards > results.MaxShards {
 		return b, input.AtLine("--shards", 0, "is %d, and must be from 1 to %d", shards, results.MaxShards)
 	}
+	b.Delegated = true
 	b.cluster = &slurm.Cluster{
 		Shards: shards, Cores: c.Int("jobs"), Options: c.StringSlice("sbatch"), Progress: b.Progress,
 		Task: []string{taskCommand, "--shards=" + strconv.Itoa(shards), "--pcap=" + strconv.FormatBool(b.Capture), "--trace=" + strconv.FormatBool(b.Trace)},
@@ -86,6 +90,8 @@ func (b batch) prepare(ctx context.Context) error {
 	if b.cluster == nil {
 		return slurm.RequireIdle(ctx, b.Dir)
 	}
+	b.tidying.Lock()
+	defer b.tidying.Unlock()
 	if err := b.cluster.Check(ctx); err != nil {
 		return err
 	}
@@ -100,6 +106,8 @@ func (b batch) delegate(ctx context.Context, folders ...*store.Folder) error {
 	if b.cluster == nil {
 		return nil
 	}
+	b.tidying.Lock()
+	defer b.tidying.Unlock()
 	return b.cluster.Run(ctx, folders)
 }
 
@@ -110,6 +118,8 @@ func (b batch) explain(err error) error {
 	case wholefile.DiskFull(err):
 		// Whatever met the full disk, the input was not at fault.
 		return errors.New(err.Error() + "\nThe disk is full, and nothing stored is damaged. Make room: " + way)
+	case errors.Is(err, memory.ErrOutgrown):
+		return fmt.Errorf("%w; lower --jobs, topology.nodes or the traffic, or give it more: %s", err, way)
 	case errors.Is(err, slurm.ErrUnfinished), errors.Is(err, errInterrupted):
 		return fmt.Errorf("%w; %s", err, way)
 	}
@@ -137,7 +147,7 @@ func (a *app) taskCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			ctx, release := interruptible(c.Context)
+			ctx, release := a.stoppable(c.Context, asItIs)
 			defer release()
 			for _, dir := range c.Args().Slice() {
 				options := harness.Options{Dir: dir, Shard: shard, Capture: c.Bool("pcap"), Trace: c.Bool("trace"), Progress: a.stderr}

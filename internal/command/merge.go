@@ -26,7 +26,7 @@ func (a *app) merge(c *cli.Context) error {
 		return err
 	}
 	options := a.options(c, "merged")
-	ctx, release := interruptible(c.Context)
+	ctx, release := a.stoppable(c.Context, asItIs)
 	defer release()
 	summaries, err := merge.Join(ctx, c.Args().Slice(), options.Dir, options.Existing, reproduce.OwnFiles()...)
 	if err != nil {

@@ -82,7 +82,7 @@ func (a *app) reproduce(c *cli.Context) error {
 	if c.Bool("check") {
 		return nil
 	}
-	ctx, release := interruptible(c.Context)
+	ctx, release := a.stoppable(c.Context, b.explain)
 	defer release()
 	defer func() {
 		for _, s := range studies {
@@ -122,7 +122,7 @@ func (b batch) begin(ctx context.Context, studies []study, backend harness.Backe
 		s, options := &studies[i], b.Options
 		options.Dir = s.dir
 		var err error
-		if s.work, err = s.plan.Begin(backend, options); err != nil {
+		if s.work, err = s.plan.Begin(ctx, backend, options); err != nil {
 			return err
 		}
 		folders = append(folders, s.work.Folders()...)

@@ -25,7 +25,7 @@ func (a *app) rerun(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	ctx, release := interruptible(c.Context)
+	ctx, release := a.stoppable(c.Context, asItIs)
 	defer release()
 	options := a.options(c, "rerun")
 	request := rerun.Request{Dir: c.Args().First(), Only: c.IntSlice("run"), Loader: a.loader, BackendFor: a.backends(jobs)}

@@ -73,7 +73,7 @@ func (a *app) runSweep(c *cli.Context, backend harness.Backend) error {
 	if err != nil {
 		return err
 	}
-	ctx, release := interruptible(c.Context)
+	ctx, release := a.stoppable(c.Context, b.explain)
 	defer release()
 	summary, err := b.execute(ctx, sweep, backend)
 	if err == nil {
@@ -86,7 +86,7 @@ func (b batch) execute(ctx context.Context, sweep *scenario.Sweep, backend harne
 	if err := b.prepare(ctx); err != nil {
 		return nil, err
 	}
-	session, err := harness.Begin(sweep, backend, b.Options)
+	session, err := harness.Begin(ctx, sweep, backend, b.Options)
 	if err != nil {
 		return nil, err
 	}
