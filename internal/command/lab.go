@@ -1,6 +1,7 @@
 package command
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -33,11 +34,17 @@ func (a *app) labCommands() []*cli.Command {
 			Flags: named(), Action: a.exec,
 		},
 		{
-			Name: "link", Usage: "list a lab's links, or cut, degrade or restore one", ArgsUsage: "[cut A B | restore A B | degrade A B DELIVERY [REVERSE]]",
+			Name: "link", Usage: "list a lab's links, or cut, degrade, restore or add one", ArgsUsage: "[cut A B | restore A B | degrade A B DELIVERY [REVERSE] | add A B [DELIVERY [REVERSE]]]",
 			Flags: named(jsonFlag()), Action: a.link,
 		},
-		{Name: "stop", Usage: "switch a node of a lab off", ArgsUsage: "NODE", Flags: named(), Action: switchNode(run.Stop)},
-		{Name: "restart", Usage: "start a node of a lab afresh", ArgsUsage: "NODE", Flags: named(), Action: switchNode(run.Restart)},
+		{Name: "stop", Usage: "switch a node of a lab off", ArgsUsage: "NODE", Flags: named(jsonFlag()), Action: a.switchNode(run.Stop)},
+		{Name: "restart", Usage: "start a node of a lab afresh", ArgsUsage: "NODE", Flags: named(jsonFlag()), Action: a.switchNode(run.Restart)},
+		{Name: "move", Usage: "put a node of a lab at another place, in metres", ArgsUsage: "NODE X Y", Flags: named(jsonFlag()), Action: a.move},
+		{
+			Name: "watch", Usage: "serve a live page that shows a lab, and can change it", Action: a.watch,
+			Flags: named(jsonFlag(), &cli.IntFlag{Name: "port", Usage: "listen on this `PORT` of 127.0.0.1", DefaultText: "any that is free"}),
+		},
+		{Name: "events", Usage: "print what happens in a lab, until it ends", Flags: named(jsonFlag()), Action: a.events},
 		{
 			Name: "down", Usage: "end a lab, and store its measurements",
 			Flags: named(jsonFlag(), junitFlag()), Action: a.down,
@@ -108,16 +115,35 @@ func (a *app) link(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return fault.Apply(c.String("name"))
+	return a.change(c, fault)
 }
 
-func switchNode(action run.Action) cli.ActionFunc {
+func (a *app) switchNode(action run.Action) cli.ActionFunc {
 	return func(c *cli.Context) error {
 		if err := wantArguments(c, 1, 1); err != nil {
 			return err
 		}
-		return lab.Fault{Action: action, Nodes: c.Args().Slice()}.Apply(c.String("name"))
+		return a.change(c, lab.Fault{Action: action, Nodes: c.Args().Slice()})
 	}
+}
+
+func (a *app) move(c *cli.Context) error {
+	if err := wantArguments(c, 3, 3); err != nil {
+		return err
+	}
+	move, err := lab.ParseMove(c.Args().Get(0), c.Args().Get(1), c.Args().Get(2))
+	if err != nil {
+		return err
+	}
+	return a.change(c, move)
+}
+
+// change makes one in a lab. It prints nothing, but for the change itself with --json.
+func (a *app) change(c *cli.Context, change lab.Fault) error {
+	if err := change.Apply(c.String("name")); err != nil || !c.Bool("json") {
+		return err
+	}
+	return json.NewEncoder(a.stdout).Encode(change)
 }
 
 func (a *app) down(c *cli.Context) error {

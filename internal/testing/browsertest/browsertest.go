@@ -24,10 +24,16 @@ type Page struct {
 // as it does for an exception and for anything that it cannot load.
 func Open(t *testing.T, path string) Page {
 	t.Helper()
+	return Visit(t, (&url.URL{Scheme: "file", Path: path}).String())
+}
+
+// Visit is Open for a page that is served on 127.0.0.1.
+func Visit(t *testing.T, address string) Page {
+	t.Helper()
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.UserDataDir(t.TempDir()), chromedp.WindowSize(1100, 900),
 		chromedp.WSURLReadTimeout(2*time.Minute), chromedp.DisableGPU, chromedp.Flag("disable-quic", true),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
@@ -57,7 +63,7 @@ func Open(t *testing.T, path string) Page {
 	})
 
 	page := Page{t, ctx}
-	page.Do(chromedp.Navigate((&url.URL{Scheme: "file", Path: path}).String()))
+	page.Do(chromedp.Navigate(address))
 	return page
 }
 
