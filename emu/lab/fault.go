@@ -7,6 +7,7 @@ import (
 	"meshemu/harness/run"
 	"meshemu/internal/input"
 	"meshemu/internal/units"
+	"meshemu/topologies"
 )
 
 // Fault is a change to a live mesh.
@@ -14,15 +15,17 @@ type Fault struct {
 	Action run.Action `json:"action"`
 	// Nodes names a node, or the two ends of a link.
 	Nodes []string `json:"nodes"`
-	// Delivery is from the first end to the second, and Reverse is back, for run.Degrade.
+	// Delivery is from the first end to the second, and Reverse is back, for run.Degrade and run.Add.
 	Delivery float64 `json:"delivery"`
 	Reverse  float64 `json:"reverse"`
+	// Position is where run.Move puts the node, at the height that it has.
+	Position topologies.Point `json:"position,omitzero"`
 }
 
 // ParseLinkFault reads the arguments of `meshemu link`. The action may also follow the two nodes.
 func ParseLinkFault(args []string) (Fault, error) {
-	actions := []string{string(run.Cut), string(run.Degrade), string(run.Restore)}
-	const usage = "usage: meshemu link cut A B | restore A B | degrade A B DELIVERY [REVERSE]"
+	actions := []string{string(run.Cut), string(run.Degrade), string(run.Restore), string(run.Add)}
+	const usage = "usage: meshemu link cut A B | restore A B | degrade A B DELIVERY [REVERSE] | add A B [DELIVERY [REVERSE]]"
 	if len(args) < 3 {
 		return Fault{}, input.Errorf(usage)
 	}
@@ -33,7 +36,10 @@ func ParseLinkFault(args []string) (Fault, error) {
 		}
 		fault.Action, fault.Nodes = run.Action(args[2]), args[:2]
 	}
-	if len(numbers) > 2 || (len(numbers) > 0) != (fault.Action == run.Degrade) {
+	if fault.Action == run.Add && len(numbers) == 0 {
+		numbers = []string{"1"}
+	}
+	if len(numbers) > 2 || (len(numbers) > 0) != (fault.Action == run.Degrade || fault.Action == run.Add) {
 		return Fault{}, input.Errorf(usage)
 	}
 	for i, text := range numbers {
@@ -55,7 +61,10 @@ func (f Fault) Apply(lab string) error {
 }
 
 func (s server) apply(f *Fault) (err error) {
-	change := run.Change{Action: f.Action, Delivery: f.Delivery, Reverse: f.Reverse}
+	if err := f.check(); err != nil {
+		return err
+	}
+	change := run.Change{Action: f.Action, Delivery: f.Delivery, Reverse: f.Reverse, X: f.Position.X, Y: f.Position.Y}
 	if change.A, err = s.find(f.Nodes[0]); err != nil {
 		return err
 	}

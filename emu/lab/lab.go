@@ -105,8 +105,13 @@ func (k *Keeper) execute(ctx context.Context, sweep *scenario.Sweep, options har
 		Check: func(plan *run.Plan) error { return (&supervisor.Request{Plan: plan, Lab: true}).Check() },
 		Run:   func(_ context.Context, job harness.Job) (*results.Run, error) { return k.run(ctx, job) },
 	}
-	// The end of ctx is how a lab ends, and interrupts nothing.
-	return harness.Execute(context.WithoutCancel(ctx), sweep, backend, options)
+	session, err := harness.Begin(ctx, sweep, backend, options)
+	if err != nil {
+		return nil, err
+	}
+	defer session.Close()
+	// From here on the end of ctx is how a lab ends, and interrupts nothing.
+	return session.Complete(context.WithoutCancel(ctx))
 }
 
 func (k *Keeper) newRequest(job harness.Job) (*supervisor.Request, error) {

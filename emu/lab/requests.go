@@ -19,6 +19,7 @@ import (
 // request has one field set.
 type request struct {
 	Status bool
+	Pulse  *pulseRequest
 	Fault  *Fault
 	Exec   *execution
 }
@@ -34,6 +35,7 @@ type response struct {
 	BadInput bool
 
 	Status   *Status
+	Pulse    *pulseResponse
 	ExitCode int
 }
 

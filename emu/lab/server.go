@@ -44,6 +44,8 @@ func (s server) answer(conn *net.UnixConn) {
 	case err != nil:
 	case request.Status:
 		reply.Status, err = s.status()
+	case request.Pulse != nil:
+		reply.Pulse, err = s.pulse(request.Pulse)
 	case request.Fault != nil:
 		err = s.apply(request.Fault)
 	case request.Exec != nil && len(files) == 3:

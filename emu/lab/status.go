@@ -13,6 +13,7 @@ import (
 	"meshemu/internal/display"
 	"meshemu/internal/input"
 	"meshemu/protocols"
+	"meshemu/topologies"
 )
 
 // Status is a lab at one time.
@@ -48,8 +49,10 @@ type Node struct {
 	Host    string `json:"host"`
 	Address string `json:"address"`
 	// Address6 is set if the node has an IPv6 address, which is Address too if it has no other.
-	Address6 string            `json:"address6,omitempty"`
-	State    NodeState         `json:"state"`
+	Address6 string    `json:"address6,omitempty"`
+	State    NodeState `json:"state"`
+	// Position is where the node is now, in metres, if it has a place.
+	Position *topologies.Point `json:"position,omitempty"`
 	Tables   []protocols.Table `json:"tables,omitempty"`
 }
 
@@ -109,7 +112,7 @@ func (s server) status() (*Status, error) {
 	}
 	for id, state := range snapshot.Nodes {
 		node := &status.Nodes[id]
-		if node.Tables = state.Tables; !state.Answered {
+		if node.Tables, node.Position = state.Tables, state.Position; !state.Answered {
 			node.State = Silent
 		} else if state.Stopped {
 			node.State = Stopped
@@ -126,7 +129,7 @@ func (s server) status() (*Status, error) {
 		}
 	}
 	for _, c := range snapshot.Faults {
-		status.Faults = append(status.Faults, Fault{c.Action, []string{names[c.A], names[c.B]}, c.Delivery, c.Reverse})
+		status.Faults = append(status.Faults, Fault{Action: c.Action, Nodes: []string{names[c.A], names[c.B]}, Delivery: c.Delivery, Reverse: c.Reverse})
 	}
 	return status, nil
 }
@@ -203,7 +206,7 @@ func (s *Status) WriteText(w io.Writer) error {
 	for _, node := range s.Nodes {
 		nodes.Rows = append(nodes.Rows, []string{node.Name, node.Host, strings.TrimSpace(strings.Join(slices.Compact([]string{node.Address, node.Address6}), " ")), string(node.State)})
 	}
-	fmt.Fprintf(&text, "\n%v", nodes)
+	fmt.Fprintf(&text, "\n%v", withPositions(nodes, s.Nodes))
 	for _, node := range s.Nodes {
 		for _, table := range node.Tables {
 			if len(table.Rows) > 0 {

@@ -50,7 +50,7 @@ func (w *World) Paths() [][]protocols.NodeID { return w.tracker.Paths() }
 // noteChange records one that has been made.
 func (w *World) noteChange(now time.Duration, c Change) {
 	power, peer := c.Action == Stop || c.Action == Restart, c.B
-	if power || c.Action == "move" {
+	if power || c.Action == Move {
 		peer = protocols.Broadcast
 	}
 	w.tracker.Event(now, string(c.Action), c.A, peer, power)

@@ -29,8 +29,10 @@ type Change struct {
 	Action Action
 	// A is the node, or with B the link.
 	A, B protocols.NodeID
-	// Delivery is from A to B, and Reverse from B to A, for Degrade.
+	// Delivery is from A to B, and Reverse from B to A, for Degrade and Add.
 	Delivery, Reverse float64
+	// X and Y are in metres, for Move.
+	X, Y float64
 }
 
 func noLink(network *protocols.Network, c Change) string {
@@ -142,6 +144,10 @@ func (w *World) Apply(now time.Duration, c Change) error {
 	case Restart:
 		w.medium.SetPower(c.A, false)
 		w.medium.SetPower(c.A, true)
+	case Move, Add:
+		if err := w.reshape(now, c); err != nil {
+			return err
+		}
 	default:
 		var delivery, reverse *float64
 		if c.Action == Degrade {

@@ -10,6 +10,7 @@ import (
 	"meshemu/harness/run"
 	"meshemu/protocols"
 	"meshemu/results"
+	"meshemu/topologies"
 )
 
 // Snapshot is a lab at one time.
@@ -27,6 +28,8 @@ type Snapshot struct {
 // NodeState is one node in a Snapshot.
 type NodeState struct {
 	Stopped bool
+	// Position is nil if the node has none.
+	Position *topologies.Point
 	// Answered is false if the node's process did not describe itself in time.
 	Answered bool
 	Tables   []protocols.Table
@@ -46,7 +49,7 @@ func (l *Lab) Snapshot() (*Snapshot, error) {
 		own = l.pacer.meter.Copy()
 		own.Lost = l.mesh.air.Lost()
 		for id := range s.Nodes {
-			s.Nodes[id].Stopped = l.mesh.peers[id].stopped
+			s.Nodes[id].Stopped, s.Nodes[id].Position = l.mesh.peers[id].stopped, l.positionOf(protocols.NodeID(id))
 			l.mesh.to(protocols.NodeID(id)).Queue(control.Message{Kind: control.Describe})
 		}
 		return nil
@@ -100,7 +103,7 @@ func (l *Lab) faults() []run.Change {
 // noteLink keeps the latest change to each link.
 func noteLink(latest map[[2]protocols.NodeID]run.Change, change run.Change) {
 	link := [2]protocols.NodeID{min(change.A, change.B), max(change.A, change.B)}
-	if change.Action != run.Stop && change.Action != run.Restart && change.At >= latest[link].At {
+	if slices.Contains([]run.Action{run.Cut, run.Degrade, run.Restore}, change.Action) && change.At >= latest[link].At {
 		latest[link] = change
 	}
 }
