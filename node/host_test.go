@@ -226,3 +226,40 @@ func TestAProtocolsFaultsAreNamed(t *testing.T) {
 		})
 	}
 }
+
+func TestKernelRoutesBecomeMarks(t *testing.T) {
+	b := newBench(t, protocols.Definition{})
+	for i, route := range []struct {
+		to  protocols.NodeID
+		via string
+	}{{2, ""}, {1, "b"}, {1, "b"}, {2, "b"}, {2, ""}, {2, "c"}} {
+		b.SetRoute(time.Duration(i)*second, route.to, route.via)
+	}
+	report := b.Report(30 * second)
+	if got, want := fmt.Sprint(report.Marks, report.Reach), "[{1s a route b b} {3s a route c b} {4s a route c none} {5s a route c c}] [{1s 1} {3s 2}]"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
+func TestHeldPacketsAreFoundUntilTheNodeStops(t *testing.T) {
+	b := newBench(t, protocols.Definition{})
+	packet := datagram(protocols.NodeID(1).Address())
+	b.puppet.wanted = &protocols.Transmission{Frame: protocols.Frame{Payload: append([]byte("header"), packet...)}}
+	if held := b.Report(second).Held; !slices.Equal(held, []node.PacketID{node.Identify(packet)}) {
+		t.Errorf("the node holds %v", held)
+	}
+	b.Handle(second, node.Event{Kind: node.Stopped})
+	if held := b.Report(second).Held; len(held) > 0 {
+		t.Errorf("a stopped node holds %v", held)
+	}
+}
+
+func TestPacketEventsSurviveTheirEncoding(t *testing.T) {
+	want := node.PacketEvent{At: 1 << 40, Node: 2, Step: node.PacketDropped, Cause: 3, Counts: true, Bytes: 4,
+		Packet: node.PacketID{From: 5, To: 6, ID: 7, Flow: 8, Sequence: 9, Created: 1 << 41}}
+	encoded, _ := want.AppendBinary(nil)
+	var got node.PacketEvent
+	if err := got.UnmarshalBinary(encoded); err != nil || got != want || got.UnmarshalBinary(encoded[:9]) == nil {
+		t.Errorf("got %+v (%v), want %+v", got, err, want)
+	}
+}

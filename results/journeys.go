@@ -121,14 +121,14 @@ func (r *Run) DeadFlows() int {
 	return dead
 }
 
-// worstRecovery is undefined without events, and if the flows never recovered from one.
-func (r *Run) worstRecovery() float64 {
+// worst is undefined without events, and if the flows never got over one.
+func (r *Run) worst(of func(Event) time.Duration) float64 {
 	worst := math.NaN()
 	for i, event := range r.Events {
 		if i == 0 {
 			worst = 0
 		}
-		worst = max(worst, seconds(event.Recovery))
+		worst = max(worst, seconds(of(event)))
 	}
 	return worst
 }

@@ -172,7 +172,7 @@ var RunMetrics = join(
 			}
 			return float64(t.run.DeadFlows())
 		}},
-		{"recovery_max_s", "Longest recovery", "s", func(t *Totals) float64 { return t.run.worstRecovery() }},
+		{"recovery_max_s", "Longest recovery", "s", func(t *Totals) float64 { return t.run.worst(func(e Event) time.Duration { return e.Recovery }) }},
 		{"routes_ready_s", "Time to a full set of routes", "s", func(t *Totals) float64 {
 			if t.run.Series == nil {
 				return math.NaN()

@@ -32,8 +32,8 @@ type Point struct {
 	// FirstRuns numbers the runs that did not fail, up to a few hundred.
 	FirstRuns []int
 
-	// Starved counts the runs in which some flow delivered nothing.
-	Starved int
+	// Starved counts the runs in which some flow delivered nothing, and Eventful those that had events.
+	Starved, Eventful int
 
 	// briefs has one for each run that did not fail, and samples one for each of RunMetrics.
 	briefs   []brief
@@ -117,6 +117,9 @@ func (s *Summary) add(run *Run) {
 	s.noteProgramWarnings(run)
 	if run.DeadFlows() > 0 {
 		point.Starved++
+	}
+	if len(run.Events) > 0 {
+		point.Eventful++
 	}
 	totals := run.Totals()
 	for i, metric := range RunMetrics {

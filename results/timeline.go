@@ -68,10 +68,10 @@ type Event struct {
 	// Node is the one that was changed, or with Peer the link.
 	Node string `json:"node"`
 	Peer string `json:"peer,omitempty"`
-	// Recovery is the time until the worst flow again sent a packet that arrived. It is zero if the event
-	// began no outage, and [Never] if that never ended.
+	// Recovery is the time until the outage that it began ended for the worst flow, by when the packets that
+	// got through were sent. It is zero if there was none, and [Never] if that never ended.
 	Recovery time.Duration `json:"recovery"`
-	// Resumed is the time until, for every flow, the first packet to get through since had arrived. It is
+	// Resumed is the time until, for every flow, a packet that was sent since had arrived. It is
 	// [Never] if one never did, or if no flow was running.
 	Resumed time.Duration `json:"resumed"`
 }

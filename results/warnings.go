@@ -40,5 +40,24 @@ func (s *Summary) Warnings() []string {
 	if slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Sample("corrupt").Mean() > 0 }) {
 		warnings = append(warnings, "Some packets arrived with wrong bytes: see the column corrupt of runs.csv.")
 	}
+	return append(warnings, s.packetWarnings()...)
+}
+
+func (s *Summary) packetWarnings() (warnings []string) {
+	starved := 0
+	var silent []string
+	for _, p := range s.Points {
+		if starved += p.Starved; p.Sample("fate_vanished").Mean() > 0 && !slices.Contains(silent, p.Protocol) {
+			silent = append(silent, p.Protocol)
+		}
+	}
+	if starved > 0 {
+		warnings = append(warnings, fmt.Sprintf("In %d of %s a flow delivered nothing (dead_flows). Delay leaves such a flow out, "+
+			"and so does delivery if it never sent, as a saturating flow without a route does not.", starved, display.Count(s.Runs, "run")))
+	}
+	if len(silent) > 0 {
+		warnings = append(warnings, fmt.Sprintf("Under %s, packets were lost without a word: the column fate_vanished of nodes.csv says where.",
+			display.Printable(strings.Join(silent, ", "))))
+	}
 	return warnings
 }

@@ -80,8 +80,7 @@ func (c *canvas) valueBar(y scale, p Point, top, thickness float64, fill string)
 	end, middle := max(y.at(p.Y), y.at(0)), top+thickness/2
 	c.bar(y.at(0), top, y.at(p.Y)-y.at(0), thickness, fill)
 	if p.hasInterval() {
-		c.printf(`<path d="M%.1f %.1f%sH%.1f%s" fill="none" stroke="#000" stroke-width="1.2"/>`,
-			y.at(p.Low), middle, y.ifShown(p.Low, "m0-4v8m0-4"), y.at(p.High), y.ifShown(p.High, "m0-4v8"))
+		c.printf(`<path d="M%.1f %.1fm0-4v8m0-4H%.1fm0-4v8" fill="none" stroke="#000" stroke-width="1.2"/>`, y.at(p.Low), middle, y.at(p.High))
 		end = max(end, y.at(p.High))
 	}
 	c.text(end+5, middle, "start", display.Rounded(p.Y))

@@ -1,4 +1,4 @@
-// Package chart draws curves, distributions and bars as SVG. Series differ in marker, dash and
+// Package chart draws curves, timelines, distributions and bars as SVG. Series differ in marker, dash and
 // hatching as well as in colour, so that a figure can be printed in grey.
 package chart
 
@@ -19,6 +19,8 @@ const (
 	Bars
 	// StackedBars has one bar for each category of X, with the series end to end.
 	StackedBars
+	// Timeline draws many points, in order of X, with their intervals as a band.
+	Timeline
 )
 
 // Chart is one figure. Its title is left to the page or the paper that shows it.
@@ -28,6 +30,9 @@ type Chart struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	// Moments are marked on a Timeline, which is grey outside the span of X that is Measured.
+	Moments  []Moment
+	Measured [2]float64
 	// Footnote is written under the figure, as a part of it.
 	Footnote string
 }

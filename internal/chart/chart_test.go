@@ -62,8 +62,8 @@ func TestAnyNumbersAreDrawnInsideTheFigure(t *testing.T) {
 	move := regexp.MustCompile(`[ML](-?[\d.]+) `)
 	patterns := regexp.MustCompile(`<defs>.*</defs>`)
 	rapid.Check(t, func(t *rapid.T) {
-		c := Chart{Kind: Kind(rapid.IntRange(0, 3).Draw(t, "kind")), Y: Axis{Log: rapid.Bool().Draw(t, "log")}}
-		if c.Kind >= Bars {
+		c := Chart{Kind: Kind(rapid.IntRange(0, int(Timeline)).Draw(t, "kind")), Y: Axis{Log: rapid.Bool().Draw(t, "log")}}
+		if c.Kind == Bars || c.Kind == StackedBars {
 			c.X.Categories = []string{"a", "b", "c"}
 		}
 		for range rapid.IntRange(0, 3).Draw(t, "series") {
@@ -87,4 +87,13 @@ func TestAnyNumbersAreDrawnInsideTheFigure(t *testing.T) {
 			t.Fatal(svg)
 		}
 	})
+}
+
+func TestTheAxisHoldsEveryInterval(t *testing.T) {
+	for _, log := range []bool{false, true} {
+		c := Chart{Y: Axis{Log: log}, Series: []Series{{Points: []Point{{1, 10, 0.05, 900}, {2, 11, 10, 12}}}}}
+		if s := newScale(c.Y, c.curveExtent()); s.low > 0.05 || s.high < 900 {
+			t.Errorf("an interval from 0.05 to 900 is drawn on an axis from %g to %g", s.low, s.high)
+		}
+	}
 }

@@ -10,24 +10,15 @@ import (
 	"meshemu/internal/display"
 )
 
-// extent lists the values that the axis of Y must hold. One wild interval, as two runs give, may not
-// flatten the rest, so intervals are cut off some way beyond the values.
+// extent lists zero, and then the values and the ends of their intervals, all of which the axis of Y must hold.
 func (c Chart) extent() []float64 {
-	values, ends := []float64{0}, []float64(nil)
+	values := []float64{0}
 	for _, series := range c.Series {
 		for _, p := range series.Points {
 			if c.Y.shows(p.Y) {
-				values, ends = append(values, p.Y), append(ends, p.Low, p.High)
+				values = append(values, p.Y, p.Low, p.High)
 			}
 		}
-	}
-	if c.Y.Log {
-		return values
-	}
-	const reach = 1.5
-	low, high := reach*slices.Min(values), reach*slices.Max(values)
-	for _, end := range ends {
-		values = append(values, min(max(end, low), high))
 	}
 	return values
 }
@@ -53,6 +44,9 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 		canvas.stroke(fmt.Sprintf("M%.1f %.1fh28", x, y), c.style(i))
 		canvas.marker(x+14, y, c.style(i))
 	})
+	if len(c.Moments) > 0 {
+		top += momentRoom
+	}
 	bottom := top + plotHeight
 
 	var xs []float64
@@ -65,6 +59,10 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 	left, right := margin+axisLabelWidth+y.widestLabel(), Width-1.5*margin
 	x.start, x.end = left+inset, right-inset
 	y.start, y.end = bottom, top
+	if c.Kind == Timeline {
+		x = x.endingAt(slices.Max(append(xs, c.Measured[1])))
+		x.start, x.end = left, right
+	}
 
 	for _, t := range y.ticks {
 		canvas.line(left, y.at(t.value), right, y.at(t.value), gridColor)
@@ -78,10 +76,19 @@ func (c Chart) drawCurves(canvas *canvas) (height float64) {
 	canvas.text(-middle, margin+fontSize/2, "middle", shorten(c.Y.Label, 2.3*min(middle, height-middle)))
 	canvas.printf("</g>\n")
 
+	if c.Kind == Timeline {
+		c.drawMoments(canvas, x, top, bottom)
+		for i, series := range c.Series {
+			c.drawBand(canvas, series, c.style(i), x, y)
+		}
+	}
 	for i, series := range c.Series {
-		if c.Kind == Distributions {
+		switch c.Kind {
+		case Distributions:
 			c.drawSteps(canvas, series, c.style(i), x, y)
-		} else {
+		case Timeline:
+			c.drawTrace(canvas, i, x, y)
+		default:
 			c.drawCurve(canvas, series, c.style(i), x.shifted(c.dodge(i)), y)
 		}
 	}
@@ -99,19 +106,22 @@ func (c Chart) dodge(index int) float64 {
 	return (float64(index) - (count-1)/2) * min(2.5, widest/count)
 }
 
+// line returns a path through the points, broken at those that cannot be drawn.
+func (c Chart) line(points []Point, x, y scale) string {
+	var path strings.Builder
+	for _, stretch := range c.stretches(points) {
+		move := 'M'
+		for _, p := range stretch {
+			fmt.Fprintf(&path, "%c%.1f %.1f", move, x.at(p.X), y.at(p.Y))
+			move = 'L'
+		}
+	}
+	return path.String()
+}
+
 func (c Chart) drawCurve(canvas *canvas, series Series, s style, x, y scale) {
 	points := slices.SortedStableFunc(slices.Values(series.Points), func(a, b Point) int { return cmp.Compare(a.X, b.X) })
-	var path strings.Builder
-	move := 'M'
-	for _, p := range points {
-		if !c.X.shows(p.X) || !c.Y.shows(p.Y) {
-			move = 'M'
-			continue
-		}
-		fmt.Fprintf(&path, "%c%.1f %.1f", move, x.at(p.X), y.at(p.Y))
-		move = 'L'
-	}
-	canvas.stroke(path.String(), s)
+	canvas.stroke(c.line(points, x, y), s)
 
 	const mostMarkers = 60
 	for i, p := range points {
@@ -120,8 +130,12 @@ func (c Chart) drawCurve(canvas *canvas, series Series, s style, x, y scale) {
 		}
 		canvas.withTip(c.tip(series, p), func() {
 			if p.hasInterval() {
-				canvas.printf(`<path d="M%.1f %.1f%sV%.1f%s" fill="none" stroke="%s"/>`,
-					x.at(p.X), y.at(p.Low), y.ifShown(p.Low, "m-2.5 0h5m-2.5 0"), y.at(p.High), y.ifShown(p.High, "m-2.5 0h5"), s.color)
+				lowCap := "m-2.5 0h5m-2.5 0"
+				if !c.Y.shows(p.Low) {
+					lowCap = "m-3-5l3 5l3-5m-3 5" // An arrow, since a logarithmic axis has no zero.
+				}
+				canvas.printf(`<path d="M%.1f %.1f%sV%.1fm-2.5 0h5" fill="none" stroke="%s"/>`,
+					x.at(p.X), y.at(p.Low), lowCap, y.at(p.High), s.color)
 			}
 			canvas.marker(x.at(p.X), y.at(p.Y), s)
 		})

@@ -117,12 +117,12 @@ func (s scale) shifted(by float64) scale {
 	return s
 }
 
-// ifShown returns the cap of an interval's end, unless that end is off the scale.
-func (s scale) ifShown(value float64, path string) string {
-	if value < s.low || value > s.high {
-		return ""
+// endingAt cuts a scale short of its last round number.
+func (s scale) endingAt(high float64) scale {
+	if s.low < high && high < s.high {
+		s.high, s.ticks = high, slices.DeleteFunc(s.ticks, func(t tick) bool { return t.value > high })
 	}
-	return path
+	return s
 }
 
 func (s scale) widestLabel() float64 {

@@ -3,6 +3,7 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -10,10 +11,15 @@ import (
 	"sync"
 
 	"meshemu/internal/display"
+	"meshemu/internal/page/pdf"
 )
 
-// FileName is that of a page in its folder.
-const FileName = "report.html"
+// Where a page and its parts go in a folder.
+const (
+	FileName     = "report.html"
+	FigureFolder = "figures"
+	TableFolder  = "tables"
+)
 
 // Page is a report. All of its strings are plain text.
 type Page struct {
@@ -45,7 +51,7 @@ type Claim struct {
 	Notes []string
 }
 
-// Figure is a drawing, which also becomes a file of its own.
+// Figure is a drawing, which also becomes files of its own.
 type Figure struct {
 	// Name is made safe and distinct before it names the file.
 	Name           string
@@ -54,10 +60,11 @@ type Figure struct {
 	SVG string
 }
 
-// Table is a grid with a caption.
+// Table is a grid with a caption, which also becomes a file of its own.
 type Table struct {
 	display.Grid
-	Caption string
+	// Name is as a figure's, and by default the section's heading.
+	Name, Caption string
 }
 
 // Embedded is markup that another package made, and has escaped.
@@ -81,18 +88,32 @@ var layout = sync.OnceValue(func() *template.Template {
 	}).Parse(source))
 })
 
-// Files returns the page and its figures, by their paths within a folder.
+// Files returns the page, its figures as SVG and PDF, and its tables as LaTeX, by their paths within a folder.
 func (p *Page) Files() (map[string][]byte, error) {
 	files := map[string][]byte{}
+	// place returns a path without its ending, at which no such file is yet.
+	place := func(folder, name, ending string) string {
+		stem := folder + "/" + fileStem(name)
+		path := stem
+		for n := 2; files[path+ending] != nil; n++ {
+			path = fmt.Sprintf("%s-%d", stem, n)
+		}
+		return path
+	}
 	for _, section := range p.Sections {
 		for i := range section.Figures {
 			figure := &section.Figures[i]
-			stem := fileStem(figure.Name)
-			figure.Name = "figures/" + stem + ".svg"
-			for n := 2; files[figure.Name] != nil; n++ {
-				figure.Name = fmt.Sprintf("figures/%s-%d.svg", stem, n)
+			figure.Name = place(FigureFolder, figure.Name, ".svg")
+			printed, err := pdf.FromSVG(figure.SVG)
+			if err != nil {
+				return nil, err
 			}
-			files[figure.Name] = []byte(figure.SVG)
+			files[figure.Name+".svg"], files[figure.Name+".pdf"] = []byte(figure.SVG), printed
+		}
+		for i := range section.Tables {
+			table := &section.Tables[i]
+			table.Name = place(TableFolder, cmp.Or(table.Name, section.Heading, "table"), ".tex")
+			files[table.Name+".tex"] = table.latex()
 		}
 	}
 	var html bytes.Buffer

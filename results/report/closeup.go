@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"meshemu/internal/chart"
@@ -11,30 +12,40 @@ import (
 	"meshemu/results/internal/replay"
 )
 
-// closeUp looks into the runs of one setting, so that its cost does not grow with the sweep.
-func (s *sweep) closeUp() ([]page.Section, error) {
+// closeUp looks into the runs of one setting, so that its cost does not grow with the sweep. Its remarks
+// are for the top of the page.
+func (s *sweep) closeUp() (sections []page.Section, remarks []string, err error) {
 	if len(s.points) == 0 {
-		return nil, nil
+		return nil, nil, nil
 	}
 	setting := s.middleSetting()
 	where := ""
 	if setting.name != "" {
 		where = " at " + setting.name
 	}
-	spread, err := s.distributions(setting.points)
-	if err != nil {
-		return nil, err
+	courses, spreads := make([]*course, len(setting.points)), make([]flowValues, len(setting.points))
+	for i, p := range setting.points {
+		courses[i], spreads[i] = &course{name: s.rival(p)}, flowValues{}
+		for _, number := range p.FirstRuns {
+			run, err := p.folder.Run(number, results.WithoutLinks)
+			if err != nil {
+				return nil, nil, err
+			}
+			courses[i].add(run)
+			spreads[i].add(run)
+		}
 	}
 	maps, movement, err := s.firstRuns(setting.points)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	return slices.DeleteFunc([]page.Section{
-		{Heading: "Flow by flow" + where, Figures: spread},
+		{Heading: "Over time" + where, Figures: timelines(courses), Tables: recoveryTables(courses)},
+		{Heading: "Flow by flow" + where, Figures: s.distributions(setting.points, spreads)},
 		{Heading: "Who carried the traffic" + where, Figures: maps, Text: []string{mapLegend}},
 		movement,
 		{Heading: "Losses by cause" + where, Figures: s.losses(setting.points)},
-	}, func(section page.Section) bool { return len(section.Figures)+len(section.Embedded) == 0 }), nil
+	}, func(section page.Section) bool { return len(section.Figures)+len(section.Embedded) == 0 }), recoverySentence(courses, where), nil
 }
 
 // middleSetting is halfway along the axis of the first figures.
@@ -45,7 +56,19 @@ func (s *sweep) middleSetting() group {
 	return settings[len(settings)/2]
 }
 
-func (s *sweep) distributions(points []point) ([]page.Figure, error) {
+// flowValues holds, by metric, the value of each flow and receiver of some runs.
+type flowValues map[string][]float64
+
+func (values flowValues) add(run *results.Run) {
+	for _, name := range []string{goodput.metric, delivery.metric, delay.metric} {
+		m, _ := results.FlowMetrics.Named(name)
+		for flow := range run.Flows {
+			values[name] = append(values[name], m.Of(results.MeasuredFlow{Flow: &run.Flows[flow], Window: run.Duration}))
+		}
+	}
+}
+
+func (s *sweep) distributions(points []point, values []flowValues) []page.Figure {
 	// Fewer values than this make a staircase that says less than the table.
 	const fewestValues = 8
 	names := []string{goodput.metric, delay.metric}
@@ -54,18 +77,17 @@ func (s *sweep) distributions(points []point) ([]page.Figure, error) {
 	}
 	charts := make([]chart.Chart, len(names))
 	flows, runs := 0, 0
-	for _, p := range points {
-		values, err := flowValues(p, names)
-		if err != nil {
-			return nil, err
-		}
-		flows, runs = max(flows, len(values[0])), max(runs, len(p.FirstRuns))
-		for i := range charts {
-			charts[i].Series = append(charts[i].Series, chart.Distribution(s.rival(p), values[i]))
+	for at, p := range points {
+		flows, runs = max(flows, len(values[at][names[0]])), max(runs, len(p.FirstRuns))
+		for i, name := range names {
+			charts[i].Series = append(charts[i].Series, chart.Distribution(s.rival(p), values[at][name]))
+			if slices.ContainsFunc(values[at][name], math.IsNaN) {
+				charts[i].Footnote = "Flows that have no value, having sent or delivered nothing, are left out."
+			}
 		}
 	}
 	if flows < fewestValues {
-		return nil, nil
+		return nil
 	}
 	var figures []page.Figure
 	for i, c := range charts {
@@ -75,24 +97,7 @@ func (s *sweep) distributions(points []point) ([]page.Figure, error) {
 		figures = append(figures, page.Figure{Name: m.Name + " cdf", Title: c.Title, SVG: c.SVG(),
 			Caption: "Every flow and receiver of " + display.Count(runs, "run") + " each. Markers are at the quartiles."})
 	}
-	return figures, nil
-}
-
-func flowValues(p point, metrics []string) ([][]float64, error) {
-	values := make([][]float64, len(metrics))
-	for _, number := range p.FirstRuns {
-		run, err := p.folder.Run(number, results.WithoutLinks)
-		if err != nil {
-			return nil, err
-		}
-		for i, name := range metrics {
-			m, _ := results.FlowMetrics.Named(name)
-			for flow := range run.Flows {
-				values[i] = append(values[i], m.Of(results.MeasuredFlow{Flow: &run.Flows[flow], Window: run.Duration}))
-			}
-		}
-	}
-	return values, nil
+	return figures
 }
 
 // firstRuns draws each rival's first run, and replays it if its nodes move.
@@ -126,7 +131,10 @@ func (s *sweep) losses(points []point) []page.Figure {
 		figures = append(figures, page.Figure{Name: "losses", Title: "Frames lost on the air", SVG: lost.SVG(),
 			Caption: "Counted at every node in range, whether or not the frame was for it."})
 	}
-	if someDropped {
+	if fates, some := s.stack(points, "fate_", results.Fates, "sent", 100, "Packets not delivered per 100 sent"); some {
+		figures = append(figures, page.Figure{Name: "fates", Title: "What became of the packets that did not arrive", SVG: fates.SVG(),
+			Caption: "Each packet counts once, however many copies of it there were."})
+	} else if someDropped && points[0].Sample("fate_vanished").N == 0 {
 		figures = append(figures, page.Figure{Name: "drops", Title: "Packets that a node gave up on", SVG: dropped.SVG(),
 			Caption: "A packet that is dropped at one node may still arrive by another way."})
 	}

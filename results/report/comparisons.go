@@ -42,6 +42,9 @@ func (s *sweep) metricsWorthDrawing() []string {
 	if s.loadIsFixed() {
 		names[0], names[1] = names[1], names[0]
 	}
+	if s.some(func(p point) bool { return p.mean("recovery_max_s") > 0 || p.Starved > 0 }) {
+		names = append(names, "outage_max_s")
+	}
 	if s.some(func(p point) bool { return p.mean("jain_index") < 0.999 }) {
 		names = append(names, "jain_index")
 	}
@@ -71,7 +74,7 @@ func (s *sweep) compare(name string, panel group) page.Figure {
 	if slices.Contains(inPercent, name) {
 		m.Unit = "%"
 	}
-	c := chart.Chart{Kind: chart.Bars, Title: m.Label, Y: chart.Axis{Label: m.Title()}}
+	c := chart.Chart{Kind: chart.Bars, Title: m.Label, Y: chart.Axis{Label: m.Title()}, Footnote: s.leftOut(name, panel.points)}
 	place := s.layOutAxis(&c)
 
 	// Every figure lists all rivals in one order, so that each keeps its colour.

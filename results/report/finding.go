@@ -95,6 +95,9 @@ func alone(p point) (headline string, details []string) {
 		return headline + ".", nil
 	}
 	headline += fmt.Sprintf(": %s of its packets, with a mean delay of %s.", delivery.write(p.mean(delivery.metric)), delay.write(p.mean(delay.metric)))
+	if p.Starved > 0 {
+		headline += fmt.Sprintf(" But in %d of %s a flow delivered nothing.", p.Starved, display.Count(p.Runs-p.Failed, "run"))
+	}
 	return headline, []string{"That costs " + cost.write(p.mean(cost.metric)) + "." + leastPossible(p)}
 }
 
@@ -106,14 +109,20 @@ func leastPossible(p point) string {
 }
 
 func (s *sweep) spread(m merit) string {
-	ranked := m.ranked(s.points)
+	points, partial := evened(m.metric, s.points)
+	noun, ranked, over := strings.ToUpper(m.noun[:1])+m.noun[1:], m.ranked(points), ""
+	if len(ranked) == 0 {
+		return noun + " cannot be compared over the sweep, since in no run do all points have it for the same flows."
+	}
 	best, worst := ranked[0], ranked[len(ranked)-1]
-	noun := strings.ToUpper(m.noun[:1]) + m.noun[1:]
+	if partial {
+		over = fmt.Sprintf(" That is over the %d of %d runs in which all have it for the same flows.", best.Sample(m.metric).N, best.Runs)
+	}
 	if m.level(best, worst) {
-		return fmt.Sprintf("%s shows no clear change over the sweep, at about %s.", noun, m.write(ranked[len(ranked)/2].mean(m.metric)))
+		return fmt.Sprintf("%s shows no clear change over the sweep, at about %s.", noun, m.write(ranked[len(ranked)/2].mean(m.metric))) + over
 	}
 	where := func(p point) string { return p.describe(slices.Concat(s.rivals, []string{s.axis}, s.others)...) }
-	return fmt.Sprintf("%s goes from %s (%s) to %s (%s).", noun, m.write(best.mean(m.metric)), where(best), m.write(worst.mean(m.metric)), where(worst))
+	return fmt.Sprintf("%s goes from %s (%s) to %s (%s).", noun, m.write(best.mean(m.metric)), where(best), m.write(worst.mean(m.metric)), where(worst)) + over
 }
 
 // contests ranks the rivals by each merit, over the settings that all of them finished.
@@ -124,7 +133,8 @@ func (s *sweep) contests(merits []merit) []string {
 	}
 	sentences := s.contest(merits[0], points)
 
-	standings := s.standings(merits[0], points)
+	even, _ := s.evenedBySetting(merits[0], points)
+	standings := s.standings(merits[0], even)
 	var weak []string
 	for _, rival := range standings {
 		if rival.mean < standings[0].mean/4 {
@@ -132,9 +142,10 @@ func (s *sweep) contests(merits []merit) []string {
 		}
 	}
 	for _, m := range merits[1:] {
-		ranking, rivals, aside := s.standings(m, points), points, []string(nil)
-		// A protocol that delivers only the easiest packets must not win on delay or cost.
-		if len(ranking) > 0 && slices.Contains(weak, ranking[0].name) {
+		even, partial := s.evenedBySetting(m, points)
+		ranking, rivals, aside := s.standings(m, even), points, []string(nil)
+		// A protocol that delivers only the easiest packets must not win on delay or cost, nor pick the runs for the rest.
+		if len(weak) > 0 && partial != "" || len(ranking) > 0 && slices.Contains(weak, ranking[0].name) {
 			rivals = slices.DeleteFunc(slices.Clone(points), func(p point) bool { return slices.Contains(weak, s.rival(p)) })
 			aside = []string{"That leaves out " + listed(weak) + ", with under a quarter of the best " + merits[0].noun + "."}
 		}
@@ -168,10 +179,14 @@ func (s *sweep) standings(m merit, points []point) []standing {
 
 // contest says who is best, and then how sure that is.
 func (s *sweep) contest(m merit, points []point) []string {
-	standings, settings := s.standings(m, points), groupBy(points, s.setting)
-	if len(standings) < 2 {
+	if len(s.standings(m, points)) < 2 {
 		return []string{s.spread(m)}
 	}
+	points, partial := s.evenedBySetting(m, points)
+	if len(points) == 0 {
+		return []string{partial}
+	}
+	standings, settings := s.standings(m, points), groupBy(points, s.setting)
 	best, rest := standings[0], standings[1:]
 	tied := []string{best.name}
 	for len(rest) > 0 && m.write(rest[0].mean) == m.write(best.mean) {
@@ -188,6 +203,9 @@ func (s *sweep) contest(m merit, points []point) []string {
 		sentence += fmt.Sprintf(", averaged over %d settings", len(settings))
 	}
 	sentences := []string{sentence + ": " + m.write(best.mean) + m.against(rest) + "."}
+	if partial != "" {
+		sentences[0] += " " + partial
+	}
 
 	switch ranked := m.ranked(points); {
 	case len(settings) > 1 && len(rest) > 0:

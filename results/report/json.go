@@ -36,9 +36,9 @@ func WriteJSON(w io.Writer, s *results.Summary) error {
 		for _, setting := range p.Swept {
 			point.Swept[setting.Key] = setting.Value
 		}
-		for _, metric := range results.RunMetrics {
-			sample := p.Sample(metric.Name)
-			point.Metrics[metric.Name] = jsonSample{display.Number(sample.Mean()), display.Number(sample.Margin()), sample.N}
+		for _, name := range s.Columns() {
+			sample := p.Sample(name)
+			point.Metrics[name] = jsonSample{display.Number(sample.Mean()), display.Number(sample.Margin()), sample.N}
 		}
 		points = append(points, point)
 	}

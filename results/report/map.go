@@ -16,7 +16,7 @@ import (
 )
 
 const mapLegend = "A node's area grows with the data frames that it sent, and a link's width with the data that it carried by unicast. " +
-	"Rings mark the ends of flows. Arrows, where a protocol records them, are its paths at the end of the run."
+	"Rings mark the ends of flows. Arrows are the paths at the end of the run, where packets keep to one."
 
 func drawMap(name string, run *results.Run) page.Figure {
 	m := mapview.Map{Title: "Who carried the traffic under " + name, Width: chart.Width}
@@ -50,12 +50,29 @@ func drawMap(name string, run *results.Run) page.Figure {
 		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return p.length > run.Range })
 	} else {
 		m.Paths = finalPaths(run, index)
-		pairs = slices.DeleteFunc(pairsOf(run.Links, m.Nodes, index), func(p pair) bool { return p.quality() == 0 && p.carried == 0 })
+		cut := cutLinks(run)
+		pairs = slices.DeleteFunc(pairsOf(slices.Concat(run.Links, cut), m.Nodes, index), func(p pair) bool {
+			return p.quality() == 0 && p.carried == 0 && !slices.ContainsFunc(cut, func(l results.Link) bool {
+				return min(index[l.From], index[l.To]) == p.a && max(index[l.From], index[l.To]) == p.b
+			})
+		})
 	}
+	m.Skeleton = skeleton(m, pairs)
 	if m.Links = drawnLinks(m, pairs); len(m.Links) < len(pairs) {
 		caption += fmt.Sprintf(" The best %d of %d links are drawn.", len(m.Links), len(pairs))
 	}
 	return page.Figure{Name: "map " + name, Title: name, Caption: caption, SVG: m.SVG()}
+}
+
+// cutLinks lists those that events touched, which belong on the map whether or not they carried anything first.
+func cutLinks(run *results.Run) []results.Link {
+	var links []results.Link
+	for _, event := range run.Events {
+		if event.Peer != "" {
+			links = append(links, results.Link{From: event.Node, To: event.Peer})
+		}
+	}
+	return links
 }
 
 // linksAtStart finds links by position, since a run records none that had broken before its measured window.
@@ -101,6 +118,17 @@ func pairsOf(links []results.Link, nodes []topologies.Node, index map[string]int
 		}
 	}
 	return pairs
+}
+
+// skeleton returns the links by which a mesh without positions is laid out. Neither they nor their order
+// depend on the traffic, so every protocol's map is the same way round.
+func skeleton(m mapview.Map, pairs []pair) []mapview.Link {
+	pairs = slices.Clone(pairs)
+	for i := range pairs {
+		pairs[i].carried = 0
+	}
+	slices.SortFunc(pairs, func(p, q pair) int { return cmp.Or(cmp.Compare(p.a, q.a), cmp.Compare(p.b, q.b)) })
+	return drawnLinks(m, pairs)
 }
 
 // drawnLinks thins a dense mesh, whose links would be one blot, to each node's best and those that carried data.

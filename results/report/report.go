@@ -40,8 +40,9 @@ func Write(dir string, summaries ...*results.Summary) (string, error) {
 
 // fill gives a page its finding and its figures.
 func (s *sweep) fill(p *page.Page) error {
-	closeUp, err := s.closeUp()
+	closeUp, remarks, err := s.closeUp()
 	p.Finding, p.Details = s.finding()
+	p.Details = append(p.Details, remarks...)
 	p.Sections = append(s.comparisons(), closeUp...)
 	return err
 }
@@ -104,14 +105,18 @@ func (s *sweep) tables() page.Section {
 		if legend != "" {
 			legend += "."
 		}
-		table := page.Table{Grid: pointGrid(summary), Caption: strings.TrimSuffix(s.inFolder(i, legend), ": ")}
+		table := page.Table{Name: s.inFolder(i, "summary"), Grid: pointGrid(summary), Caption: strings.TrimSuffix(s.inFolder(i, legend), ": ")}
 		if len(table.Rows) > mostRows {
 			table.Caption += fmt.Sprintf(" These are the first %d of the %d points in summary.csv.", mostRows, len(table.Rows))
 			table.Rows = table.Rows[:mostRows]
 		}
 		section.Tables = append(section.Tables, table)
+		if more := gridOf(summary, moreColumns); len(more.Header) > more.Names+1 {
+			more.Rows = more.Rows[:len(table.Rows)]
+			section.Tables = append(section.Tables, page.Table{Name: s.inFolder(i, "details"), Grid: more, Caption: s.inFolder(i, moreLegend)})
+		}
 		if summary.Only != nil && len(summary.Only.Flows) > 1 && len(summary.Only.Flows) <= mostRows {
-			section.Tables = append(section.Tables, page.Table{Grid: flowGrid(summary.Only), Caption: s.inFolder(i, "Each flow and receiver.")})
+			section.Tables = append(section.Tables, page.Table{Name: s.inFolder(i, "flows"), Grid: flowGrid(summary.Only), Caption: s.inFolder(i, "Each flow and receiver.")})
 		}
 	}
 	return section

@@ -54,7 +54,11 @@ func write(t *testing.T, dir string, summaries ...*results.Summary) (html string
 	must(t, err)
 	entries, _ := os.ReadDir(filepath.Join(dir, "figures"))
 	for _, entry := range entries {
-		figures = append(figures, strings.TrimSuffix(entry.Name(), ".svg"))
+		name, isSVG := strings.CutSuffix(entry.Name(), ".svg")
+		if !isSVG {
+			continue
+		}
+		figures = append(figures, name)
 		svg, err := os.ReadFile(filepath.Join(dir, "figures", entry.Name()))
 		must(t, err)
 		for decoder := xml.NewDecoder(strings.NewReader(string(svg))); err == nil; {
@@ -63,6 +67,9 @@ func write(t *testing.T, dir string, summaries ...*results.Summary) (html string
 		if !errors.Is(err, io.EOF) || strings.Contains(string(svg), "NaN") || strings.Contains(string(svg), "Inf") {
 			t.Errorf("%s is not well formed: %v\n%s", entry.Name(), err, svg)
 		}
+	}
+	if len(entries) != 2*len(figures) {
+		t.Errorf("the figures %v have %d files, and each needs an SVG and a PDF", figures, len(entries))
 	}
 	return string(page), figures
 }

@@ -29,6 +29,9 @@ type point struct {
 	*results.Point
 	folder *results.Folder
 	values map[string]string
+	// evened stands in for the sample of the metric evenedFor.
+	evenedFor string
+	evened    results.Sample
 }
 
 // folderKey cannot be the name of a swept key.
@@ -46,7 +49,7 @@ func arrange(summaries []*results.Summary) *sweep {
 				}
 			}
 			if p.Failed < p.Runs {
-				s.points = append(s.points, point{p, summary.Folder, values})
+				s.points = append(s.points, point{Point: p, folder: summary.Folder, values: values})
 			}
 		}
 	}

@@ -3,6 +3,8 @@ package store_test
 import (
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"meshemu/results"
@@ -27,6 +29,35 @@ func TestStoredFormatsStillRead(t *testing.T) {
 			for i := range want {
 				got[i].want(t, want[i])
 			}
+		}
+	}
+}
+
+func TestNewColumnsAreEmptyInOlderResults(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS("../testdata/format-1")))
+	folder, err := store.Open(dir)
+	must(t, err)
+	mine := filepath.Join(dir, "events.csv")
+	must(t, os.WriteFile(mine, []byte("mine"), 0o666))
+	_, err = folder.Finish()
+	wantRefusal(t, err, "events.csv: is in the way")
+	must(t, os.Remove(mine))
+	_, err = folder.Finish()
+	must(t, err)
+
+	readTable(t, dir, "runs.csv")[0].want(t, row{"dead_flows": "", "jitter_ms": "", "outage_max_s": "", "fate_vanished": "", "energy_j": "", "routes_ready_s": ""})
+	readTable(t, dir, "flows.csv")[0].want(t, row{"protocol": "etx", "seed": "1", "hops_mean": "", "fate_in_flight": ""})
+	readTable(t, dir, "nodes.csv")[0].want(t, row{"protocol": "etx", "route_changes": ""})
+	if rows := len(readTable(t, dir, "series.csv")) + len(readTable(t, dir, "events.csv")); rows > 0 {
+		t.Errorf("there are %d rows of what was never measured", rows)
+	}
+	// Scripts that count columns still find theirs.
+	for _, name := range []string{"runs.csv", "flows.csv", "nodes.csv", "links.csv", "marks.csv", "summary.csv"} {
+		was, _ := os.ReadFile(filepath.Join("../testdata/format-1", name))
+		now, _ := os.ReadFile(filepath.Join(dir, name))
+		if header, _, _ := strings.Cut(string(was), "\n"); !strings.HasPrefix(string(now), header+",") {
+			t.Errorf("%s no longer starts with %s", name, header)
 		}
 	}
 }

@@ -185,3 +185,24 @@ func TestCountersAndSweptKeysGetColumnsOfTheirOwn(t *testing.T) {
 	nodes[4].want(t, row{"coded": "5", "retries": "0", "counter_retries": "9"})
 	readTable(t, dir, "runs.csv")[0].want(t, row{"sweep.sent": "a", "sent": "1250"})
 }
+
+func TestCountersAreAveragedWithZeroWhereARunLacksThem(t *testing.T) {
+	runs := []*results.Run{resultstest.Run("cope", 1, 1), resultstest.Run("cope", 2, 1), resultstest.Run("cope", 1, 1), resultstest.Run("etx", 1, 1)}
+	runs[1].Nodes[0].Counters = results.Counts{"coded": 6, "sent": 2, "energy_j": 1}
+	runs[1].Nodes[2].Counters = results.Counts{"coded": 4}
+	for i, run := range runs {
+		resultstest.Swept(run, "node", []string{"a", "a", "b", "a"}[i])
+	}
+	summary := finish(t, runs...)
+	rows, points := readTable(t, summary.Dir, "runs.csv"), readTable(t, summary.Dir, "summary.csv")
+	rows[0].want(t, row{"coded": "0", "forwarded": "1000"})
+	rows[1].want(t, row{"coded": "10", "counter_sent": "2", "sent": "1250"})
+	rows[3].want(t, row{"coded": ""})
+	points[0].want(t, row{"coded_mean": "5", "coded_n": "2", "counter_sent_mean": "1"})
+	points[1].want(t, row{"coded_mean": "0", "coded_n": "1"})
+	points[2].want(t, row{"coded_mean": "", "coded_n": "0"})
+	readTable(t, summary.Dir, "nodes.csv")[3].want(t, row{"node": "s", "sweep.node": "a", "seed": "2", "energy_j": "1", "measured_energy_j": ""})
+	if mean := summary.Points[0].Sample("counter_coded").Mean(); mean != 5 || runs[1].Metric("coded") != 10 {
+		t.Errorf("the mean is %v, and the second run has %v", mean, runs[1].Metric("coded"))
+	}
+}

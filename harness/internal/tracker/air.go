@@ -62,7 +62,8 @@ func (t *Tracker) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 	}
 	if !plain && !signal.Control {
 		t.air.codedAt[signal.Frame.From] = signal.End
-		if slices.ContainsFunc(receptions, missed) {
+		// A coder that sends until it is told to stop is always missed by the node that tells it.
+		if slices.ContainsFunc(receptions, func(r linkem.Reception) bool { return missed(r) && r.Fate != channel.LostToHalfDuplex }) {
 			t.air.codedMissAt = signal.End
 		}
 	}

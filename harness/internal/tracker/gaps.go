@@ -13,17 +13,26 @@ import (
 
 // gap is the time between the sending of two delivered packets, with none delivered between them.
 type gap struct {
-	// from and to are when they were sent, and opened and closed when they arrived.
+	// from and to are when they were sent, opened when the first arrived, and closed when the
+	// second or any later one first did.
 	from, to, opened, closed time.Duration
 	// before and after are their sequence numbers. before is -1 at the start of a flow.
 	before, after int64
 	// usual is the longest gap before it that no event fell in.
 	usual time.Duration
+	// follows is the time of an earlier event that it is charged to, or 0.
+	follows time.Duration
 	// endless is set if no packet has come to close it.
 	endless bool
 }
 
 func (g *gap) lossy() bool { return g.after > g.before+1 }
+
+// begunBy reports whether the flow still worked when an event in the gap came.
+func (g *gap) begunBy(event time.Duration) bool {
+	const stillAlive = 2 * time.Second
+	return g.before >= 0 && event-g.opened <= max(stillAlive, 2*g.usual)
+}
 
 // gaps follows those of one leg.
 type gaps struct {
@@ -33,12 +42,21 @@ type gaps struct {
 	// open holds, in order, gaps that a late packet may still split.
 	open           []gap
 	usual, longest time.Duration
+	stall          stall
 }
+
+// stall is the time from an event until a packet sent since has arrived. A queue may bridge its start and
+// overflow later, so a far longer gap that begins in it takes the place of the one that the event fell in.
+type stall struct{ from, until, longest time.Duration }
 
 func gapsFrom(start time.Duration) gaps { return gaps{top: -1, topSent: start} }
 
 func (all *gaps) upTo(sequence int64, sent, arrived time.Duration) gap {
-	return gap{from: all.topSent, to: sent, opened: all.topArrived, closed: arrived, before: all.top, after: sequence, usual: all.usual}
+	g := gap{from: all.topSent, to: sent, opened: all.topArrived, closed: arrived, before: all.top, after: sequence, usual: all.usual}
+	if g.from < all.stall.until && g.lossy() && g.to-g.from > 2*all.stall.longest {
+		g.follows = all.stall.from
+	}
+	return g
 }
 
 // splitGap takes a delivered packet.
@@ -49,7 +67,12 @@ func (t *Tracker) splitGap(s *stream, l *leg, sequence int64, sent, now time.Dur
 	count := 1
 	if sequence > all.top {
 		parts[0] = all.upTo(sequence, sent, now)
-		if all.top >= 0 && len(t.within(&parts[0])) == 0 {
+		switch first, end := span(t.events, &parts[0]); {
+		case parts[0].follows > 0:
+			all.stall.longest = sent - all.topSent
+		case first < end && all.topSent >= all.stall.until && parts[0].begunBy(t.events[first].At):
+			all.stall = stall{t.events[first].At, now, sent - all.topSent}
+		case first == end && all.top >= 0:
 			all.usual = max(all.usual, sent-all.topSent)
 		}
 		all.top, all.topSent, all.topArrived = sequence, sent, now
@@ -59,7 +82,7 @@ func (t *Tracker) splitGap(s *stream, l *leg, sequence int64, sent, now time.Dur
 			return
 		}
 		parts, count = [2]gap{all.open[at], all.open[at]}, 2
-		parts[0].to, parts[0].closed, parts[0].after = sent, now, sequence
+		parts[0].to, parts[0].after = sent, sequence
 		parts[1].from, parts[1].opened, parts[1].before = sent, now, sequence
 		all.open = slices.Delete(all.open, at, at+1)
 	}
@@ -143,40 +166,41 @@ func span(events []event, g *gap) (first, end int) {
 	if len(events) == 0 || events[len(events)-1].At <= g.from {
 		return 0, 0
 	}
-	after := func(at time.Duration) int {
-		return sort.Search(len(events), func(i int) bool { return events[i].At > at })
-	}
-	return after(g.from), after(max(g.to, g.from))
+	return firstAfter(events, g.from), firstAfter(events, max(g.to, g.from))
 }
 
-func (t *Tracker) within(g *gap) []event {
-	first, end := span(t.events, g)
-	return t.events[first:end]
+func firstAfter(events []event, at time.Duration) int {
+	return sort.Search(len(events), func(i int) bool { return events[i].At > at })
 }
 
-// weigh charges a gap to the events in it, and returns how much of it lies in the window.
+// weigh charges a gap to the events that bear on it, and returns how much of it lies in the window.
 func (t *Tracker) weigh(s *stream, l *leg, g *gap, events []event) (length time.Duration) {
-	// A flow that has been silent for longer was already cut off.
-	const stillAlive = 2 * time.Second
 	for _, member := range l.Member {
 		length = max(length, min(g.to, t.Window.End, member.End)-max(g.from, t.Window.Start, member.Start))
-		first, end := span(events, g)
-		if g.from < member.Start || g.to > member.End || g.endless && g.before < 0 {
-			continue
-		}
-		noticed := g.lossy() || s.heedsNetwork() && g.to-g.from > 2*g.usual
-		for i := first; i < end; i++ {
-			e := &events[i]
-			if !g.endless {
-				e.met, e.resumed = true, max(e.resumed, g.closed-e.At)
-			}
-			e.neverResumed = e.neverResumed || g.endless && noticed
-			if noticed && g.before >= 0 && e.At == events[first].At && e.At-g.opened <= max(stillAlive, 2*g.usual) {
-				e.recovery, e.neverRecovered = max(e.recovery, g.to-e.At), e.neverRecovered || g.endless
-			}
+		if len(events) > 0 && g.from >= member.Start && g.to <= member.End && (!g.endless || g.before >= 0) {
+			charge(events, g, g.lossy() || s.heedsNetwork() && g.to-g.from > 2*g.usual)
 		}
 	}
 	return length
+}
+
+func charge(events []event, g *gap, noticed bool) {
+	first, end := span(events, g)
+	for i := first; i < end; i++ {
+		e := &events[i]
+		if !g.endless {
+			e.met, e.resumed = true, max(e.resumed, g.closed-e.At)
+		}
+		e.neverResumed = e.neverResumed || g.endless && noticed
+	}
+	cause := g.follows
+	if cause == 0 && first < end && g.begunBy(events[first].At) {
+		cause = events[first].At
+	}
+	for i := firstAfter(events, cause-1); noticed && cause > 0 && i < len(events) && events[i].At == cause; i++ {
+		e := &events[i]
+		e.recovery, e.neverRecovered = max(e.recovery, g.to-e.At), e.neverRecovered || g.endless
+	}
 }
 
 // Events returns the changes so far, with the recoveries as they would stand if the run ended now.
