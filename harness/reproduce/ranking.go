@@ -82,11 +82,17 @@ type entry struct {
 }
 
 // score is an estimate with its rank, counted from 1. Equal values share a rank, and one that is not defined comes last.
+// Two are ranked by the seeds that both have.
 type score struct {
 	Value display.Number `json:"value"`
 	Low   display.Number `json:"low"`
 	High  display.Number `json:"high"`
 	Rank  int            `json:"rank"`
+	// Runs counts the seeds that the value rests on, and LeftOut those in which there is none.
+	Runs    int `json:"runs"`
+	LeftOut int `json:"left_out"`
+
+	entrant expr.Entrant
 }
 
 // rank returns nil if none of the ranking's experiments was run.
@@ -95,13 +101,14 @@ func (r *ranking) rank(study *expr.Study) (*standings, error) {
 	for i, m := range r.Measures {
 		s.Measures = append(s.Measures, m.Label)
 		for _, experiment := range r.Experiments {
-			answer, err := study.Estimates(expr.Question{Expression: m.expression, Experiment: experiment, Along: "protocol"})
+			answer, err := study.Entrants(expr.Question{Expression: m.expression, Experiment: experiment, Along: "protocol"})
 			if err != nil && !lacksRuns(err) {
 				return nil, fmt.Errorf("%s: %w", m.Label, err)
 			}
 			for _, point := range answer.Points {
 				e := point.Value
-				s.entry(point.At, len(r.Measures)).Scores[i] = score{Value: display.Number(e.Value), Low: display.Number(e.Low), High: display.Number(e.High)}
+				s.entry(point.At, len(r.Measures)).Scores[i] = score{Value: display.Number(e.Value), Low: display.Number(e.Low), High: display.Number(e.High),
+					Runs: e.Seeds, LeftOut: e.LeftOut, entrant: e}
 			}
 		}
 	}
@@ -138,14 +145,14 @@ func (s *standings) entry(at []expr.Place, measures int) *entry {
 	j := slices.IndexFunc(*entries, func(known entry) bool { return known.Protocol == protocol })
 	if j < 0 {
 		undefined := display.Number(math.NaN())
-		j, *entries = len(*entries), append(*entries, entry{protocol, slices.Repeat([]score{{undefined, undefined, undefined, 0}}, measures)})
+		j, *entries = len(*entries), append(*entries, entry{protocol, slices.Repeat([]score{{Value: undefined, Low: undefined, High: undefined}}, measures)})
 	}
 	return &(*entries)[j]
 }
 
 // merit grows as a score gets better.
-func (m measure) merit(score score) float64 {
-	switch value := float64(score.Value); {
+func (m measure) merit(value float64) float64 {
+	switch {
 	case math.IsNaN(value):
 		return math.Inf(-1)
 	case m.LowerIsBest:
@@ -160,7 +167,11 @@ func (m measure) rank(entries []entry, index int) {
 		score := &entry.Scores[index]
 		score.Rank = 1
 		for _, other := range entries {
-			if m.merit(other.Scores[index]) > m.merit(*score) {
+			mine, theirs := float64(score.Value), float64(other.Scores[index].Value)
+			if score.Runs > 0 && other.Scores[index].Runs > 0 {
+				mine, theirs = score.entrant.Against(other.Scores[index].entrant)
+			}
+			if m.merit(theirs) > m.merit(mine) {
 				score.Rank++
 			}
 		}

@@ -24,6 +24,9 @@ func (s score) String() string {
 	if margin := float64(s.High-s.Low) / 2; results.Defined(margin) {
 		text += " ± " + display.Fixed(margin, display.Decimals(value))
 	}
+	if s.LeftOut > 0 {
+		text += fmt.Sprintf(" in %d of %d runs", s.Runs, s.Runs+s.LeftOut)
+	}
 	return text
 }
 

@@ -26,6 +26,9 @@ type arrangement struct {
 // where fewer than a third have one, the links alone arrange them all.
 func arrange(m Map) arrangement {
 	neighbours := make([][]int, len(m.Nodes))
+	if m.Skeleton != nil {
+		m.Links = m.Skeleton
+	}
 	for _, link := range m.Links {
 		neighbours[link.A] = append(neighbours[link.A], link.B)
 		neighbours[link.B] = append(neighbours[link.B], link.A)

@@ -17,6 +17,8 @@ type Map struct {
 	Title string
 	Nodes []topologies.Node
 	Links []Link
+	// Skeleton, if not nil, takes the place of Links in arranging the nodes that have no position.
+	Skeleton []Link
 	// Marked nodes stand out, and are always labelled.
 	Marked []int
 	// Sizes, if not nil, enlarges each node by a share from 0 to 1.

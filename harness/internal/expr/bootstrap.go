@@ -16,8 +16,16 @@ func (e Estimate) HasInterval() bool { return !math.IsNaN(e.Low) && !math.IsNaN(
 
 const resamples = 2000
 
-// whole is the draw that holds every seed once.
-func (c *compiler) whole() draw { return draw{weights: slices.Repeat([]float64{1}, len(c.seeds))} }
+// whole is the draw that holds once every seed in which no part lacks a value.
+func (c *compiler) whole() draw {
+	d := draw{weights: make([]float64, len(c.seeds))}
+	for i, lacks := range c.gaps.lacking {
+		if !lacks {
+			d.weights[i] = 1
+		}
+	}
+	return d
+}
 
 // population returns the seeds of the experiments in use, and the fewest that one of them has.
 func (c *compiler) population() (seeds []int, fewest int) {
@@ -27,13 +35,13 @@ func (c *compiler) population() (seeds []int, fewest int) {
 	}
 	for i, seed := range c.seeds {
 		for name := range c.used {
-			if c.Experiments[name].seeds[seed] {
+			if c.Experiments[name].seeds[seed] && !c.gaps.lacking[i] {
 				seeds = append(seeds, i)
 				break
 			}
 		}
 	}
-	return seeds, fewest
+	return seeds, min(fewest, len(seeds))
 }
 
 // estimate is a percentile bootstrap over seeds.
@@ -43,6 +51,9 @@ func (c *compiler) estimate(t term) Estimate {
 	seeds, n := c.population()
 	if len(c.used) == 0 {
 		return Estimate{e.Value, e.Value, e.Value}
+	}
+	if c.doubtGaps(); len(seeds) == 0 && c.gaps.leftOut() > 0 {
+		e.Value = math.NaN()
 	}
 	if n < 2 || math.IsNaN(e.Value) {
 		return e

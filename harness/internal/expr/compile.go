@@ -31,6 +31,8 @@ type compiler struct {
 	// doubts are sentences for the reader of the answer.
 	doubts map[string]bool
 	steps  int
+	// gaps are those of the point that is being compiled or worked out.
+	gaps *gaps
 }
 
 // mostSteps stops definitions that double at every level.

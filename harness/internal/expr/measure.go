@@ -52,6 +52,7 @@ func (c *compiler) measured(x *Experiment, s scope, of func(*run) float64) (term
 	if s.perSeed {
 		return func(d draw) float64 { return values[d.seed] }, nil
 	}
+	c.noteGaps(values, s.experiment)
 	return meanOf(values), nil
 }
 
@@ -73,7 +74,7 @@ func (c *compiler) metric(name string, s scope) (term, error) {
 		return c.overNodes(x, s, ofNode.Of)
 	}
 	if runHas {
-		return c.measured(x, s, func(r *run) float64 { return ofRun.Of(r.totals) })
+		return c.measured(x, s, c.noting(name, func(r *run) float64 { return ofRun.Of(r.totals) }))
 	}
 	if size, known := sizes.Named(name); known {
 		return c.measured(x, s, size.Of)

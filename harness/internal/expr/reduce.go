@@ -19,7 +19,9 @@ func (c *compiler) overSeeds(summary func(values []float64) term, e *Expression,
 	if err != nil {
 		return nil, err
 	}
-	return summary(c.bySeed(operand)), nil
+	values := c.bySeed(operand)
+	c.noteGaps(values, sortedKeys(c.used)...)
+	return summary(values), nil
 }
 
 func (c *compiler) bySeed(t term) []float64 {
@@ -125,6 +127,12 @@ func (c *compiler) overKeys(how reduction, e *Expression, s scope) (term, error)
 	for _, name := range e.over {
 		s = s.opening(name)
 	}
+	// Runs differ in their flows and nodes, but a gap in a sweep must not pass unseen.
+	skipGaps := slices.Contains(e.over, flowKey) || slices.Contains(e.over, nodeKey)
+	if gaps := c.gaps; skipGaps {
+		gaps.expected++
+		defer func() { gaps.expected-- }()
+	}
 	mine := func(p Place) bool { return slices.ContainsFunc(e.over, p.Of) }
 	terms, err := atEach(s, mine, func(s scope) (term, error) { return c.compile(e.operands[0], s) })
 	if err != nil {
@@ -142,8 +150,6 @@ func (c *compiler) overKeys(how reduction, e *Expression, s scope) (term, error)
 		}
 		slices.SortStableFunc(terms, func(a, b located[term]) int { return cmp.Compare(a.at[0].Number, b.at[0].Number) })
 	}
-	// Runs differ in their flows and nodes, but a gap in a sweep must not pass unseen.
-	skipGaps := slices.Contains(e.over, flowKey) || slices.Contains(e.over, nodeKey)
 	var x, y []float64
 	reduced := func(d draw) float64 {
 		x, y = x[:0], y[:0]

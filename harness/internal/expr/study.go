@@ -83,16 +83,26 @@ func answer[Compiled, T any](
 	c := &compiler{Study: study, seeds: slices.Sorted(maps.Keys(seeds)), used: map[string]bool{}, doubts: map[string]bool{}}
 	s.experiment = q.Experiment
 	s = s.opening(q.Along)
-	compiled, err := atEach(s, func(Place) bool { return true }, func(s scope) (Compiled, error) { return compile(c, q.Expression, s) })
+	type withGaps struct {
+		compiled Compiled
+		*gaps
+	}
+	compiled, err := atEach(s, func(Place) bool { return true }, func(s scope) (withGaps, error) {
+		c.gaps = newGaps(len(c.seeds))
+		one, err := compile(c, q.Expression, s)
+		return withGaps{one, c.gaps}, err
+	})
 	if err == nil && q.Along != "" {
 		err = c.requireKey(q.Along, compiled[0].at, s)
 	}
 	if err != nil {
 		return Answer[T]{}, err
 	}
-	result := Answer[T]{Experiments: sortedKeys(c.used), Doubts: sortedKeys(c.doubts)}
+	result := Answer[T]{Experiments: sortedKeys(c.used)}
 	for _, one := range compiled {
-		result.Points = append(result.Points, Point[T]{one.at, work(c, one.value)})
+		c.gaps = one.value.gaps
+		result.Points = append(result.Points, Point[T]{one.at, work(c, one.value.compiled)})
 	}
+	result.Doubts = sortedKeys(c.doubts)
 	return result, nil
 }

@@ -17,6 +17,7 @@ func Test(t *testing.T, definition protocols.Definition) {
 	runParts(t, definition, []part{
 		{"repeats", repeats},
 		{"delivers", delivers},
+		{"loses_nothing_silently", losesNothingSilently},
 		{"keeps_to_via", keepsToVia},
 		{"survives_a_cut", survivesCut},
 		{"survives_restarts", survivesRestarts},
