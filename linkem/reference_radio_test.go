@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"meshemu/internal/testing/simtest"
 )
@@ -139,26 +140,42 @@ var radioRows = []radioRow{
 	{"minstrel", radioCase{"line", 2, 20, "ac", 80, 1, "minstrel", true, 0, 1400}, 166.666, 137.049, 187.247},
 }
 
+// check compares the mean of some runs with ns-3's. slack widens the tolerance for the noise of short runs.
+func (row radioRow) check(t testing.TB, seeds int, duration time.Duration, slack float64) (mean float64) {
+	tolerance := map[string]float64{"link": 0.01, "cell": 0.05, "fading": 0.05, "hidden": 0.05, "chain": 0.1, "minstrel": 0.1, "tcp": 0.1}[row.group]
+	kind := "saturate"
+	if row.group == "tcp" {
+		kind = "tcp"
+	}
+	for seed := range seeds {
+		run := simtest.Run(t, row.scenario(kind), fmt.Sprint("duration=", duration), fmt.Sprint("seed=", seed+1))
+		mean += simtest.Metric(t, run, "goodput_mbps") / float64(seeds)
+	}
+	if mean < min(row.least, row.mean*(1-tolerance))*(1-slack) || mean > max(row.most, row.mean*(1+tolerance))*(1+slack) {
+		t.Errorf("%.3f Mb/s against %.3f (%.3f to %.3f)", mean, row.mean, row.least, row.most)
+	}
+	return mean
+}
+
 func TestPhysicalRadioMatchesNS3(t *testing.T) {
-	tolerances := map[string]float64{"link": 0.01, "cell": 0.05, "fading": 0.05, "hidden": 0.05, "chain": 0.1, "minstrel": 0.1, "tcp": 0.1}
 	for _, row := range radioRows {
 		t.Run(fmt.Sprint(row.group, row.radioCase), func(t *testing.T) {
-			kind, seeds, duration := "saturate", 3, "duration=10s"
-			switch row.group {
-			case "link":
-				seeds, duration = 1, "duration=3s"
-			case "tcp":
-				kind, seeds = "tcp", 1
+			if row.group == "link" {
+				row.check(t, 1, time.Second, 0)
+			} else {
+				row.check(t, 1, 4*time.Second, 0.03)
 			}
-			mean := 0.0
-			for seed := range seeds {
-				run := simtest.Run(t, row.scenario(kind), duration, fmt.Sprint("seed=", seed+1))
-				mean += simtest.Metric(t, run, "goodput_mbps") / float64(seeds)
-			}
-			off := mean/row.mean - 1
-			t.Logf("%.3f Mb/s against %.3f (%.3f to %.3f): %+.1f%%", mean, row.mean, row.least, row.most, 100*off)
-			if math.Abs(off) > tolerances[row.group] && (mean < row.least || mean > row.most) {
-				t.Fail()
+		})
+	}
+}
+
+func BenchmarkPhysicalRadioAgainstNS3(b *testing.B) {
+	for _, row := range radioRows {
+		b.Run(fmt.Sprint(row.group, row.radioCase), func(b *testing.B) {
+			for b.Loop() {
+				mean := row.check(b, 3, 10*time.Second, 0)
+				b.ReportMetric(mean, "Mb/s")
+				b.ReportMetric(100*(mean/row.mean-1), "%-off")
 			}
 		})
 	}

@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,18 +15,18 @@ import (
 	"meshemu/internal/testing/simtest"
 )
 
-// ns3 builds the peer program that $NS3 names, unless that is a program already.
-func ns3(b *testing.B) string {
-	source := os.Getenv("NS3")
+// ns3 builds the peer program that a variable names, unless that is a program already.
+func ns3(b *testing.B, variable string) string {
+	source := os.Getenv(variable)
 	if source == "" {
-		b.Skip("needs NS3=PATH, the ns-3 program to compare with")
+		b.Skipf("needs %s=PATH, the ns-3 program to compare with", variable)
 	}
 	if filepath.Ext(source) != ".cc" {
 		return source
 	}
 	program := filepath.Join(b.TempDir(), "ns3")
 	args := []string{"-std=c++17", "-O2", source, "-o", program}
-	for _, library := range strings.Fields("wifi internet traffic-control propagation mobility network core") {
+	for _, library := range strings.Fields("aodv olsr applications wifi internet traffic-control propagation mobility network core") {
 		args = append(args, "-lns3-"+library)
 	}
 	if output, err := exec.CommandContext(b.Context(), "g++", args...).CombinedOutput(); err != nil {
@@ -41,17 +43,41 @@ radio.queue = 500
 protocol.name = "static"
 `
 
-// Our CPU time is the whole command's, from reading the scenario to writing the report.
+// race is one setting, as flags of ns-3's program and as a scenario.
+type race struct{ name, flags, scenario string }
+
 func BenchmarkAgainstNS3(b *testing.B) {
-	peer := ns3(b)
-	for _, row := range []struct{ name, flags, scenario string }{
+	compareCPU(b, ns3(b, "NS3"), reference, []race{
 		{"cell", "--topo=cell --n=50", "topology = {nodes = 51, spacing = 0.01}\nflow = {from = 'random', to = 'n1', count = 50}"},
 		{"grid", "--topo=grid --n=10 --hops=9", "topology = {rows = 10, cols = 10, spacing = 1}\nflow = {each_row = true}"},
-	} {
+	})
+}
+
+func BenchmarkAgainstNS3sRadio(b *testing.B) {
+	const common = "warmup = '1s'\ndrain = '0s'\nradio.queue = 500\nprotocol.name = 'static'\nchannel.model = 'physical'\n"
+	cell := "radio.standard = '802.11n'\nflow = {from = 'random', to = 'n1', count = 20}\n[[node]]\nname = 'n1'\nx = 0\ny = 0\n"
+	for i := range 20 {
+		y, x := math.Sincos(2 * math.Pi * float64(i) / 20)
+		cell += fmt.Sprintf("[[node]]\nname = 'n%d'\nx = %f\ny = %f\n", i+2, 5*x, 5*y)
+	}
+	compareCPU(b, ns3(b, "NS3_RADIO"), common, []race{
+		{"cell", "--layout=cell --nodes=21 --standard=n --rate=7", cell},
+		{"chain", "--nodes=5 --spacing=30 --standard=a --rate=12 --fading=1", `
+radio.standard = "802.11a"
+radio.rate = "12Mbps"
+channel.physical.fading_m = 1
+topology = {kind = "line", nodes = 5, spacing = 30}
+flow = {from = "n1", to = "n5", hops = ["n2", "n3", "n4"]}`},
+	})
+}
+
+// Our CPU time is the whole command's, from reading the scenario to writing the report.
+func compareCPU(b *testing.B, peer, common string, races []race) {
+	for _, row := range races {
 		b.Run(row.name, func(b *testing.B) {
 			const seconds = 600
 			desk := emutest.NewBench(b)
-			scenario := desk.Write("s.toml", reference+row.scenario)
+			scenario := desk.Write("s.toml", common+row.scenario)
 			for b.Loop() {
 				output, err := exec.CommandContext(b.Context(), peer, strings.Fields(row.flags+" --warmup=1 --measure=10")...).Output()
 				if err != nil {
