@@ -186,3 +186,27 @@ link = [{a = "n1", b = "n2", delivery = 0.9}, {a = "n2", b = "n3", delivery = 0.
 		})
 	}
 }
+
+// BenchmarkDaemons runs babeld, with its own timers, on the virtual clock. Setting up and the report count too.
+func BenchmarkDaemons(b *testing.B) {
+	testenv.Tool(b, "babeld")
+	for _, grid := range [][2]int{{2, 5}, {10, 10}} {
+		b.Run(strconv.Itoa(grid[0]*grid[1]), func(b *testing.B) {
+			const length = 3 * time.Minute
+			desk := emutest.NewBench(b)
+			scenario := desk.Write("grid.toml", fmt.Sprintf(`
+topology = {kind = "grid", rows = %d, cols = %d, spacing = 200}
+protocol.name = "external"
+flow = [{from = "first", to = "last", rate = "10pps", size = 200}]`, grid[0], grid[1]))
+			args := withSettings(scenario, "warmup=1min", "duration=2min", "drain=0s")
+			for b.Loop() {
+				began := time.Now()
+				cpu := desk.Start(slices.Concat([]string{"emulate", "--clock", "virtual", "--out", "out"}, args)...).Expect(0).CPU
+				b.ReportMetric(length.Seconds()/time.Since(began).Seconds(), "x-real-time")
+				b.ReportMetric(length.Seconds()/cpu.Seconds(), "s/CPU-s")
+			}
+			flow := desk.Stored("out").Flows[0]
+			b.ReportMetric(float64(flow.Delivered)/float64(flow.Sent), "delivery")
+		})
+	}
+}

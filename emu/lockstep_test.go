@@ -85,10 +85,14 @@ func TestLargestFrameCrossesTheVeth(t *testing.T) {
 	}
 }
 
-// An order crosses to the medium as gob, which drops unexported fields and turns a pointer to a zero
+func TestSettingsOfZeroReachTheSupervisor(t *testing.T) {
+	bothWays(t, emutest.New(t), line+`radio = {standard = "802.11n", mcs = 0, aggregate = false}`+steadyFlow)
+}
+
+// A request crosses to the supervisor as gob, which drops unexported fields and turns a pointer to a zero
 // number into nil. Either would make a run differ from the simulator's only for some settings.
 func TestRequestHasNothingThatGobLoses(t *testing.T) {
-	harmless := map[string]string{"Interval": "it is never zero", "derived": "a graph's cache", "Noise": "its bounds leave out zero"}
+	harmless := map[string]string{"Interval": "it is never zero", "Radio": "it crosses as JSON", "derived": "a graph's cache", "Noise": "its bounds leave out zero"}
 	seen := map[reflect.Type]bool{}
 	var check func(path string, kind reflect.Type)
 	check = func(path string, kind reflect.Type) {

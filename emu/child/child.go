@@ -22,7 +22,7 @@ func Run(args []string, registry scenario.Registry) (isChild bool, code int, err
 	case supervisor.Command:
 		err = lab.Supervise()
 	case probe.Command:
-		err = probe.Main()
+		err = probe.Main(args[1:])
 	case sandbox.SessionCommand:
 		code, err = sandbox.LeadSession(args[1:])
 	default:

@@ -35,11 +35,15 @@ type Findings []Finding
 func Examine() Findings {
 	var tried Findings
 	for _, trial := range probe.Run() {
-		if tried = append(tried, Finding{trial.Check, OK, trial.Detail}); trial.Failed {
-			tried[len(tried)-1].Verdict = Failed
+		verdict := Failed
+		if !trial.Failed {
+			verdict = OK
+		} else if trial.Check == probe.Tracing || trial.Check == probe.Sys {
+			verdict = Warning
 		}
+		tried = append(tried, Finding{trial.Check, verdict, trial.Detail})
 	}
-	return slices.Concat(tried, limits(), Findings{timers(), tools()})
+	return slices.Concat(tried, Findings{kernel(release())}, limits(), Findings{timers(), tools()})
 }
 
 func tools() Finding {

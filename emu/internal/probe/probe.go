@@ -26,6 +26,8 @@ const (
 	Namespaces = "namespaces"
 	Veth       = "veth"
 	TUN        = "TUN"
+	Tracing    = "tracing"
+	Sys        = "/sys"
 )
 
 // Trial is the outcome of trying one thing. Its detail says what worked, or else how to mend things.
@@ -56,7 +58,10 @@ func Run() []Trial {
 }
 
 // Main is the part that runs in the sandbox.
-func Main() error {
+func Main(args []string) error {
+	if len(args) > 0 {
+		return probeAsNode()
+	}
 	in, err := sandbox.Enter()
 	if err != nil {
 		return err
@@ -74,6 +79,7 @@ func Main() error {
 		trials = append(trials,
 			tried(Veth, crossVeth(), "a frame crossed a veth pair between packet sockets"),
 			tried(TUN, err, "a TUN device can carry real programs' packets"))
+		trials = append(trials, probeInNode(in)...)
 	}
 	return gob.NewEncoder(in.Conn).Encode(trials)
 }

@@ -30,7 +30,7 @@ func (k *Keeper) settleSetup(now time.Duration) (next time.Duration, over bool) 
 	title := func() string { return fmt.Sprintf("the set-up command %q of node %s", k.steps[0], k.node.Name) }
 	for len(k.steps) > 0 {
 		if k.step.Process == nil {
-			process, err := k.launch(sandbox.Program{Args: k.steps[0]}, k.daemonLog(), k.daemonLog())
+			process, err := k.launch(sandbox.Program{Args: k.steps[0], AsRoot: k.node.AsRoot}, k.daemonLog(), k.daemonLog())
 			if err != nil {
 				k.abandonSetup(fmt.Errorf("%s did not start: %w", title(), err))
 				break
@@ -85,7 +85,7 @@ func (k *Keeper) settleDaemon(now time.Duration) time.Duration {
 	if d.wanted {
 		k.tidyRun()
 		d.wanted, d.outdated, k.outcome.DaemonDead = false, false, false
-		if process, err := k.launch(sandbox.Program{Args: k.node.Daemon}, k.daemonLog(), k.daemonLog()); err != nil {
+		if process, err := k.launch(sandbox.Program{Args: k.node.Daemon, AsRoot: k.node.AsRoot}, k.daemonLog(), k.daemonLog()); err != nil {
 			k.loseDaemon(fmt.Errorf("%s did not start: %w", k.daemonTitle(), err))
 		} else {
 			d.Process = process

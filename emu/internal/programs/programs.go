@@ -24,6 +24,8 @@ type Node struct {
 	Commands     []Command
 	// OwnRun gives the node an empty /run.
 	OwnRun bool
+	// AsRoot has the set-up commands and the daemon told that they are root.
+	AsRoot bool
 	// Setup holds commands that run once, in order, before all else.
 	Setup [][]string
 	// Daemon, unless empty, must run for as long as the node is on.

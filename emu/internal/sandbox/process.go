@@ -169,6 +169,9 @@ type Program struct {
 	Path      string
 	Args, Env []string
 	Dir       string
+	// AsRoot has the program told that its user is root. It gains no privilege by that: it has those over
+	// the node's network anyway, but some daemons do not try them under another id.
+	AsRoot bool
 	// Stdio holds the standard input, output and error. Terminal makes the input the controlling terminal.
 	Stdio    [3]*os.File
 	Terminal bool
@@ -205,7 +208,7 @@ func (in *Init) StartBeside(node *Process, program Program) (child *Process, err
 		program.Path, program.Args = Self, append([]string{ProgramName, SessionCommand, program.Path}, program.Args...)
 	}
 	onSpareThread(func() {
-		if err = moveThread(node); err == nil {
+		if err = errors.Join(moveThread(node), program.filterThread()); err == nil {
 			child, err = in.start(program.Path, program.Args, attr)
 		}
 	})

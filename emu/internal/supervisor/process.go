@@ -34,7 +34,7 @@ func Start(request *Request, stderr io.Writer, files ...*os.File) (*Process, err
 		return nil, harness.Fatal(err)
 	}
 	p := &Process{box, gob.NewEncoder(box.Conn)}
-	if err := p.requests.Encode(request); err != nil {
+	if err := request.write(p.requests); err != nil {
 		return nil, fmt.Errorf("the medium did not take its request: %w", errors.Join(err, box.Close()))
 	}
 	return p, nil

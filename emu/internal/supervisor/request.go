@@ -1,6 +1,9 @@
 package supervisor
 
 import (
+	"encoding/gob"
+	"encoding/json"
+	"errors"
 	"net/netip"
 	"time"
 
@@ -37,6 +40,20 @@ type Update struct {
 	Error  string
 	// HostFault marks an error that every other run would meet too.
 	HostFault bool
+}
+
+// write sends the radio's settings once more as JSON, since gob takes a pointer to zero or false for nil.
+func (r *Request) write(to *gob.Encoder) error {
+	radio, err := json.Marshal(r.Plan.Medium.Radio)
+	return errors.Join(err, to.Encode(r), to.Encode(radio))
+}
+
+func (r *Request) read(from *gob.Decoder) error {
+	var radio []byte
+	if err := errors.Join(from.Decode(r), from.Decode(&radio)); err != nil {
+		return err
+	}
+	return json.Unmarshal(radio, &r.Plan.Medium.Radio)
 }
 
 func (r *Request) findStack() (stack.Stack, error) {

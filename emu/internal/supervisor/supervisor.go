@@ -57,7 +57,7 @@ func Main(serve Server) error {
 	}
 	s := &supervisor{init: in, updates: gob.NewEncoder(in.Conn), ending: make(chan struct{})}
 	requests := gob.NewDecoder(in.Conn)
-	if err := requests.Decode(&s.Request); err != nil {
+	if err := s.read(requests); err != nil {
 		return err
 	}
 	go func() {

@@ -79,9 +79,6 @@ var handlers = sync.OnceValue(func() map[int]handler {
 	return all
 })
 
-// filterFlags spares programs a slowing defence that some kernels switch on with any filter.
-const filterFlags = unix.SECCOMP_FILTER_FLAG_SPEC_ALLOW
-
 // filter returns the seccomp program that stops the calls which have a handler.
 func filter() ([]bpf.RawInstruction, error) {
 	const numberAt, argumentsAt = 0, 16

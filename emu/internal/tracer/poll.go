@@ -15,6 +15,14 @@ const closed = 1<<31 - 1
 // borrow returns a copy of one of a process's descriptors, or closed.
 func (t *thread) borrow(fd int32) int {
 	borrowed, _, errno := unix.RawSyscall(unix.SYS_PIDFD_GETFD, uintptr(t.pidfd), uintptr(fd), 0)
+	if errno == unix.ESRCH {
+		// The process's first thread has ended. Since Linux 6.9 another can stand in.
+		const ofThread = unix.O_EXCL
+		if own, err := unix.PidfdOpen(t.tid, ofThread); err == nil {
+			defer giveBack(own)
+			borrowed, _, errno = unix.RawSyscall(unix.SYS_PIDFD_GETFD, uintptr(own), uintptr(fd), 0)
+		}
+	}
 	if errno == 0 {
 		return int(borrowed)
 	}

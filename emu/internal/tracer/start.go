@@ -9,6 +9,7 @@ import (
 	"syscall"
 	"unsafe"
 
+	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
 
 	"meshemu/emu/internal/advice"
@@ -56,7 +57,7 @@ func (tr *Tracer) startFirstProcess() error {
 	err = errors.Join(t.inject(unix.SYS_RT_SIGACTION, uint64(unix.SIGCHLD), action, 0, sigsetSize),
 		t.inject(unix.SYS_MOUNT, path+1, path, path+1, uint64(flags)))
 	t.drawProcessIDs()
-	return errors.Join(err, t.confine())
+	return errors.Join(err, t.confine(filter))
 }
 
 // drawProcessIDs has each node's start somewhere else, since programs seed their generators with them.
@@ -83,7 +84,7 @@ func (tr *Tracer) Start(program sandbox.Program) (*Process, error) {
 	if t.prepareImage(); tr.fault != nil {
 		return nil, tr.fault
 	}
-	if err := t.confine(); err != nil {
+	if err := errors.Join(t.confine(program.RootFilter), t.confine(filter)); err != nil {
 		return nil, advice.Tracing(err)
 	}
 	tr.threads = append(tr.threads, t)
@@ -152,17 +153,17 @@ func (t *thread) inject(number int, args ...uint64) error {
 	return errors.Join(err, pokeErr)
 }
 
-// confine installs the filter, which the process's descendants inherit.
-func (t *thread) confine() error {
+// confine installs the filter that a function returns, if any. The process's descendants inherit it.
+func (t *thread) confine(filter func() ([]bpf.RawInstruction, error)) error {
 	program, err := filter()
-	if err != nil {
+	if len(program) == 0 {
 		return err
 	}
 	header, steps := t.scratch(0), t.scratch(16)
 	if !store(t, header, [2]uint64{uint64(len(program)), steps}) || !storeAll(t, steps, program) {
 		return errors.New("a process's memory is out of reach")
 	}
-	return errors.Join(t.inject(unix.SYS_PRCTL, unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), t.inject(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, filterFlags, header))
+	return errors.Join(t.inject(unix.SYS_PRCTL, unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), t.inject(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, sandbox.FilterFlags, header))
 }
 
 // prepareImage edits what the kernel tells a new program. Without the vDSO, reading the clock is a system call.

@@ -241,7 +241,7 @@ func (t *thread) timerfd(fd uint64) *timer {
 // of the descriptor, which would keep it in the program's epoll sets.
 func (t *timer) count(expiries uint64) {
 	tr := t.owner.tracer
-	holder := tr.find(t.owner.pid)
+	holder := tr.threads[slices.IndexFunc(tr.threads, func(other *thread) bool { return other.Process == t.owner && !other.gone && !other.lingers() })]
 	holds := func(fd int32) bool {
 		id, ok := holder.eventID(fd)
 		return ok && id == t.id

@@ -11,6 +11,7 @@ import (
 	"meshemu/internal/ipv4"
 	"meshemu/internal/udp"
 	"meshemu/protocols"
+	"meshemu/topologies"
 )
 
 // The edges of a mesh are its gateways and its clients.
@@ -42,6 +43,8 @@ func (s *settings) checkEdges(plan *run.Plan) error {
 			return input.AtKey(at+".behind", "%q is itself a client", c.Behind)
 		case slices.ContainsFunc(s.Clients[:i], func(other client) bool { return find(network, other.Node) == id }):
 			return input.AtKey(at+".node", "%q is a client twice", c.Node)
+		case !canReach(plan, id, router):
+			return input.AtKey(at+".behind", "%q has no link to %q", c.Node, c.Behind)
 		}
 	}
 	for i, g := range s.Gateways {
@@ -50,6 +53,12 @@ func (s *settings) checkEdges(plan *run.Plan) error {
 		}
 	}
 	return nil
+}
+
+// canReach reports false if links are listed, and none joins two nodes. Positions may join any.
+func canReach(plan *run.Plan, a, b protocols.NodeID) bool {
+	topology := plan.Medium.Topology
+	return !topology.Explicit || slices.ContainsFunc(topology.Links, func(l topologies.Link) bool { return l.A == a && l.B == b || l.A == b && l.B == a })
 }
 
 // outside returns the prefixes that a node leads to as a gateway, and the addresses there that it answers.

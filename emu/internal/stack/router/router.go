@@ -144,7 +144,8 @@ func (s *settings) Equip(plan *run.Plan, setups []control.Setup) error {
 	plan.Medium.CablePorts = count > 0
 	for id := range setups {
 		setup := &setups[id]
-		setup.Cables, setup.Node.Cables, setup.Programs.OwnRun = cables[id], len(cables[id]), true
+		setup.Cables, setup.Node.Cables = cables[id], len(cables[id])
+		setup.Programs.OwnRun, setup.Programs.AsRoot = true, s.AsRoot
 		folder := filepath.Join(setup.Programs.Results, "files-"+setup.Programs.Host)
 		words := s.wordsOf(a, setup, folder)
 		s.assignPrograms(setup, words)

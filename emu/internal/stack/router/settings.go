@@ -18,7 +18,7 @@ const Name = "external"
 func Defaults() protocols.Settings {
 	return &settings{
 		Command: []string{"babeld", "-w", "-S", "/run/babel-state", "-Cinterface {cables} type wired", "-Credistribute ip {announced} proto 4 allow", "{radios}"},
-		IPv4:    "10.0.0.0/16", IPv6: none, Cables: "auto",
+		IPv4:    "10.0.0.0/16", IPv6: none, Cables: "auto", AsRoot: true,
 	}
 }
 
@@ -29,6 +29,7 @@ type settings struct {
 	// Command is the daemon and its arguments, and Setup what runs before it. No shell reads them.
 	Command []string   `toml:"command"`
 	Setup   [][]string `toml:"setup"`
+	AsRoot  bool       `toml:"as_root"`
 	Files   []file     `toml:"file"`
 	Groups  []group    `toml:"group"`
 

@@ -1,0 +1,24 @@
+package doctor
+
+import (
+	"fmt"
+	"slices"
+
+	"golang.org/x/sys/unix"
+)
+
+func release() string {
+	var name unix.Utsname
+	_ = unix.Uname(&name) // It cannot fail.
+	return unix.ByteSliceToString(name.Release[:])
+}
+
+// kernel judges by its version what no quick trial would show.
+func kernel(release string) Finding {
+	const check = "kernel"
+	version := make([]int, 2)
+	if _, err := fmt.Sscanf(release, "%d.%d", &version[0], &version[1]); err == nil && slices.Compare(version, []int{6, 5}) < 0 {
+		return Finding{check, Warning, "Linux " + release + "\nBefore 6.5 a busy kernel may put off its work on a frame, so runs of real programs on the virtual clock may not repeat exactly."}
+	}
+	return Finding{check, OK, "Linux " + release}
+}
