@@ -2,6 +2,9 @@ package topologies
 
 import (
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"meshemu/internal/input"
 	"meshemu/protocols"
@@ -33,6 +36,7 @@ func assemble(stated, positions *survey.Survey, spec FileSpec) (*Document, error
 		}
 	}
 	a.useLabels()
+	a.noteLookalikes()
 	var err error
 	if a.Explicit {
 		err = a.filter()
@@ -150,6 +154,18 @@ func (a *assembler) useLabels() {
 		default:
 			a.Nodes[i].Name = node.Label
 		}
+	}
+}
+
+// noteLookalikes points out names that may be one node's, typed twice.
+func (a *assembler) noteLookalikes() {
+	seen := make(map[string]bool, len(a.Nodes))
+	for _, node := range a.Nodes {
+		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(node.Name)), ".")
+		if seen[plain] {
+			a.stated.Notes.CountExample(0, "names that differ from another only in case, encoding or a final point, kept apart", node.Name)
+		}
+		seen[plain] = true
 	}
 }
 

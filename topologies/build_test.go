@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -195,12 +194,9 @@ func TestAFarNodeBesideACrowdCostsLittle(t *testing.T) {
 	d.Topology.Connected, d.Topology.LinkRange = true, new(2e6)
 	mustBuild(t, d, 1, nil)
 	d.Topology.Connected, d.Topology.MaxLinks = false, 2
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	links := len(mustBuild(t, d, 1, nil).Links)
-	runtime.ReadMemStats(&after)
-	if allocated := after.TotalAlloc - before.TotalAlloc; links < 19_990 || allocated > 200<<20 {
-		t.Errorf("%d links took %d MB", links, allocated>>20)
+	links := 0
+	if bytes := allocated(func() { links = len(mustBuild(t, d, 1, nil).Links) }); links < 19_990 || bytes > 200e6 {
+		t.Errorf("%d links took %.0f bytes", links, bytes)
 	}
 	d.Topology.Connected, d.Topology.MaxLinks = true, 1
 	_, err := build(d, 1, nil)

@@ -9,7 +9,7 @@ import (
 func (t *Topology) From(at time.Duration) *Topology {
 	later := *t
 	later.Nodes, later.Links, later.Tracks = slices.Clone(t.Nodes), slices.Clone(t.Links), slices.Clone(t.Tracks)
-	later.Changes, later.Absences = nil, nil
+	later.Changes, later.Absences = slices.Grow([]LinkChange(nil), len(t.Changes)), nil
 	for i, track := range t.Tracks {
 		later.Nodes[i].Position = track.At(at)
 		later.Tracks[i] = Track{{Point: track.At(at)}}

@@ -30,7 +30,9 @@ func (a *assembler) mergeLinks(ends [][2]protocols.NodeID, values []quality.Valu
 	if len(m.rates) > 0 {
 		a.Rules = append(a.Rules, fmt.Sprintf("there is a delivery for each of %v; any other rate takes that of %v", m.rates, m.rates[0]))
 	}
-	a.Links = make([]Link, 0, len(pairs))
+	if a.Links = make([]Link, 0, len(pairs)); replayed {
+		a.Changes = make([]LinkChange, 0, len(all)+len(pairs))
+	}
 	for _, reports := range pairs {
 		link, chosen := m.merge(m.average(reports))
 		if chosen.stated.ByRate != "" && !link.BySignal {

@@ -75,7 +75,7 @@ func (m merger) replay(mean Link, reports []report) ([]LinkChange, error) {
 		return nil, errors.New(survey.Past("radios and bit rates of one pair", mostSeries))
 	}
 	instants := make([][]report, len(current))
-	var changes []LinkChange
+	changes := make([]LinkChange, 0, len(reports)+1)
 	for start, end := 0, 0; start < len(reports); start = end {
 		at := reports[start].at
 		for ; end < len(reports) && reports[end].at == at; end++ {
@@ -91,11 +91,11 @@ func (m merger) replay(mean Link, reports []report) ([]LinkChange, error) {
 		}
 		link := m.state(mean, current)
 		switch {
-		case changes != nil && reflect.DeepEqual(link, changes[len(changes)-1].Link):
+		case len(changes) > 0 && reflect.DeepEqual(link, changes[len(changes)-1].Link):
 			continue
-		case changes == nil && m.scripted && at > 0:
+		case len(changes) == 0 && m.scripted && at > 0:
 			changes = append(changes, LinkChange{Link: Link{A: mean.A, B: mean.B, Signal: unheard, ReverseSignal: unheard}})
-		case changes == nil:
+		case len(changes) == 0:
 			at = 0
 		}
 		changes = append(changes, LinkChange{at, link})

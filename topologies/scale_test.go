@@ -136,7 +136,6 @@ func BenchmarkLoad(b *testing.B) {
 				b.ReportMetric(bytesLarge/1e6, "MB/load")
 				b.ReportMetric(bytesLarge/bytesSmall, "memory/tenth")
 			}
-			median := func(samples []float64) float64 { return slices.Sorted(slices.Values(samples))[len(samples)/2] }
 			b.ReportMetric(median(times), "ns/op")
 			b.ReportMetric(median(ratios), "time/tenth")
 			b.ReportMetric(median(warmRatios), "warm-time/tenth")

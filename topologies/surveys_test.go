@@ -83,6 +83,8 @@ func TestReplay(t *testing.T) {
 		}, "a>b 0.9/0.2; 30s a>b 0.3/0.2; 1m0s a>b 0.3/0.6"},
 		{"timestamp,src,dst,pdr\n1700000002500,a,b,0.5\n1700000000000,b,a,1\n1700000000000,a,b,0\n", replayed, "a>b 0/1; 2.5s a>b 0.5/1"},
 		{"date;time;src;dst;pdr\n31.12.2020;23:59:50;a;b;1\n01.01.2021;00:00:10;a;b;0,5\n", replayed, "a>b 1/1; 20s a>b 0.5/0.5"},
+		{"time,src,dst,pdr\n44329.5,a,b,1\n44329.5006944444,a,b,0\n", replayed, "a>b 1/1; 1m0s a>b 0/0"},
+		{"time,src,dst,pdr\n13/05/2021 08:00:00,a,b,1\n14/05/2021 08:00:00,a,b,0\n", replayed, "a>b 1/1; 24h0m0s a>b 0/0"},
 		{"time (min),src,dst,pdr\n0,a,b,1\n2,a,b,0\n", replayed, "a>b 1/1; 2m0s a>b 0/0"},
 		{k7, replayed, "0>1 0.675/0.5; 1m0s 0>1 0.3/0.5"},
 		{eel, nil, "1>2 1/1, 3>2 0/0; 20s 3>2 1/1; 40s 1>2 0/0"},

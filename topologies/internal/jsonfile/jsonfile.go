@@ -53,7 +53,7 @@ func Readings(text textfile.Text, into *survey.Survey) []survey.Reading {
 			return text.Errorf(1, "the first record of this JSON array has neither a link's ends, such as source and target, nor a position, such as x and y")
 		case found.array && holds == survey.NoHeader:
 			return readRecords(w, survey.LinkHeader, false)
-		case found.array || holds != survey.NoHeader && !isGraph && !has("links"):
+		case found.array || holds != survey.NoHeader && !isGraph && !has("links", "graph", "elements", "topology"):
 			return readRecords(w, holds, !found.array)
 		}
 		return readNodeLink(w)

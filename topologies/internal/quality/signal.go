@@ -174,7 +174,7 @@ func (r signalRule) describe(c *signalColumn, alone bool) string {
 // read returns no signal for the 0 by which files mark a pair that heard nothing.
 func (r signalRule) read(cell, noise survey.Cell) (Signal, bool) {
 	value, _, ok := cell.Quantity()
-	if infinite, _, isNumber := survey.Number(cell.Text); isNumber && math.IsInf(infinite, 0) {
+	if infinite, _, isNumber := survey.Number(cell.Text); isNumber && math.IsInf(infinite, 0) && (infinite < 0 || r.kind == PathLoss) {
 		return Signal{}, true
 	}
 	if ok && value == 0 && (r.kind == RSSI || r.denoise) {

@@ -93,8 +93,8 @@ func (k *Key) isID() bool { return k.role == roleID && k.rank <= vocabulary()["i
 
 // The names that may also mean a count or a time come last.
 const (
-	sourceNames = "source src from sender transmitter origin node1 nodea lasthop quelle von localip a u tx start"
-	targetNames = "target dst to dest destination receiver neighbor neighbour node2 nodeb ziel nach remoteip b v rx end"
+	sourceNames = "source src from sender transmitter origin node1 nodea lasthop quelle von localip mac1 id1 a u tx start"
+	targetNames = "target dst to dest destination receiver neighbor neighbour node2 nodeb ziel nach remoteip mac2 id2 b v rx end"
 )
 
 var axisNames = [axes]string{
@@ -133,7 +133,7 @@ func buildVocabulary() map[string]Key {
 	add(roleDirected, HintNone, "directed")
 	add(roleRate, HintNone, "rate bitrate ratembps")
 	add(roleByRate, HintNone, "byrate")
-	add(roleIgnored, HintNone, "key index channel channels frequency distance length costtext")
+	add(roleIgnored, HintNone, "key index channel channels frequency distance length costtext linkspeed")
 	for _, signal := range []struct {
 		hint  Hint
 		names string
@@ -173,7 +173,7 @@ func buildVocabulary() map[string]Key {
 	}{{sourceNames, roleFrom, roleFromX}, {targetNames, roleTo, roleToX}} {
 		add(end.role, HintNone, end.names)
 		for name := range strings.FieldsSeq(end.names) {
-			add(end.role, HintNone, name+"id "+name+"node "+name+"name "+name+"nodeid "+name+"ip "+name+"mac")
+			add(end.role, HintNone, name+"id "+name+"node "+name+"name "+name+"nodeid "+name+"ip "+name+"mac "+name+"addr "+name+"address")
 			for axis, names := range axisNames {
 				for coordinate := range strings.FieldsSeq(names) {
 					add(end.x+role(axis), HintNone, name+coordinate)

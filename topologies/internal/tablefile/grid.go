@@ -46,6 +46,10 @@ func gridOf(text textfile.Text, separator byte, most int) grid {
 			g.first, titles = row.line, i
 		}
 	}
+	// A row that is as wide as the others, and holds a number, is a damaged one and no title.
+	for ; titles > 0 && g.width > 2 && width(sampled[titles-1].cells) == g.width && slices.ContainsFunc(sampled[titles-1].cells[1:], survey.IsNumber); titles-- {
+		g.first = sampled[titles-1].line
+	}
 	// A few damaged rows are for the reader to refuse, with their lines.
 	if len(g.rows) == 0 || !areTitles(sampled[:titles]) || titles > len(g.rows) || len(sampled)-titles-len(g.rows) > min(len(g.rows)/2, 1+len(sampled)/10) {
 		return grid{}

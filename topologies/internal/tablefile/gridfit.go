@@ -112,7 +112,7 @@ func (g grid) narrowFits(wanted survey.Wanted) gridFits {
 		if first.whole && second.whole {
 			return gridFits{edges: plausibleIf(!stillTrace), coordinates: plausibleIf(scattered && !stillTrace && !wanted.Weighted)}
 		}
-		return gridFits{edges: max(plausibleIf(chained && rows > 1 && !stillTrace), survey.Faint), coordinates: plausibleIf(!stillTrace)}
+		return gridFits{edges: max(plausibleIf(chained && nodes < len(first.values)+len(second.values) && !stillTrace), survey.Faint), coordinates: plausibleIf(!stillTrace)}
 	}
 	third, unique := g.column(2), len(first.values) == rows
 	fractions := third.low >= 0 && third.high <= 1 && third.high > 0

@@ -124,6 +124,9 @@ func (m matrix) squareFit(must bool) survey.Fit {
 	if len(m.rows) != size || slices.ContainsFunc(m.rows, func(row sampledRow) bool { return len(row.cells) < size || width(row.cells) > size }) {
 		return survey.Unfit
 	}
+	if !slices.ContainsFunc(m.rows, func(row sampledRow) bool { return row.cells[size-1] != "" }) && !must {
+		return survey.Unfit // each row only ends in a separator
+	}
 	even, fractions := true, true
 	corner, _, _ := survey.Number(m.rows[0].cells[0])
 	for i, row := range m.rows {

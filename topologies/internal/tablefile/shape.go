@@ -145,8 +145,8 @@ func findRows(sampled []sampledRow, noTitle, blank bool) (shape, int) {
 			}
 		}
 		first := slices.IndexFunc(sampled, func(row sampledRow) bool {
-			if width(row.cells) > 3 && !f.roofnet { // a link with too many cells is refused, and not skipped
-				return score > 0 && survey.IsNumber(row.cells[2]) && !allNumbers(row.cells[:2]) && sharesNode(row, sampled)
+			if n := width(row.cells); n > 2 && !f.roofnet && !f.fits(row.cells) { // a damaged link is refused, and not skipped
+				return score > 0 && (n == 3 || survey.IsNumber(row.cells[2])) && (n == 3 || !allNumbers(row.cells[:2])) && sharesNode(row, sampled)
 			}
 			return f.fits(row.cells) && (width(row.cells) > 2 || 2*weighted <= score || noTitle || sharesNode(row, sampled))
 		})

@@ -137,6 +137,9 @@ func (t *table) take() error {
 	case t.hasHeader && slices.Equal(nameSource(row.cells), t.header):
 		t.into.Notes.Count(row.line, "repeats of the header, skipped")
 		return nil
+	case t.holds != survey.LinkHeader && strings.TrimSpace(row.rest) == "" && t.previous > 0 && slices.Contains([]string{"total", "sum"}, strings.ToLower(row.cells[0])):
+		t.into.Notes.Count(row.line, "rows of totals, skipped")
+		return nil
 	}
 	if err := t.checkWidth(); err != nil {
 		return err
