@@ -9,7 +9,7 @@ RUNNER  := gotest.tools/gotestsum@v1.13.0
 COMMIT  := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 LDFLAGS := -X meshemu/internal/version.commit=$(COMMIT)
 
-CONCURRENT := $(addprefix ./emu/internal/,supervisor sandbox agent poll lateness) ./results/store
+CONCURRENT := $(addprefix ./emu/internal/,supervisor sandbox agent poll lateness) ./results ./results/store
 
 export CGO_ENABLED := 0
 

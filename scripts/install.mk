@@ -4,7 +4,7 @@ PREFIX        ?= /usr/local
 DESTDIR       ?=
 ARCHITECTURES ?= amd64 arm64
 
-.PHONY: install uninstall dist check-install check-provision check-portable check-arm64
+.PHONY: install uninstall dist box check-box check-install check-provision check-portable check-arm64
 
 # Paths go to the scripts in the environment, where they need no quoting.
 install uninstall: export PREFIX := $(PREFIX)
@@ -20,6 +20,12 @@ uninstall: ## Remove what install put there
 
 dist: ## Build tarballs, .debs and checksums in dist/
 	packaging/dist $(ARCHITECTURES)
+
+box: ## Build the Vagrant box in box/, from Debian's packages
+	packaging/box/build
+
+check-box: build ## Boot that box with vagrant up under libvirt, and try meshemu in it; needs root
+	packaging/box/check
 
 check-install: dist ## Run the demo from the .deb, the tarball and an installed clone
 	scripts/check-install
