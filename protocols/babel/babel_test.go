@@ -202,6 +202,14 @@ func TestWorsenedRouteStaysWhileABetterOneIsMadeFeasible(t *testing.T) {
 	}
 }
 
+func TestNewRouterIsAlwaysFeasibleAndUrgentNews(t *testing.T) {
+	r := routed(false)
+	r.offer(n2, 7, infinity)
+	r.Run(20 * time.Second)
+	r.hear(n3, func(b *builder) { b.update(update{n5, 0xCD, 1, 900, 16 * time.Second}) })
+	r.expect(t, urgentTimeout, "n5 n3 0 1156 1", "update n5 cd seqno 1 metric 1156")
+}
+
 func TestStarvingNodeAsksFourTimes(t *testing.T) {
 	r := routed(false)
 	r.offer(n2, 7, infinity)

@@ -181,7 +181,7 @@ func (d *destination) current() update {
 func (d *destination) trigger(was, now update) {
 	p := d.process
 	switch answered := d.pending.answeredBy(now); {
-	case was.metric != infinity && (now.metric == infinity || now.router != was.router):
+	case was.metric != infinity && now.metric == infinity, was.router != 0 && now.router != was.router:
 		d.repeats = copies - 1
 		p.advertise(d, urgently)
 	case answered, was.metric < shortRoute && now.metric >= was.metric.plus(muchWorseBy):

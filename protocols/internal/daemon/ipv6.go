@@ -18,9 +18,10 @@ type IPv6 struct {
 // IPv6Overhead is the size of the IPv6 and UDP headers together.
 const IPv6Overhead = udpAt + 8
 
+const etherIPv6 protocols.EtherType = 0x86DD
+
 const (
-	etherIPv6   protocols.EtherType = 0x86DD
-	protocolUDP                     = 17
+	protocolUDP = 17
 	// versionAndClass starts the header: version 6, and the traffic class of network control.
 	versionAndClass = 0x6C00
 
