@@ -78,4 +78,15 @@ func JoinFlows(all []traffic.Flow, reports []Report, names []string) ([]results.
 	return rows, total.Result(reordered)
 }
 
+// JoinDelays summarises the delays of all flows together.
+func JoinDelays(reports []Report) results.Delay {
+	var all histogram.Histogram
+	for _, report := range reports {
+		for i := range report.Flows.counts.Arrivals {
+			all.Merge(&report.Flows.counts.Arrivals[i].Delays)
+		}
+	}
+	return summarise(&all)
+}
+
 func summarise(h *histogram.Histogram) results.Delay { return results.Delay(h.Summary()) }

@@ -40,8 +40,9 @@ type reference struct {
 }
 
 func (s *search) scan(b []byte) {
-	for packet, rest := FindPacket(b); packet != nil; packet, rest = FindPacket(rest) {
-		s.found = append(s.found, Identify(packet))
+	var id PacketID
+	for found, rest := id.Find(b); found != nil; found, rest = id.Find(rest) {
+		s.found = append(s.found, id)
 	}
 }
 

@@ -51,28 +51,40 @@ type PacketID struct {
 }
 
 // Identify returns a packet's identity.
-func Identify(p protocols.Packet) PacketID {
-	const hashed = 48
-	stamp, _, generated := flows.ReadStamp(p)
-	if payload := ipv4.Payload(p); !generated {
-		stamp.Sequence = uint32(xxhash.Sum64(payload[:min(len(payload), hashed)]))
-	}
-	return PacketID{p.Source(), p.Destination(), binary.BigEndian.Uint16(p[ipv4.ID:]), stamp.Flow, stamp.Sequence, stamp.Created}
+func Identify(p protocols.Packet) (id PacketID) {
+	id.read(p)
+	return id
 }
 
-// FindPacket looks for an uncoded packet from a node of the mesh, behind whatever header a protocol
-// has. It returns nil if there is none, and else the bytes that follow it too.
-func FindPacket(b []byte) (packet protocols.Packet, rest []byte) {
+func (id *PacketID) read(p protocols.Packet) {
+	const hashed = 48
+	stamp, _, generated := flows.ReadStamp(p)
+	if !generated {
+		payload := ipv4.Payload(p)
+		stamp.Sequence = uint32(xxhash.Sum64(payload[:min(len(payload), hashed)]))
+	}
+	id.From, id.To, id.ID = p.Source(), p.Destination(), binary.BigEndian.Uint16(p[ipv4.ID:])
+	id.Flow, id.Sequence, id.Created = stamp.Flow, stamp.Sequence, stamp.Created
+}
+
+// Find looks for an uncoded packet from a node of the mesh, behind whatever header a protocol has. It
+// sets id to that of the first, and returns it with the bytes that follow it, or nil.
+func (id *PacketID) Find(b []byte) (packet protocols.Packet, rest []byte) {
+	const longestHeader = 512
 	meshPrefix := byte(protocols.NodeID(0).Address() >> 24)
-	for len(b) >= ipv4.MinHeaderLen {
-		start := bytes.IndexByte(b[ipv4.Source:], meshPrefix)
-		if start < 0 {
-			break
+	for end := max(len(b)-longestHeader, ipv4.MinHeaderLen); len(b) >= end; b = b[1:] {
+		if b[ipv4.Source] != meshPrefix {
+			start := bytes.IndexByte(b[ipv4.Source:][:len(b)-end+1], meshPrefix)
+			if start < 0 {
+				break
+			}
+			b = b[start:]
 		}
-		if packet, ok := protocols.ParsePacket(b[start:]); ok && udp.HeaderIntact(packet) {
-			return packet, b[start+len(packet):]
+		if packet, ok := protocols.ParsePacket(b); ok {
+			if id.read(packet); id.Flow != 0 || udp.HeaderIntact(packet) {
+				return packet, b[len(packet):]
+			}
 		}
-		b = b[start+1:]
 	}
 	return nil, nil
 }
@@ -117,7 +129,8 @@ func (h *Host) trace(p protocols.Packet, e PacketEvent) {
 	if h.Trace == nil {
 		return
 	}
-	e.At, e.Node, e.Packet = h.clock.Now(), h.config.ID, Identify(p)
+	e.At, e.Node = h.clock.Now(), h.config.ID
+	e.Packet.read(p)
 	e.Counts = e.Counts || e.Step == PacketSent && e.Packet.Flow != 0
 	h.Trace(e)
 }

@@ -35,7 +35,10 @@ func (p *Plan) interval() (interval time.Duration, most int) {
 
 func newTracker(plan *Plan) *tracker.Tracker {
 	interval, most := plan.interval()
-	return tracker.New(tracker.Config{Network: plan.Network, Flows: plan.Flows, Window: plan.Window, Interval: interval, MostIntervals: most})
+	return tracker.New(tracker.Config{
+		Network: plan.Network, Flows: plan.Flows, Window: plan.Window, Overhear: plan.Medium.Overhear,
+		Programs: plan.End == endless || len(plan.Commands) > 0, Interval: interval, MostIntervals: most,
+	})
 }
 
 // Series returns what has been measured over time so far. Like Events and Paths, it changes nothing.

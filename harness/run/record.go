@@ -31,7 +31,7 @@ func (w *World) startRecording() error {
 
 // Trace takes what a node did with a packet. The world must be told of every such event.
 func (w *World) Trace(event node.PacketEvent) {
-	w.tracker.Packet(event)
+	w.tracker.Packet(&event)
 	if w.trace != nil {
 		w.trace(event)
 	}

@@ -29,6 +29,7 @@ func (w *World) Result(end time.Duration, reports []node.Report) *results.Run {
 	}
 	run.Flows, run.TCP = node.JoinFlows(plan.Flows, reports, plan.Network.Names)
 	run.RoutesReady = w.routesReady(reports)
+	run.Delay = node.JoinDelays(reports)
 	w.tracker.Fill(run, end, reports)
 	w.addEnergy(run)
 	w.addLeastCosts(run)

@@ -3,6 +3,7 @@ package wholefile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,12 +31,16 @@ type File struct {
 
 // Begin starts a file that will take the place of any other at path.
 func Begin(path string) (*File, error) {
-	name := filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%016x", partPrefix, rand.Uint64()))
-	part, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	part, err := createPart(path)
 	if err != nil {
 		return nil, Failure(path, err)
 	}
 	return &File{bufio.NewWriterSize(part, 64<<10), part, path}, nil
+}
+
+func createPart(path string) (*os.File, error) {
+	name := filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%016x", partPrefix, rand.Uint64()))
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 // Commit gives the file its name.
@@ -79,6 +84,25 @@ func Write(path string, data []byte) error {
 		_, err := w.Write(data)
 		return err
 	})
+}
+
+// WriteUnsynced is Write for a file that can be made again, and so need not outlast a loss of power.
+func WriteUnsynced(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return Failure(path, err)
+	}
+	part, err := createPart(path)
+	if err != nil {
+		return Failure(path, err)
+	}
+	_, err = part.Write(data)
+	if err = cmp.Or(err, part.Close()); err == nil {
+		err = os.Rename(part.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(part.Name())
+	}
+	return Failure(path, err)
 }
 
 // Failure names the file that the user knows, in place of its temporary name.

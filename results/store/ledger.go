@@ -184,21 +184,24 @@ func lostLedger(dir string) bool {
 
 // noteInLedger is claim for those who add to stored results, as the report does. Results of an earlier
 // release have fewer files, and a user's own may have one of the new names.
-func noteInLedger(dir, name string) error {
-	if slices.Contains(readLedger(dir), name) {
+func noteInLedger(dir string, names ...string) error {
+	noted := readLedger(dir)
+	if names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(noted, name) }); len(names) == 0 {
 		return nil
 	}
 	if !lostLedger(dir) {
-		if err := requireRoom(dir, name); err != nil {
-			return err
+		for _, name := range names {
+			if err := requireRoom(dir, name); err != nil {
+				return err
+			}
 		}
 	}
 	file, err := openLedger(dir)
 	if err == nil {
-		_, err = file.WriteString(name + "\n")
+		_, err = file.WriteString(strings.Join(names, "\n") + "\n")
 		err = errors.Join(err, file.Close())
 	}
-	return wholefile.Failure(filepath.Join(dir, name), err)
+	return wholefile.Failure(filepath.Join(dir, names[0]), err)
 }
 
 func (l *ledger) removeResults() error {

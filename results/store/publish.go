@@ -17,18 +17,11 @@ func Publish(dir string, files map[string][]byte) error {
 		return wholefile.Failure(dir, err)
 	}
 	names, earlier := slices.Sorted(maps.Keys(files)), readLedger(dir)
-	if !lostLedger(dir) {
-		for _, name := range names {
-			if err := requireRoom(dir, name); err != nil {
-				return err
-			}
-		}
+	if err := noteInLedger(dir, names...); err != nil {
+		return err
 	}
 	for _, name := range names {
-		if err := noteInLedger(dir, name); err != nil {
-			return err
-		}
-		if err := wholefile.Write(filepath.Join(dir, name), files[name]); err != nil {
+		if err := wholefile.WriteUnsynced(filepath.Join(dir, name), files[name]); err != nil {
 			return err
 		}
 	}

@@ -53,10 +53,10 @@ func (t *Tracker) Frame(signal *linkem.Signal, receptions []linkem.Reception) {
 	}
 	// A protocol may call a frame control though a packet rides in it, so all are searched.
 	plain := false
-	for found, rest := node.FindPacket(signal.Frame.Payload); found != nil; found, rest = node.FindPacket(rest) {
-		id := node.Identify(found)
-		if p := t.packets.byKey[keyOf(&id)]; p != nil && (id.Flow == 0 || id.Created == p.created) {
-			t.air.carry(p, signal, receptions)
+	var id node.PacketID
+	for found, rest := id.Find(signal.Frame.Payload); found != nil; found, rest = id.Find(rest) {
+		if p := t.find(&id); p != nil && (id.Flow == 0 || id.Created == p.created) {
+			t.air.carry(p, signal, receptions, t.Overhear)
 		}
 		plain = true
 	}
@@ -86,13 +86,21 @@ func (a *air) listen(signal *linkem.Signal, receptions []linkem.Reception) {
 }
 
 // carry notes who got a copy from a frame, and who should have.
-func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Reception) {
+func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Reception, overhear bool) {
 	p.moved = signal.End
 	sender, to := p.copyOf(signal.Frame.From), signal.Frame.To
 	if sender < 0 || p.copies[sender].how < overheard {
 		sender = p.note(sender, copyAt{node: signal.Frame.From, how: decoded, from: -1})
 	}
 	p.copies[sender].passedOn = true
+	if to != protocols.Broadcast && !overhear {
+		how := missedUnicast
+		if slices.Contains(receptions, linkem.Reception{Node: to, Fate: channel.Received}) {
+			how = handed
+		}
+		p.note(p.copyOf(to), copyAt{node: to, how: how, from: int32(sender)})
+		return
+	}
 	for i := range p.copies {
 		a.places[p.copies[i].node] = int32(i + 1)
 	}

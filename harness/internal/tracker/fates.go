@@ -117,7 +117,7 @@ func (t *Tracker) fatesAt(end time.Duration, reports []node.Report) map[*leg]*fa
 		}
 	}
 	verdicts := map[*leg]*fates{}
-	for p := t.packets.oldest; p != nil; p = p.newer {
+	for p := range t.all {
 		t.judge(p, held[p.key] || end-p.moved < recently, end, func(l *leg) *fates {
 			if verdicts[l] == nil {
 				verdicts[l] = &fates{}
@@ -203,7 +203,7 @@ func (t *Tracker) lost(p *packet, l *leg) (fate, protocols.NodeID) {
 
 // wipe notes which packets a node may take with it as it stops or starts again.
 func (t *Tracker) wipe(id protocols.NodeID, now time.Duration) {
-	for p := t.packets.oldest; p != nil; p = p.newer {
+	for p := range t.all {
 		if at := p.copyOf(id); at < 0 && p.stream.leg(id) < 0 && t.air.codedAt[id] < p.created || at >= 0 && p.copies[at].how < overheard && p.stream.leg(id) < 0 {
 			continue
 		}

@@ -92,11 +92,45 @@ func (p *packet) copyOf(id protocols.NodeID) int {
 	return at
 }
 
-// packetSet holds packets by key and in order of age, and reuses their memory.
+// packetSet holds packets, and reuses their memory. Most arrive soon after they were sent, and so never
+// leave their stream's ring of recent ones. The rest are kept by key, and in order of age.
 type packetSet struct {
 	byKey          map[key]*packet
 	oldest, newest *packet
 	spare          []*packet
+}
+
+const ringSize = 128
+
+type ring [ringSize]*packet
+
+// find returns nil for a packet that is not followed.
+func (t *Tracker) find(id *node.PacketID) *packet {
+	k := keyOf(id)
+	if uint(id.Flow-1) < uint(len(t.Flows)) {
+		if recent := t.streams[id.Flow-1].recent; recent != nil {
+			if p := recent[id.Sequence%ringSize]; p != nil && p.key == k {
+				return p
+			}
+		}
+	}
+	return t.packets.byKey[k]
+}
+
+// all yields every packet that is followed.
+func (t *Tracker) all(yield func(*packet) bool) {
+	for p := t.packets.oldest; p != nil; p = p.newer {
+		if !yield(p) {
+			return
+		}
+	}
+	for _, s := range t.streams {
+		for i := 0; s.recent != nil && i < ringSize; i++ {
+			if p := s.recent[i]; p != nil && !yield(p) {
+				return
+			}
+		}
+	}
 }
 
 func (set *packetSet) add(k key, s *stream, sequence int64, created, now time.Duration) *packet {
@@ -106,18 +140,31 @@ func (set *packetSet) add(k key, s *stream, sequence int64, created, now time.Du
 	} else {
 		p = &packet{}
 	}
-	*p = packet{
-		key: k, stream: s, sequence: sequence, created: created, moved: now,
-		copies: append(p.copies[:0], copyAt{node: s.from, how: handed, from: -1}), lacking: p.lacking[:0],
+	p.key, p.stream, p.sequence, p.created, p.moved = k, s, sequence, created, now
+	p.awaited, p.dropped, p.wiped = 0, false, false
+	p.copies, p.lacking = append(p.copies[:0], copyAt{node: s.from, how: handed, from: -1}), p.lacking[:0]
+
+	older := p
+	if s.flow != nil {
+		if s.recent == nil {
+			s.recent = &ring{}
+		}
+		older, s.recent[sequence%ringSize] = s.recent[sequence%ringSize], p
 	}
-	set.byKey[k] = p
-	set.link(p)
+	if older != nil {
+		set.byKey[older.key] = older
+		set.link(older)
+	}
 	return p
 }
 
 func (set *packetSet) remove(p *packet) {
-	delete(set.byKey, p.key)
-	set.unlink(p)
+	if recent := p.stream.recent; recent != nil && recent[p.sequence%ringSize] == p {
+		recent[p.sequence%ringSize] = nil
+	} else {
+		delete(set.byKey, p.key)
+		set.unlink(p)
+	}
 	set.spare = append(set.spare, p)
 }
 

@@ -16,6 +16,7 @@ type route struct {
 	hops, known int64
 	// last is the length of the latest path that went from hand to hand, or 0.
 	last int
+	path *path
 }
 
 // meanHops is zero if the paths of too many packets were hidden, since the rest would be the short ones.
@@ -54,7 +55,7 @@ func (t *Tracker) followRoute(p *packet, l *leg, now time.Duration) {
 		if hops, l.route.last = len(way)-1, 0; addressed {
 			l.route.last = hops
 			slices.Reverse(way)
-			t.notePath(way, p.created, now)
+			t.notePath(&l.route, way, p.created, now)
 		}
 	}
 	if hops > 0 && t.Window.Contains(p.created) {
@@ -62,17 +63,14 @@ func (t *Tracker) followRoute(p *packet, l *leg, now time.Duration) {
 	}
 }
 
-func (t *Tracker) notePath(way []protocols.NodeID, sent, now time.Duration) {
+func (t *Tracker) notePath(r *route, way []protocols.NodeID, sent, now time.Duration) {
 	const mostMarks = 50_000
-	ends := [2]protocols.NodeID{way[0], way[len(way)-1]}
-	known := t.paths.byEnds[ends]
-	if known == nil {
-		if t.paths.byEnds == nil {
-			t.paths.byEnds = map[[2]protocols.NodeID]*path{}
-		}
-		known = &path{}
-		t.paths.byEnds[ends] = known
+	if r.path == nil {
+		ends := [2]protocols.NodeID{way[0], way[len(way)-1]}
+		r.path = cmp.Or(t.paths.byEnds[ends], &path{})
+		t.paths.byEnds[ends] = r.path
 	}
+	known := r.path
 	// A straggler on the old path is no change back to it.
 	if sent < known.sent {
 		return

@@ -22,6 +22,10 @@ type Config struct {
 	Network *protocols.Network
 	Flows   []traffic.Flow
 	Window  traffic.Period
+	// Programs is set if they may run beside the flows. Only then are the flows' delays needed here too.
+	Programs bool
+	// Overhear is set if nodes may take packets from frames that are addressed to others.
+	Overhear bool
 	// Interval is that of the series. It doubles whenever there would be more than MostIntervals.
 	Interval      time.Duration
 	MostIntervals int
@@ -50,8 +54,9 @@ type Tracker struct {
 type stream struct {
 	from protocols.NodeID
 	// flow is nil for those of programs.
-	flow *traffic.Flow
-	legs []leg
+	flow   *traffic.Flow
+	legs   []leg
+	recent *ring
 	// legOf finds a receiver among several.
 	legOf map[protocols.NodeID]int
 	// next is the sequence number that the source has yet to use, and lastSent when it used the one before.
@@ -78,6 +83,7 @@ func New(config Config) *Tracker {
 	t := &Tracker{
 		Config: config, programs: map[[2]protocols.NodeID]*stream{}, early: map[key][]node.PacketEvent{},
 		packets: packetSet{byKey: map[key]*packet{}}, air: newAir(config.Network),
+		paths:  paths{byEnds: map[[2]protocols.NodeID]*path{}},
 		series: series{interval: config.Interval, most: config.MostIntervals},
 	}
 	for i := range config.Flows {
@@ -135,9 +141,9 @@ func (t *Tracker) streamOf(id *node.PacketID, at protocols.NodeID, now time.Dura
 }
 
 // Packet takes a node's word on a packet. It has effect at the next Flush.
-func (t *Tracker) Packet(e node.PacketEvent) {
+func (t *Tracker) Packet(e *node.PacketEvent) {
 	if e.Counts || e.Step == node.PacketDropped {
-		t.told = append(t.told, e)
+		t.told = append(t.told, *e)
 	}
 }
 
@@ -199,7 +205,9 @@ func (t *Tracker) sent(e *node.PacketEvent) {
 		}
 		delete(t.early, k)
 	}
-	t.makeRoom(e.At)
+	if len(t.packets.byKey) > remembered {
+		t.makeRoom(e.At)
+	}
 }
 
 func (t *Tracker) countGoodput(e *node.PacketEvent) {
@@ -214,8 +222,7 @@ func (t *Tracker) countGoodput(e *node.PacketEvent) {
 // follow takes a drop or a delivery.
 func (t *Tracker) follow(e *node.PacketEvent) {
 	const mostEarly = 4096
-	k := keyOf(&e.Packet)
-	p := t.packets.byKey[k]
+	k, p := keyOf(&e.Packet), t.find(&e.Packet)
 	switch {
 	case p != nil && e.Step == node.PacketDropped:
 		p.dropped, p.cause, p.droppedAt = true, e.Cause, e.At
@@ -262,8 +269,11 @@ func (t *Tracker) arrive(s *stream, l *leg, sequence int64, created, now time.Du
 		l.jitter += (delay - l.lastDelay).Abs()
 	}
 	l.lastDelay = delay
-	if t.delays.Add(delay); s.flow == nil {
+	if s.flow == nil {
 		l.delays.Add(delay)
+	}
+	if s.flow == nil || t.Programs {
+		t.delays.Add(delay)
 	}
 }
 
@@ -291,7 +301,9 @@ func (t *Tracker) Deliveries() []Delivery {
 // of each flow. reports is by node id. The tracker can go on afterwards.
 func (t *Tracker) Fill(run *results.Run, end time.Duration, reports []node.Report) {
 	t.Flush()
-	run.Series, run.Events, run.Delay = t.Series(end), t.Events(end), results.Delay(t.delays.Summary())
+	if run.Series, run.Events = t.Series(end), t.Events(end); t.delays.Count > 0 {
+		run.Delay = results.Delay(t.delays.Summary())
+	}
 	for id := range run.Nodes {
 		run.Nodes[id].Activity = &results.Activity{Receiving: t.air.receiving(protocols.NodeID(id))}
 	}

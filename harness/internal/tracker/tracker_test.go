@@ -188,7 +188,7 @@ func (s scripted) tell(step node.Step, packet, at int) {
 	if step == node.PacketDelivered {
 		e.Node = 1
 	}
-	s.Packet(e)
+	s.Packet(&e)
 	s.Flush()
 }
 

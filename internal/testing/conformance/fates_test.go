@@ -29,8 +29,9 @@ func (l *leaky) New(host protocols.Host) protocols.Protocol {
 type leak struct{ protocols.Protocol }
 
 func forgets(b []byte) bool {
-	packet, _ := node.FindPacket(b)
-	return packet != nil && node.Identify(packet).Sequence%50 == 7
+	var id node.PacketID
+	packet, _ := id.Find(b)
+	return packet != nil && id.Sequence%50 == 7
 }
 
 func (l leak) Send(packet protocols.Packet) {
