@@ -66,7 +66,7 @@ func classOf(t *protocols.Transmission) protocols.Class {
 	case t.Type == etherIPv6 && len(b) > 1:
 		return protocols.ClassOf(b[0]&0x0F<<2 | b[1]>>6)
 	}
-	if packet, _ := FindPacket(t.Payload); packet != nil {
+	if packet, _ := new(PacketID).Find(t.Payload); packet != nil {
 		return packet.Class()
 	}
 	return protocols.BestEffort

@@ -50,19 +50,28 @@ func Seal(h Header, packet []byte) protocols.Packet {
 
 // Open returns the headers and payload of an unfragmented UDP packet. It verifies no checksum.
 func Open(p protocols.Packet) (Header, []byte, bool) {
-	get := binary.BigEndian
-	if len(p) < Overhead || p[ipv4.Protocol] != protocolUDP || ipv4.IsFragment(p) {
-		return Header{}, nil, false
-	}
-	datagram := ipv4.Payload(p)
-	if len(datagram) < udpHeaderLen || int(get.Uint16(datagram[4:])) != len(datagram) {
+	from, to, payload, ok := Ports(p)
+	if !ok {
 		return Header{}, nil, false
 	}
 	return Header{
 		From: p.Source(), To: p.Destination(),
-		FromPort: get.Uint16(datagram), ToPort: get.Uint16(datagram[2:]),
-		ID: get.Uint16(p[ipv4.ID:]), TTL: p[ipv4.TTL], DSCP: p[service] >> 2,
-	}, datagram[udpHeaderLen:], true
+		FromPort: from, ToPort: to,
+		ID: binary.BigEndian.Uint16(p[ipv4.ID:]), TTL: p[ipv4.TTL], DSCP: p[service] >> 2,
+	}, payload, true
+}
+
+// Ports is Open for those who need no more of the header, and are in a hurry.
+func Ports(p protocols.Packet) (from, to uint16, payload []byte, ok bool) {
+	get := binary.BigEndian
+	if len(p) < Overhead || p[ipv4.Protocol] != protocolUDP || ipv4.IsFragment(p) {
+		return 0, 0, nil, false
+	}
+	datagram := ipv4.Payload(p)
+	if len(datagram) < udpHeaderLen || int(get.Uint16(datagram[4:])) != len(datagram) {
+		return 0, 0, nil, false
+	}
+	return get.Uint16(datagram), get.Uint16(datagram[2:]), datagram[udpHeaderLen:], true
 }
 
 // Intact reports whether p is a UDP packet whose checksums are right.

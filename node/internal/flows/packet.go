@@ -26,13 +26,13 @@ type Stamp struct {
 
 // ReadStamp returns the stamp of a generated packet and the bytes after it, or false for any other packet.
 func ReadStamp(p protocols.Packet) (Stamp, []byte, bool) {
-	header, payload, ok := udp.Open(p)
+	fromPort, toPort, payload, ok := udp.Ports(p)
 	if ok {
-		ok = header.FromPort == traffic.Port
+		ok = fromPort == traffic.Port
 	} else if len(p) >= tcp.Overhead {
-		_, header.ToPort, payload, ok = tcp.Open(p)
+		_, toPort, payload, ok = tcp.Open(p)
 	}
-	if !ok || header.ToPort != traffic.Port || len(payload) < traffic.StampSize {
+	if !ok || toPort != traffic.Port || len(payload) < traffic.StampSize {
 		return Stamp{}, nil, false
 	}
 	get := binary.BigEndian
