@@ -48,20 +48,24 @@ may_fail = true
 					for i := range meshes {
 						jobs = append(jobs, desk.Start("emulate", "kernel.toml", "--out", fmt.Sprint(i), "--set", fmt.Sprint("seed=", i+1)))
 					}
-					var kernel, ours float64
+					var kernel, ours, faithful float64
 					for i, job := range jobs {
 						job.Expect(0)
 						kernel += receivedMbps(b, desk.Read(fmt.Sprint(i, "/run-1/command-1.stdout")), seconds) / meshes
+						if desk.Stored(fmt.Sprint(i)).Timing.Faithful {
+							faithful++
+						}
 					}
 					flow := fmt.Sprintf("[[flow]]\nfrom = 'first'\nto = 'last'\nkind = 'tcp'\ncongestion = %q\n", congestion)
 					for i := range seeds {
 						ours += simtest.Metric(b, simtest.Run(b, mesh+flow, fmt.Sprint("seed=", i+1)), "goodput_mbps") / seeds
 					}
+					b.ReportMetric(faithful, "faithful")
 					b.ReportMetric(kernel, "kernel-Mb/s")
 					b.ReportMetric(ours, "ours-Mb/s")
 					b.ReportMetric(ours/kernel, "ratio")
 					if math.Abs(ours/kernel-1) > tolerance {
-						b.Errorf("%.3f Mb/s, and the kernel's TCP has %.3f", ours, kernel)
+						b.Errorf("%.3f Mb/s, and the kernel's TCP has %.3f, with %v of %d runs faithful", ours, kernel, faithful, meshes)
 					}
 				})
 			}
