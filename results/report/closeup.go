@@ -40,7 +40,7 @@ func (s *sweep) closeUp() (sections []page.Section, remarks []string, err error)
 		return nil, nil, err
 	}
 	return slices.DeleteFunc([]page.Section{
-		{Heading: "Over time" + where, Figures: timelines(courses), Tables: recoveryTables(courses)},
+		{Heading: "Over time" + where, Figures: append(timelines(courses), congestionWindows(courses)...), Tables: recoveryTables(courses)},
 		{Heading: "Flow by flow" + where, Figures: s.distributions(setting.points, spreads)},
 		{Heading: "Who carried the traffic" + where, Figures: maps, Text: []string{mapLegend}},
 		movement,

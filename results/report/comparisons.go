@@ -51,7 +51,7 @@ func (s *sweep) metricsWorthDrawing() []string {
 	if s.some(func(p point) bool { return p.mean("control_frames") > 0 }) {
 		names = append(names, "control_byte_share")
 	}
-	return names
+	return append(names, transportMetrics...)
 }
 
 // inPercent lists the metrics that read better as percentages.

@@ -26,7 +26,7 @@ var (
 		{"delivery %", "delivery_ratio", 100, 1, true},
 		{"delay ms", "delay_mean_ms", 1, -1, true},
 	}
-	pointColumns = append(slices.Clip(trafficColumns),
+	pointColumns = append(slices.Concat(trafficColumns, transportColumns),
 		column{"dead flows", "dead_flows", 1, 2, false},
 		column{"recovery s", "recovery_max_s", 1, -1, true},
 		column{"tx/packet", "transmissions_per_packet", 1, 2, false},
@@ -50,6 +50,8 @@ var (
 		"transmissions_per_packet": "frames sent per delivered packet",
 		"dead_flows":               "those that delivered nothing, per run",
 		"recovery_max_s":           "from the worst event until packets that got through were sent again",
+		"retransmissions":          "TCP's retransmissions per run",
+		"completion_mean_s":        "of the transfers that finished",
 		"least_cost":               "the fewest possible",
 	}
 	flowColumns = append(slices.Clip(trafficColumns),
@@ -95,7 +97,7 @@ func (c column) says(p *results.Point) bool {
 	switch sample := p.Sample(c.metric); c.metric {
 	case "jain_index":
 		return sample.Mean() < 1
-	case "dead_flows":
+	case "dead_flows", "transfers_unfinished":
 		return sample.Mean() > 0
 	case "recovery_max_s":
 		return p.Eventful > 0
