@@ -19,7 +19,7 @@ import (
 func TestMain(m *testing.M) { emutest.Main(m, gated) }
 
 // gated is the protocol static, except that a run waits while the working folder has a file "hold",
-// and fails if it has one named "break".
+// fails if it has one named "break", and takes ever more memory if it has one named "leak".
 var gated = protocols.Definition{Name: "gated", FixedRoutes: true, Defaults: func() protocols.Settings { return &gate{} }}
 
 type gate struct{}
@@ -27,6 +27,9 @@ type gate struct{}
 func (*gate) New(host protocols.Host) protocols.Protocol {
 	for exists("hold") {
 		time.Sleep(20 * time.Millisecond)
+	}
+	for held := [][]byte{}; exists("leak"); time.Sleep(2 * time.Millisecond) {
+		held = append(held, make([]byte, 1<<20)) //nolint:staticcheck // It is only there to grow.
 	}
 	if exists("break") {
 		panic("as told")

@@ -47,12 +47,12 @@ func (n need) String() string {
 
 // The bytes that each thing takes, as BenchmarkMemoryEstimate holds them against real runs.
 const (
-	perNode = 6000
+	perNode = 4000
 	// perGraphLink is for the oracle and the least costs, and perRecordedLink for the record as it is stored.
 	perGraphLink    = 60
 	perRecordedLink = 400
 	// perLearntLink is for each link in each node's map of the mesh.
-	perLearntLink = 40
+	perLearntLink = 50
 	// perProcess is what the process of an emulated node does not share with the others.
 	perProcess = 3e6
 )
@@ -67,11 +67,13 @@ func (s *samples) estimate(point *scenario.Point, mode results.Mode) (need, erro
 	}
 	size := medium.Size()
 	nodes, links := memory.Bytes(len(medium.Topology.Nodes)), memory.Bytes(size.Links)
+	flowBytes, flowKey := point.FlowMemory(len(medium.Topology.Nodes))
 	between := fmt.Sprintf("what is within reach of each of the %.0f nodes of %s", float64(nodes), sizeKey(point))
 	n := need{
 		planning: []cost{{memory.Bytes(size.Bytes) + perGraphLink*links, size.Key, between}},
 		running: []cost{
 			{perRecordedLink * links, size.Key, between},
+			{memory.Bytes(flowBytes), flowKey, "the flows' receivers and queues"},
 			s.protocolCost(point, medium, links),
 		},
 	}
@@ -82,24 +84,22 @@ func (s *samples) estimate(point *scenario.Point, mode results.Mode) (need, erro
 }
 
 func (s *samples) protocolCost(point *scenario.Point, medium linkem.Config, links memory.Bytes) cost {
-	// Below so many nodes no protocol's state matters. In a run of usual length a node learns of about
-	// so many others, and so many links of each.
-	const fewNodes, mostLearnt, mostLinksEach = 500, 1000, 8
+	// A node learns of at most so many others, and so many links in each second of the run. Where the whole
+	// mesh could learn only a few links, no protocol's state matters.
+	const mostLearnt, learntPerSecond, few = 1000, 10_000, 250_000
 	nodes := memory.Bytes(len(medium.Topology.Nodes))
-	t := cost{perNode * nodes, sizeKey(point), fmt.Sprintf("what %s keeps in each of %.0f nodes", point.Protocol.Name, float64(nodes))}
-	if nodes < fewNodes {
-		return t
+	c := cost{perNode * nodes, sizeKey(point), fmt.Sprintf("what %s keeps in each of %.0f nodes", point.Protocol.Name, float64(nodes))}
+	if nodes*max(nodes, links) < few {
+		return c
 	}
-	each := s.bytesOfNode(point, medium)
+	perOther := s.bytesPerOtherNode(point, medium)
+	c.bytes += perOther * nodes * nodes
 	// A node that starts with room for every other will go on to hold a map of the mesh.
-	if keepsMap := each > perNode+8*nodes; keepsMap {
-		each += perLearntLink * min(nodes, mostLearnt) * min(links/nodes, mostLinksEach)
-		if point.Protocol.LinkState == "probe" {
-			t.what += ` (link state takes less with protocol.linkstate = "oracle")`
-		}
+	if perOther >= 8 {
+		learnt := min(min(nodes, mostLearnt)*links/nodes, learntPerSecond*memory.Bytes(point.Length().Seconds()))
+		c.bytes += perLearntLink * learnt * nodes
 	}
-	t.bytes = max(t.bytes, each*nodes)
-	return t
+	return c
 }
 
 // sizeKey is the key that decides how many nodes there are.

@@ -24,12 +24,12 @@ func mediumOf(point *scenario.Point) (linkem.Config, error) {
 	return linkem.Config{Seed: point.Seed, Topology: topology, Channel: point.Channel, Radio: point.Radio}, point.Blame(err)
 }
 
-// loneNode returns a function that starts one node of a point with nobody to hear. That shows what any
-// protocol keeps and counts, a user's too. It gives nil if the protocol fails, which a run will report.
-func loneNode(point *scenario.Point, medium linkem.Config) func() *node.Host {
+// loneNode returns a function that starts one node of a point among so many, with nobody to hear. That
+// shows what any protocol keeps and counts, a user's too. It gives nil if the protocol fails.
+func loneNode(point *scenario.Point, medium linkem.Config, nodes int) func() *node.Host {
 	config := node.Config{
 		Seed: point.Seed, Protocol: point.Protocol.Name, Window: traffic.Always, Interval: time.Second,
-		Network: &protocols.Network{Names: medium.Topology.Names(), Probe: point.Protocol.Probe},
+		Network: &protocols.Network{Names: append(medium.Topology.Names(), make([]string, nodes-len(medium.Topology.Nodes))...), Probe: point.Protocol.Probe},
 	}
 	medium.Describe(config.Network)
 	config.Settings, _ = json.Marshal(point.Protocol.Settings) // The plan reports the error.
@@ -37,7 +37,7 @@ func loneNode(point *scenario.Point, medium linkem.Config) func() *node.Host {
 		config.Oracle = &protocols.Graph{Links: make([][]protocols.Link, config.Network.Size())}
 	}
 	// The first node is the centre, where a protocol has one, and so unlike the rest.
-	config.ID = protocols.NodeID(config.Network.Size() - 1)
+	config.ID = protocols.NodeID(len(medium.Topology.Nodes) - 1)
 	return func() (host *node.Host) {
 		defer func() { _ = recover() }()
 		host, _ = node.New(config, point.Protocol.Definition)
@@ -51,7 +51,7 @@ func countersOf(point *scenario.Point) []string {
 	if err != nil {
 		return nil
 	}
-	if host := loneNode(point, medium)(); host != nil {
+	if host := loneNode(point, medium, len(medium.Topology.Nodes))(); host != nil {
 		return slices.Sorted(maps.Keys(host.Report(0).Counters))
 	}
 	return nil
@@ -64,22 +64,22 @@ type samples struct {
 	bytes map[kindOfNode]memory.Bytes
 }
 
-type kindOfNode struct {
-	protocol, linkState string
-	nodes, radios       int
-}
+type kindOfNode struct{ protocol, linkState string }
 
-// bytesOfNode is called with the read lock.
-func (s *samples) bytesOfNode(point *scenario.Point, medium linkem.Config) memory.Bytes {
+// bytesPerOtherNode is how much a node starts with for each other one. It is called with the read lock.
+func (s *samples) bytesPerOtherNode(point *scenario.Point, medium linkem.Config) memory.Bytes {
+	// In a mesh so large, all else that a node starts with is as nothing.
+	const large = 16_000
 	s.quiet.RUnlock()
 	defer s.quiet.RLock()
 	s.quiet.Lock()
 	defer s.quiet.Unlock()
-	kind := kindOfNode{point.Protocol.Definition.Name, point.Protocol.LinkState, len(medium.Topology.Nodes), len(point.Radio.Channels)}
+	kind := kindOfNode{point.Protocol.Definition.Name, point.Protocol.LinkState}
 	if _, known := s.bytes[kind]; !known {
-		start := loneNode(point, medium)
+		nodes := max(len(medium.Topology.Nodes), large)
+		start := loneNode(point, medium, nodes)
 		// The first node may make what all of them share.
-		s.bytes[kind] = min(memory.HeldBy(start), memory.HeldBy(start))
+		s.bytes[kind] = memory.Bytes(int(min(memory.HeldBy(start), memory.HeldBy(start))) / nodes)
 	}
 	return s.bytes[kind]
 }
