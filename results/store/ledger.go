@@ -63,7 +63,8 @@ func (l *ledger) takeUp(manifest results.Manifest) error {
 	if err := l.file.Truncate(int64(bytes.LastIndexByte(text, '\n') + 1)); err != nil {
 		return err
 	}
-	names := standardFiles()
+	// A ledger that was lost must go on lacking the manifest, since it also lacks the report's files.
+	names := slices.DeleteFunc(standardFiles(), func(name string) bool { return name == layout.Manifest })
 	for _, kept := range manifest.Inputs {
 		names = append(names, kept.Copy)
 	}
