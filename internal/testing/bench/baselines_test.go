@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"testing"
 
@@ -14,27 +13,31 @@ import (
 	"meshemu/internal/testing/testenv"
 )
 
-// overSeeds runs a scenario of testdata, and returns a function for the mean of a column of runs.csv.
-func overSeeds(b *testing.B, desk *emutest.Desk, command []string, scenario string, settings ...string) (mean func(column string) float64) {
-	text, err := os.ReadFile(filepath.Join("testdata", scenario))
+// overSeeds runs a scenario of testdata with each seed, all at once, since a daemon's runs take real time.
+// It returns a function for the mean of a column of runs.csv.
+func overSeeds(b *testing.B, desk *emutest.Desk, command, scenario string, seeds int, settings ...string) (mean func(column string) float64) {
+	path, err := filepath.Abs(filepath.Join("testdata", scenario))
 	if err != nil {
 		b.Fatal(err)
 	}
-	out := fmt.Sprint("out-", command[0])
-	args := slices.Concat(command, []string{desk.Write(scenario, string(text)), "--out", out, "--overwrite", "--quiet"})
-	// A daemon's runs can take longer than a test may wait.
-	job := desk.Prepare(desk.Program(), withSettings(args, settings)...)
-	if err := job.Run(); err != nil {
-		b.Fatalf("%v\n%v", err, job.Stderr)
+	var jobs []*emutest.Job
+	for seed := range seeds {
+		args := []string{command, path, "--set", fmt.Sprint("seed=", seed+1), "--out", fmt.Sprint(command, seed), "--overwrite", "--quiet"}
+		jobs = append(jobs, desk.Start(withSettings(args, settings)...))
+	}
+	for _, job := range jobs {
+		// Expect would not wait that long.
+		if err := job.Wait(); err != nil {
+			b.Fatalf("%v\n%v", err, job.Stderr)
+		}
 	}
 	return func(column string) (sum float64) {
-		cells := desk.Column(out+"/runs.csv", column)
-		for _, cell := range cells {
-			value, err := strconv.ParseFloat(cell, 64)
+		for seed := range seeds {
+			value, err := strconv.ParseFloat(desk.Column(fmt.Sprint(command, seed, "/runs.csv"), column)[0], 64)
 			if err != nil {
 				b.Fatalf("%s: %v", column, err)
 			}
-			sum += value / float64(len(cells))
+			sum += value / float64(seeds)
 		}
 		return sum
 	}
@@ -45,33 +48,31 @@ func BenchmarkAgainstDaemons(b *testing.B) {
 		{"babel", "babeld", `["babeld", "-w", "-S", "/run/babel-state", "{radios}"]`},
 		{"batman", "batmand", `["batmand", "--no-detach", "{radios}"]`},
 	} {
-		for _, mesh := range []string{"ring", "lossy", "moving"} {
+		// The ring's runs are cheap, and its time to recover varies much.
+		for mesh, seeds := range map[string]int{"ring": 20, "lossy": 4, "moving": 4} {
 			b.Run(pair.name+"/"+mesh, func(b *testing.B) {
 				testenv.Tool(b, pair.program)
-				mesh, seeds := "mesh="+mesh, "seeds=3"
-				if mesh == "mesh=ring" {
-					seeds = "seeds=20" // Its runs are cheap, and the time to recover varies much.
-				}
 				desk := emutest.NewBench(b)
 				for b.Loop() {
-					ours := overSeeds(b, desk, []string{"simulate"}, "daemons.toml", mesh, seeds, "protocol.name="+pair.name)
-					theirs := overSeeds(b, desk, []string{"emulate", "--clock", "virtual"}, "daemons.toml",
-						mesh, seeds, "protocol.name=external", "protocol.external.command="+pair.command)
+					ours := overSeeds(b, desk, "simulate", "daemons.toml", seeds, "mesh="+mesh, "protocol.name="+pair.name)
+					theirs := overSeeds(b, desk, "emulate", "daemons.toml", seeds, "mesh="+mesh, "protocol.name=external", "protocol.external.command="+pair.command)
 					for _, column := range []string{"delivery_ratio", "control_frames", "control_bytes", "outage_max_s"} {
 						b.ReportMetric(ours(column), column)
 						b.ReportMetric(theirs(column), pair.program+"-"+column)
 					}
+					b.ReportMetric(theirs("lateness_p99_ms"), "lateness_p99_ms")
 				}
 			})
 		}
 	}
 }
 
+const aodvSeeds = 10
+
 // ns3OverSeeds runs an ns-3 program, and returns a function for the mean of a NAME=VALUE that it prints.
 func ns3OverSeeds(b *testing.B, program string, flags ...string) (mean func(name string) float64) {
-	const seeds = 10
 	var printed []byte
-	for seed := range seeds {
+	for seed := range aodvSeeds {
 		output, err := exec.CommandContext(b.Context(), program, append(flags, fmt.Sprint("--run=", seed+1))...).Output()
 		if err != nil {
 			b.Fatal(err)
@@ -81,7 +82,7 @@ func ns3OverSeeds(b *testing.B, program string, flags ...string) (mean func(name
 	return func(name string) (sum float64) {
 		for _, match := range regexp.MustCompile(`\b`+name+`=([0-9.]+)`).FindAllSubmatch(printed, -1) {
 			value, _ := strconv.ParseFloat(string(match[1]), 64)
-			sum += value / seeds
+			sum += value / aodvSeeds
 		}
 		return sum
 	}
@@ -96,7 +97,7 @@ func BenchmarkAODVGridAgainstNS3(b *testing.B) {
 		b.ReportMetric(theirs("delivery"), "ns3-delivery")
 		b.ReportMetric(theirs("control_per_s"), "ns3-control/s")
 		for name, settings := range map[string][]string{"defaults": nil, "alike": {"protocol.aodv.hellos=always", "protocol.aodv.link_feedback=false"}} {
-			ours := overSeeds(b, desk, []string{"simulate"}, "aodv-grid.toml", settings...)
+			ours := overSeeds(b, desk, "simulate", "aodv-grid.toml", aodvSeeds, settings...)
 			b.ReportMetric(ours("delivery_ratio"), name+"-delivery")
 			b.ReportMetric(ours("control_frames")/30, name+"-control/s")
 		}
@@ -113,7 +114,7 @@ func BenchmarkAODVRecoveryAgainstNS3(b *testing.B) {
 		b.ReportMetric(ns3OverSeeds(b, peer)("outage_max_s"), "ns3-outage-s")
 		b.ReportMetric(ns3OverSeeds(b, peer, "--generated")("outage_max_s"), "ns3-no-feedback-outage-s")
 		for name, feedback := range map[string]string{"outage-s": "true", "no-feedback-outage-s": "false"} {
-			b.ReportMetric(overSeeds(b, desk, []string{"simulate"}, "aodv-ring.toml", "protocol.aodv.link_feedback="+feedback)("outage_max_s"), name)
+			b.ReportMetric(overSeeds(b, desk, "simulate", "aodv-ring.toml", aodvSeeds, "protocol.aodv.link_feedback="+feedback)("outage_max_s"), name)
 		}
 	}
 }
