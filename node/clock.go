@@ -21,7 +21,8 @@ type Clocks struct {
 type ownClock struct {
 	timers.Clock
 	// The clock read offset at the true time began, and gains drift nanoseconds in each second.
-	began, offset, drift time.Duration
+	began, offset time.Duration
+	drift         int64
 }
 
 // newOwnClock returns the clock of a protocol that starts now.
@@ -32,18 +33,17 @@ func (h *Host) newOwnClock() *ownClock {
 		start := crystal.Fork(int(now/time.Second), int(now%time.Second))
 		c.began = now
 		c.offset = ranges.MinOffset + time.Duration(start.Uint64()%uint64(ranges.MaxOffset-ranges.MinOffset+1))
-		c.drift = time.Duration(math.Round(crystal.Between(ranges.MinDrift, ranges.MaxDrift) * 1000))
+		c.drift = int64(math.Round(crystal.Between(ranges.MinDrift, ranges.MaxDrift) * 1000))
 	}
 	c.MoveTo(now)
 	return c
 }
 
-// reading returns what the clock shows at a true time. It works on whole seconds and on the rest
-// apart, so that nothing overflows.
+// reading returns what the clock shows at a true time.
 func (c *ownClock) reading(now time.Duration) time.Duration {
 	elapsed := now - c.began
 	if c.drift != 0 {
-		elapsed += elapsed/time.Second*c.drift + elapsed%time.Second*c.drift/time.Second
+		elapsed += scale(elapsed, c.drift, int64(time.Second))
 	}
 	return c.offset + elapsed
 }
@@ -60,11 +60,15 @@ func (c *ownClock) Next() time.Duration {
 	if c.drift == 0 {
 		return c.began + elapsed
 	}
-	ownSecond := time.Second + c.drift
 	// Rounding leaves this within a nanosecond or two of the answer.
-	at := c.began + max(elapsed/ownSecond*time.Second+elapsed%ownSecond*time.Second/ownSecond-2, 0)
+	at := c.began + max(scale(elapsed, int64(time.Second), int64(time.Second)+c.drift)-2, 0)
 	for c.reading(at) < due {
 		at++
 	}
 	return at
+}
+
+// scale returns d × times / per. It takes the quotient and the remainder apart, so that nothing overflows.
+func scale(d time.Duration, times, per int64) time.Duration {
+	return time.Duration(int64(d)/per*times + int64(d)%per*times/per)
 }

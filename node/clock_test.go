@@ -15,7 +15,7 @@ func TestOwnTimersFireAtTheFirstInstantThatTheyAreDue(t *testing.T) {
 		span := func(name string) time.Duration {
 			return time.Duration(rapid.Int64Range(1, int64(10*year)).Draw(t, name))
 		}
-		c := &ownClock{began: span("began"), offset: span("offset"), drift: time.Duration(rapid.Int64Range(-1e7, 1e7).Draw(t, "drift"))}
+		c := &ownClock{began: span("began"), offset: span("offset"), drift: rapid.Int64Range(-1e7, 1e7).Draw(t, "drift")}
 		c.MoveTo(c.began)
 		c.NewTimer(func() {}).Set(span("wait"))
 		at := c.Next()

@@ -15,10 +15,9 @@ import (
 // Every frame crosses a real interface in an envelope. That keeps the kernel from taking a protocol's
 // plain IP frames for its own, says which node sent the frame whatever its MAC address is, tells
 // Ethernet's padding from the payload, and lets a frame be longer than the MTU.
-const (
-	kindEnvelope wire.Kind = 0x01
-	envelopeLen            = 15
-)
+const kindEnvelope wire.Kind = 0x01
+
+const envelopeLen = 15
 
 // envelope is one piece of a frame, whose Payload is that piece.
 type envelope struct {
