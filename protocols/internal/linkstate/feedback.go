@@ -8,8 +8,8 @@ import (
 	"meshemu/protocols/internal/probe"
 )
 
-// Feedback, if on, has [Service.Sent] advertise a link that has broken at once, and has every node
-// act on urgent advertisements as they arrive. It has no effect on the oracle's graph.
+// Feedback says whether [Service.Sent] advertises a link that has broken at once, and every node
+// acts on urgent advertisements as they arrive. It has no effect on the oracle's graph.
 func Feedback(on bool) Option {
 	return func(s *Service) { s.feedback = on && s.host.Oracle() == nil }
 }

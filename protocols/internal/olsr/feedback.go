@@ -13,7 +13,7 @@ const usualSuccess = 0.25
 // lost until the neighbour's next HELLO, and this node says so at once.
 func (d *Daemon) Sent(radio protocols.Radio, to protocols.NodeID, outcome protocols.Outcome) {
 	n := d.byID[to]
-	if !n.symmetric() || !n.symmetricAt(radio) || !n.links[radio].failures.Add(outcome, usualSuccess) {
+	if !n.symmetric() || !n.symmetricAt(radio) || !n.links[radio].failures.Add(d.host.Now(), outcome, usualSuccess) {
 		return
 	}
 	n.links[radio] = link{listed: n.links[radio].listed}

@@ -2,6 +2,7 @@ package probe
 
 import (
 	"slices"
+	"time"
 
 	"meshemu/protocols"
 )
@@ -15,6 +16,7 @@ type Failures struct {
 	frames int
 	// chance is that of all their attempts failing on a link that is as it was.
 	chance float64
+	lastAt time.Duration
 }
 
 const (
@@ -25,14 +27,15 @@ const (
 
 // Add takes a frame's outcome, on a link where an attempt usually succeeds that often. It reports
 // whether the failures are now too many to be bad luck.
-func (f *Failures) Add(outcome protocols.Outcome, success float64) bool {
+func (f *Failures) Add(now time.Duration, outcome protocols.Outcome, success float64) bool {
 	if outcome.Acknowledged || f.frames == 0 {
 		*f = Failures{chance: 1}
 	}
-	if outcome.Acknowledged {
+	// The frames of an aggregate fail together, and count as one.
+	if outcome.Acknowledged || f.frames > 0 && now == f.lastAt {
 		return false
 	}
-	f.frames++
+	f.frames, f.lastAt = f.frames+1, now
 	for range outcome.Attempts {
 		f.chance *= 1 - success
 	}
@@ -48,7 +51,7 @@ func (m *Meter) Sent(radio protocols.Radio, link protocols.Link, outcome protoco
 	}
 	n := &m.radios[radio].neighbours[at]
 	was := n.broken
-	n.broken = n.failures.Add(outcome, float64(link.Delivery*link.Reverse)) || was && !outcome.Acknowledged
+	n.broken = n.failures.Add(m.host.Now(), outcome, float64(link.Delivery*link.Reverse)) || was && !outcome.Acknowledged
 	return n.broken && !was
 }
 
