@@ -56,6 +56,7 @@ func FuzzFrames(f *testing.F) {
 	for i, definition := range definitions {
 		type shape struct {
 			kind      byte
+			size      int
 			broadcast bool
 		}
 		seen := map[shape]bool{}
@@ -63,7 +64,7 @@ func FuzzFrames(f *testing.F) {
 			if len(frame.Payload) == 0 {
 				return
 			}
-			if s := (shape{frame.Payload[0], frame.To == protocols.Broadcast}); !seen[s] {
+			if s := (shape{frame.Payload[0], min(len(frame.Payload)/24, 4), frame.To == protocols.Broadcast}); !seen[s] {
 				seen[s] = true
 				f.Add(uint8(i), uint8(frame.From), s.broadcast, uint16(frame.Type), frame.Payload)
 			}
@@ -75,13 +76,26 @@ func FuzzFrames(f *testing.F) {
 	f.Fuzz(func(t *testing.T, protocol, from uint8, broadcast bool, etherType uint16, payload []byte) {
 		const nodes = 7
 		frame := protocols.Frame{From: protocols.NodeID(from % nodes), Type: protocols.EtherType(etherType), Payload: slices.Clip(payload[:min(len(payload), protocols.MaxPayload)])}
+		turn := 0
 		o := runTapped(t, definitions[int(protocol)%len(definitions)], func(now time.Duration, heard protocols.Frame, give func(protocols.Frame)) {
 			if frame.To = heard.To; broadcast {
 				frame.To = protocols.Broadcast
 			}
-			if now%3 == 0 && now > 15500*time.Millisecond {
-				give(frame)
+			if now < 15500*time.Millisecond || len(payload) == 0 {
+				return
 			}
+			// One run is dear, so it tries the frame whole, cut short, and spliced into the traffic.
+			turn++
+			variant, at := frame, turn/3%min(len(frame.Payload), 64)
+			switch turn % 3 {
+			case 1:
+				variant.Payload = frame.Payload[:at:at]
+			case 2:
+				variant = heard
+				variant.Payload = slices.Clone(heard.Payload)
+				copy(variant.Payload[min(at, len(heard.Payload)):], frame.Payload[:min(len(frame.Payload), 4)])
+			}
+			give(variant)
 		})
 		for _, host := range o.nodes.Hosts {
 			host.Tables()
