@@ -9,6 +9,7 @@ import (
 
 	"meshemu/internal/testing/emutest"
 	"meshemu/internal/testing/testenv"
+	"meshemu/results"
 )
 
 // town is two daemons on addresses of its own choice. The server lies beyond the gateway's default
@@ -71,7 +72,7 @@ func TestTwoDaemonsJoinAGatewayAndAClientOverACable(t *testing.T) {
 		testenv.Tool(t, tool)
 	}
 	desk := emutest.NewOrdinary(t)
-	desk.Write("bird.in", birdTemplate)
+	desk.Write("bird.in", "\uFEFF"+strings.ReplaceAll(birdTemplate, "\n", "\r\n"))
 	scenario := desk.Write("town.toml", town)
 	var bytes []int64
 	for _, family := range []string{"ipv4", "ipv6"} {
@@ -86,6 +87,11 @@ func TestTwoDaemonsJoinAGatewayAndAClientOverACable(t *testing.T) {
 	}
 	if bytes[1] < bytes[0]+20*20 {
 		t.Errorf("the laptop sent %v bytes, and IPv6 has longer headers", bytes)
+	}
+	if !slices.ContainsFunc(desk.Stored("out").Flows, func(f results.Flow) bool {
+		return f.Program && f.From == "server" && f.To == "laptop" && f.Bytes >= 3000
+	}) {
+		t.Errorf("ping's packets are not measured: %+v", desk.Stored("out").Flows)
 	}
 	expectAll(t, desk.Read("out/run-1/command-1.stdout"), "1 received")
 	expectAll(t, desk.Read("out/run-1/command-2.stdout"), "fd00:1::5", "1 received")

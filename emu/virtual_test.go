@@ -148,7 +148,7 @@ func TestBuiltInDaemonsRepeatAndRecover(t *testing.T) {
 	for scenario, daemon := range map[string]string{"babel": "babeld", "bird-babel": "bird", "bird-ospf": "bird", "batmand": "batmand"} {
 		t.Run(scenario, func(t *testing.T) {
 			testenv.Tool(t, daemon)
-			// Half as long, with a light flow.
+			// Shorter, and with a light flow.
 			brief := []string{"--set", "warmup=5s", "--set", "event.at=6s", "--set", "duration=16s", "--set", "flow.rate=5pps"}
 			run := virtually(emutest.New(t), scenario, brief...)
 			if again := virtually(emutest.NewOrdinary(t), scenario, brief...); again.Digest != run.Digest {

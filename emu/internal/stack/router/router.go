@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"net/netip"
 	"os"
@@ -21,6 +20,7 @@ import (
 	"meshemu/emu/internal/stack"
 	"meshemu/harness/run"
 	"meshemu/internal/input"
+	"meshemu/internal/textfile"
 	"meshemu/protocols"
 )
 
@@ -100,19 +100,15 @@ func readTemplate(path, dir string) (string, error) {
 		path = filepath.Join(dir, path)
 	}
 	// It is read once for each run, which a pipe would not bear.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("%s is not a plain file", path)
+	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > most) {
+		return "", fmt.Errorf("%s must be a plain file of up to 1 MB", path)
 	}
-	file, err := os.Open(path)
+	raw, err := textfile.Load(path)
 	if err != nil {
 		return "", err
 	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, most+1))
-	if len(text) > most {
-		return "", fmt.Errorf("%s is longer than the limit of 1 MB", path)
-	}
-	return string(text), err
+	text, err := textfile.Decode(path, raw)
+	return text.Body, err
 }
 
 // layCables returns each node's cables that are interfaces of their own, and how many the mesh has.
