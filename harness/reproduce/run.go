@@ -14,7 +14,6 @@ import (
 	"meshemu/harness/scenario"
 	"meshemu/internal/display"
 	"meshemu/internal/input"
-	"meshemu/results"
 	"meshemu/results/store"
 )
 
@@ -62,7 +61,7 @@ func (p *Paper) Plan(loader scenario.Loader, request Request) (*Plan, error) {
 		if sweep == nil {
 			continue
 		}
-		if _, err := harness.Check(sweep, results.Simulate); err != nil {
+		if _, err := harness.Check(sweep, plan.Mode()); err != nil {
 			return nil, fmt.Errorf("experiment %s: %w", p.spec.Experiments[i].Name, err)
 		}
 	}

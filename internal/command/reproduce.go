@@ -90,7 +90,7 @@ func (a *app) reproduce(c *cli.Context) error {
 		}
 	}()
 	if !c.Bool("stored") {
-		if err := b.begin(ctx, studies, harness.Simulation(jobs)); err != nil {
+		if err := b.begin(ctx, studies, a.backends(jobs)); err != nil {
 			return b.explain(err)
 		}
 	}
@@ -106,7 +106,7 @@ type study struct {
 }
 
 // begin readies the folders of all papers, so that one job array can fill them.
-func (b batch) begin(ctx context.Context, studies []study, backend harness.Backend) error {
+func (b batch) begin(ctx context.Context, studies []study, backends func(results.Mode) (harness.Backend, error)) error {
 	if err := b.prepare(ctx); err != nil {
 		return err
 	}
@@ -121,7 +121,10 @@ func (b batch) begin(ctx context.Context, studies []study, backend harness.Backe
 	for i := range studies {
 		s, options := &studies[i], b.Options
 		options.Dir = s.dir
-		var err error
+		backend, err := backends(s.plan.Mode())
+		if err != nil {
+			return err
+		}
 		if s.work, err = s.plan.Begin(ctx, backend, options); err != nil {
 			return err
 		}
