@@ -39,7 +39,7 @@ func (s *Scenario) FlowMemory(nodes int) (bytes float64, key string) {
 	for i := range s.Flows {
 		f := &s.Flows[i]
 		flows, receivers := s.flowsIn(f), len(f.To)+len(f.Members)+f.Receivers
-		add(flows*float64(min(max(receivers, 1), nodes))*legCost, input.Item("flow", i))
+		add(float64(flows*float64(min(max(receivers, 1), nodes))*legCost), input.Item("flow", i))
 		if !f.Paced() || flows == 0 {
 			continue
 		}
@@ -55,7 +55,7 @@ func (s *Scenario) FlowMemory(nodes int) (bytes float64, key string) {
 		excess := offered - sources*float64(network.Radios)*float64(network.Rate)/float64(8*f.Size)
 		start, stop := *cmp.Or(f.Start, &s.Warmup), min(*cmp.Or(f.Stop, new(s.Length())), s.Warmup+s.Duration)
 		waiting := min(max(excess, 0)*max(stop-start, 0).Seconds(), sources*float64(network.Queue))
-		add(waiting*float64(2*f.Size+waitingCost), "radio.queue")
+		add(float64(waiting*float64(2*f.Size+waitingCost)), "radio.queue")
 	}
 	return bytes, key
 }

@@ -15,7 +15,7 @@ func TestWindowsAreDrawnByFlowOrByRival(t *testing.T) {
 		"flow 3": {{name: "etx", first: run}},
 		"sor":    {{name: "etx", first: run}, {name: "sor", first: run}},
 	} {
-		if figures := congestionWindows(courses); len(figures) != 1 || !strings.Contains(string(figures[0].SVG), ">"+want+"<") {
+		if figures := congestionWindows(courses); len(figures) != 1 || !strings.Contains(figures[0].SVG, ">"+want+"<") {
 			t.Errorf("no figure names %q: %v", want, figures)
 		}
 	}

@@ -180,7 +180,7 @@ func (d *dialer) receive(segment *tcp.Segment) {
 // sample notes the sender's state at each multiple of the interval before now, for which it has not changed.
 func (d *dialer) sample(now time.Duration) {
 	if !d.busy && d.sampleAt < now {
-		d.sampleAt = (now + d.interval - 1) / d.interval * d.interval
+		d.sampleAt = (now + d.interval - 1).Truncate(d.interval)
 	}
 	for m := &d.measured; d.sampleAt < min(now, d.sources.window.End); d.sampleAt += d.interval {
 		state := d.sender.State()

@@ -43,8 +43,8 @@ func TestEveryByteArrivesInOrderThroughLossReorderingAndDuplication(t *testing.T
 
 func TestSlowStartDoublesFromTenSegments(t *testing.T) {
 	// The handshake takes a round trip, and then go 10, 20 and 40 segments.
-	for segments, trips := range map[int64]time.Duration{1: 2, 10: 2, 11: 3, 30: 3, 31: 4, 70: 4, 71: 5} {
-		if p := connect(t, Transfer{Bytes: segments * size}, &path{}).run(Never); p.completed != trips*2*oneWay {
+	for segments, trips := range map[int64]int{1: 2, 10: 2, 11: 3, 30: 3, 31: 4, 70: 4, 71: 5} {
+		if p := connect(t, Transfer{Bytes: segments * size}, &path{}).run(Never); p.completed != time.Duration(trips)*2*oneWay {
 			t.Errorf("%d segments took %v", segments, p.completed)
 		}
 	}
