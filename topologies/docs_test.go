@@ -22,7 +22,8 @@ func TestTheManualsExamplesReadAsTheirFormats(t *testing.T) {
 			t.Errorf("%s: %v", d.Format, doubtsOf(d))
 		}
 	}
-	want := []string{"NetJSON", "meshnet-lab", "meshviewer", "GraphML", "CSV", "CSV", "edge list", "Roofnet", "ns-2", "BonnMotion"}
+	want := []string{"NetJSON", "meshnet-lab", "meshviewer", "GraphML", "GML", "DOT", "olsrd txtinfo", "batadv-vis", "EEL",
+		"CSV", "edge list", "matrix", "Roofnet", "CSV", "CSV", "ns-2", "BonnMotion", "SUMO"}
 	if !slices.Equal(formats, want) {
 		t.Errorf("got %q", formats)
 	}

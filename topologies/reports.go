@@ -67,7 +67,7 @@ func (a *assembler) reports(ends [][2]protocols.NodeID, values []quality.Value) 
 			s.Notes.Count(0, "cables and tunnels, left out as asked")
 			continue
 		case r.Given:
-		case measured && s.Tabular && !r.stated.Wired && !r.HasReverse && !(s.Headless && r.stated.Key == nil):
+		case measured && s.Tabular && !r.stated.Wired && !r.HasReverse && (!s.Headless || r.stated.Key != nil):
 			s.Notes.Count(line, "rows without a quality, skipped")
 			continue
 		case measured && r.HasReverse:

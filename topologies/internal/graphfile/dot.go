@@ -73,9 +73,10 @@ func parseDOT(text textfile.Text) ([]*ast.Graph, error) {
 	}
 	l, depth := lexer{text: text, rest: text.Body, marks: "{}", escapes: true}, 0
 	for l.next(); l.kind != 0; l.next() {
-		if l.kind == '{' {
+		switch l.kind {
+		case '{':
 			depth++
-		} else if l.kind == '}' {
+		case '}':
 			depth--
 		}
 		if err := l.checkDepth(depth); err != nil {

@@ -48,9 +48,10 @@ func (r *dotReader) statements(list []ast.Stmt, ofNodes, ofEdges []survey.Field)
 		var more []string
 		switch s := statement.(type) {
 		case *ast.AttrStmt:
-			if s.Kind == ast.NodeKind {
+			switch s.Kind {
+			case ast.NodeKind:
 				ofNodes, err = r.with(ofNodes, s.Attrs)
-			} else if s.Kind == ast.EdgeKind {
+			case ast.EdgeKind:
 				ofEdges, err = r.with(ofEdges, s.Attrs)
 			}
 		case *ast.Attr:

@@ -47,9 +47,10 @@ func (s *Survey) gatherLink(link *Link, r *record, fields []Field) {
 		case key.role == roleFrom || key.role == roleTo:
 			r.offer(key.role, key, field)
 			// Beside other names for the ends, these two count packets.
-			if key.bare == "tx" {
+			switch key.bare {
+			case "tx":
 				r.offer(roleSent, key, field)
-			} else if key.bare == "rx" {
+			case "rx":
 				r.offer(roleReceived, key, field)
 			}
 		case key.role == roleKind || key.role == roleWired || key.role == roleWireless || key.role == roleDirected:

@@ -16,6 +16,8 @@ type matrix struct {
 	// names holds those of the columns, senders those of the rows, and rows only their numbers.
 	names, senders []string
 	rows           []sampledRow
+	// namedTwice is true if the rows repeat the names of the columns.
+	namedTwice bool
 }
 
 func (m matrix) read(text textfile.Text, into *survey.Survey) error {

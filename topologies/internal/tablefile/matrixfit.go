@@ -75,6 +75,7 @@ func named(rows []sampledRow, must bool) (matrix, survey.Fit) {
 		m.names = header[1:]
 	}
 	among := !slices.ContainsFunc(m.senders, func(name string) bool { return !slices.Contains(m.names, name) })
+	m.namedTwice = among
 	switch {
 	case len(m.names) < 2 || !distinct(m.names) || !distinct(m.senders):
 	case among && len(m.names) == len(m.rows) && !survey.IsNumber(header[0]):

@@ -48,6 +48,8 @@ func Readings(text textfile.Text, into *survey.Survey) []survey.Reading {
 	switch {
 	case known && layout.roofnet:
 		roofnet.Fit = survey.Certain
+	case square.namedTwice && layout.hasHeader: // its nodes may well be called a and b
+		table.Fit, nodes.Fit, coordinates.Fit = survey.Faint, survey.Unfit, survey.Unfit
 	case layout.commented && fits.cooja > survey.Unfit && layout.separator == blanks && strings.HasPrefix(strings.ToLower(layout.columns[0]), "node"):
 		cooja.Fit = survey.Certain
 	case layout.commented && g.width > len(layout.columns):
