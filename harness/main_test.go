@@ -29,7 +29,7 @@ func (*gate) New(host protocols.Host) protocols.Protocol {
 		time.Sleep(20 * time.Millisecond)
 	}
 	for held := [][]byte{}; exists("leak"); time.Sleep(2 * time.Millisecond) {
-		held = append(held, make([]byte, 1<<20)) //nolint:staticcheck // It is only there to grow.
+		held = append(held, make([]byte, 1<<20))
 	}
 	if exists("break") {
 		panic("as told")

@@ -104,8 +104,11 @@ func (s *Session) Run(ctx context.Context, numbers []int) error {
 	runs := pick(s.sweep, numbers)
 	bar := newBar(s.options.Progress, s.sweep.Name, runs)
 	defer bar.finish()
-	ctx, unguard := memory.Guard(ctx, s.budget.Process)
-	defer unguard()
+	if s.backend.Mode == results.Simulate {
+		var unguard func()
+		ctx, unguard = memory.Guard(ctx, s.budget.Process)
+		defer unguard()
+	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	group, running := errgroup.WithContext(ctx)

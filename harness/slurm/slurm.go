@@ -52,11 +52,12 @@ func (c Cluster) Check(ctx context.Context) error {
 		}
 	}
 	_, err := call(ctx, "sbatch", slices.Concat(c.options(), []string{"--test-only", "--array=" + strconv.Itoa(c.Shards), "--wrap=true"})...)
-	if ctx.Err() != nil {
+	switch {
+	case ctx.Err() != nil:
 		return context.Cause(ctx)
-	} else if errors.Is(err, exec.ErrNotFound) {
+	case errors.Is(err, exec.ErrNotFound):
 		return input.AtLine("--slurm", 0, "there is no sbatch here; run this on a cluster's login node, or split the sweep with --shard")
-	} else if err != nil {
+	case err != nil:
 		return input.AtLine("--slurm", 0, "the cluster refuses a job of %s: %v", display.Count(c.Shards, "task"), err)
 	}
 	if _, err := exec.LookPath("squeue"); err != nil {

@@ -73,7 +73,9 @@ func suiteOf(s *results.Summary) junitSuite {
 	for _, c := range checksOf(s) {
 		expected := junitCase{Class: suite.Name, Name: c.at + ": " + c.bounds(), Output: c.Found}
 		if !c.Met {
-			expected.Failure = &junitFault{Message: "expected " + c.bounds() + ", but " + c.Found}
+			// Some servers show the message, and others the text.
+			message := "expected " + c.bounds() + ", but " + c.Found
+			expected.Failure = &junitFault{message, message}
 			suite.Failures++
 		}
 		suite.Cases = append(suite.Cases, expected)
