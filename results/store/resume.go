@@ -26,13 +26,13 @@ func Unlike(m, other results.Manifest) string {
 		return fmt.Sprintf("it was made by %q, not %q", m.Mode, other.Mode)
 	case m.Lab != other.Lab:
 		return "only one of them is a lab"
-	case m.Scenario != other.Scenario:
-		here, there := firstDifference(m.Scenario, other.Scenario)
-		return fmt.Sprintf("its scenario has %s, not %s", here, there)
 	case m.Version != other.Version:
 		return fmt.Sprintf("it was made by meshemu %q, not %q", m.Version, other.Version)
 	case m.Build != other.Build:
 		return fmt.Sprintf("it was made by another build of meshemu %q (%q, not %q)", m.Version, m.Build, other.Build)
+	case m.Scenario != other.Scenario:
+		here, there := firstDifference(m.Scenario, other.Scenario)
+		return fmt.Sprintf("its scenario has %s, not %s", here, there)
 	case m.Runs != other.Runs || len(m.Inputs) != len(other.Inputs):
 		return "it plans other runs, or has other input files"
 	}
