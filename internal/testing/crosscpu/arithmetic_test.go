@@ -35,6 +35,8 @@ var (
 	numericSymbol = regexp.MustCompile(`^\$?(math\.|math/cmplx\.|math/rand.*(NormFloat64|ExpFloat64|Zipf)|gonum\.org/).*\(SB\)`)
 	exactSymbol   = regexp.MustCompile(`(?i)^\$?math\.(arch)?(abs|ceil|copysign|floor|frexp|ilogb|ldexp|logb|max|min|mod|modf|` +
 		`nextafter|pow10\w*|remainder|round|roundtoeven|sqrt|trunc)\b`)
+	// gonum's parser of DOT turns text into a tree of text, with no arithmetic.
+	textSymbol = regexp.MustCompile(`^\$?gonum\.org/v1/gonum/graph/formats/dot\.`)
 )
 
 // finding is an instruction whose result depends on the CPU.
@@ -58,7 +60,7 @@ func unportable(t *testing.T, packages ...string) []finding {
 			place = ours
 		}
 		if opcode, operands := match[2], match[3]; fusedOpcode.MatchString(opcode) ||
-			numericSymbol.MatchString(operands) && !exactSymbol.MatchString(operands) {
+			numericSymbol.MatchString(operands) && !exactSymbol.MatchString(operands) && !textSymbol.MatchString(operands) {
 			findings = append(findings, finding{function, cmp.Or(place, match[1]), opcode + " " + operands})
 		}
 	}
