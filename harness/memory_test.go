@@ -72,7 +72,7 @@ func TestJobsAreFittedToMemory(t *testing.T) {
 	d.Write("hold", "")
 	sets := []string{"protocol.name=gated", "seeds=4", "radio.queue=20000", "flow.rate=10000pps"}
 	for memory, atOnce := range map[string]int{"150MB": 1, "10GB": 4} {
-		job := startWith(d.Desk, []string{"MESHEMU_MEMORY=" + memory}, withSets([]string{"simulate", "small.toml", "--trace", "-j4", "--out", memory}, sets...)...)
+		job := startWith(d.Desk, []string{"MESHEMU_MEMORY_LIMIT=" + memory}, withSets([]string{"simulate", "small.toml", "--trace", "-j4", "--out", memory}, sets...)...)
 		started := func(run int) bool { return exists(d.Path(memory + "/run-" + strconv.Itoa(run))) }
 		emutest.Eventually(t, "the runs have started", func() bool { return started(atOnce) })
 		// The runs are stuck in their protocol's constructor, and heed no context.
@@ -82,7 +82,7 @@ func TestJobsAreFittedToMemory(t *testing.T) {
 			t.Errorf("in %s, want %d at once:\n%s", memory, atOnce, outcome.Stderr)
 		}
 	}
-	startWith(d.Desk, []string{"MESHEMU_MEMORY=lots"}, "simulate", "small.toml").Expect(2, "$MESHEMU_MEMORY")
+	startWith(d.Desk, []string{"MESHEMU_MEMORY_LIMIT=lots"}, "simulate", "small.toml").Expect(2, "$MESHEMU_MEMORY_LIMIT")
 }
 
 func TestARunThatOutgrowsItsEstimateIsStoppedWithAnError(t *testing.T) {
@@ -114,7 +114,7 @@ func BenchmarkMemoryEstimate(b *testing.B) {
 		"receivers": {`topology={kind = "grid", rows = 15, cols = 15}`, "protocol.name=odmrp", `flow=[{from = "n1", receivers = 200, count = 200, rate = "0.3pps"}]`},
 	} {
 		b.Run(name, func(b *testing.B) {
-			refusal := startWith(d, []string{"MESHEMU_MEMORY=1KB"}, withSets([]string{"simulate", "small.toml"}, sets...)...).Expect(2).Stderr
+			refusal := startWith(d, []string{"MESHEMU_MEMORY_LIMIT=1KB"}, withSets([]string{"simulate", "small.toml"}, sets...)...).Expect(2).Stderr
 			estimate, err := strconv.ParseFloat(regexp.MustCompile(`about (\d+) MB`).FindStringSubmatch(refusal)[1], 64)
 			must(b, err)
 			b.ReportMetric(estimate, "MB")

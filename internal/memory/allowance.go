@@ -17,7 +17,7 @@ import (
 )
 
 // Variable names the setting with which a user states the allowance.
-const Variable = "MESHEMU_MEMORY"
+const Variable = "MESHEMU_MEMORY_LIMIT"
 
 // Bytes is an amount of memory. Estimates multiply counts, and could overflow an integer.
 type Bytes float64
