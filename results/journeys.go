@@ -54,7 +54,7 @@ func journeyMetrics[T any](flow func(T) *Flow) Metrics[T] {
 			return milliseconds(f.Journeys.Jitter)
 		}),
 		metric("hops_mean", "Hops", "", func(f *Flow) float64 { return positive(f.Journeys.Hops) }),
-		metric("outage_max_s", "Longest outage", "s", func(f *Flow) float64 { return positive(f.Journeys.Outage.Seconds()) }),
+		metric("outage_max_s", "Longest outage", "s", func(f *Flow) float64 { return f.Journeys.Outage.Seconds() }),
 	}
 	for _, fate := range Fates {
 		list = append(list, metric("fate_"+fate, "Not delivered: "+display.Words(fate), "packets", func(f *Flow) float64 {

@@ -61,7 +61,7 @@ func (s *sweep) evenedBySetting(m merit, points []point) (even []point, note str
 	case kept == 0:
 		return nil, "They cannot be ranked by " + m.noun + ", since in no run do all have it for the same flows."
 	}
-	return even, fmt.Sprintf("That is over the %d of %d runs in which all have a %s for the same flows.", kept, all, m.noun)
+	return even, fmt.Sprintf("That is over the %d of %d runs in which all have it for the same flows.", kept, all)
 }
 
 // leftOut is the footnote of a figure whose means leave runs or flows out.

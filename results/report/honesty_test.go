@@ -77,7 +77,7 @@ func TestRivalsAreRankedOnTheSameRunsAndFlows(t *testing.T) {
 	})
 	_, details := arrange([]*results.Summary{summary}).finding()
 	wantWords(t, strings.Join(details, " "),
-		"steady has the lowest mean delay: 10.0 ms, against 20.0 for picky. That is over the 1 of 3 runs in which all have a mean delay for the same flows.")
+		"steady has the lowest mean delay: 10.0 ms, against 20.0 for picky. That is over the 1 of 3 runs in which all have it for the same flows.")
 
 	summary = summarise(t, []*results.Run{run("picky", 1, 10, 0), run("steady", 1, 100, 100)})
 	_, details = arrange([]*results.Summary{summary}).finding()

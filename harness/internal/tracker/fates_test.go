@@ -51,7 +51,9 @@ func troubled(random *rand.Rand, definition protocols.Definition) string {
 		}
 	}
 	second := `{from="n7", to="n3", kind="poisson", rate="30pps", size=200}`
+	kinds := []string{`kind="saturate"`, `rate="50pps"`, `rate="400pps"`, `kind="tcp"`}
 	if definition.Serves(protocols.Multicast) {
+		kinds = kinds[:3]
 		second = `{from="n7", to=["n3", "n2"], rate="30pps", size=200, member=[{node="n6", join="8s", leave="11s"}]}`
 	}
 	return fmt.Sprintf(`
@@ -59,13 +61,14 @@ func troubled(random *rand.Rand, definition protocols.Definition) string {
 		warmup = "7s"
 		duration = "6s"
 		drain = %q
-		topology = {kind = "grid", rows = 3, cols = 3, delivery = %s}
-		radio = {queue = %s, channels = %s}
+		topology = {kind = "grid", rows = 3, cols = 3, spacing = 200}
+		channel = {loss = %s}
+		radio = {queue = %s, %s}
 		protocol = {name = %q, linkstate = %q}
 		flow = [{from="n1", to="n9", start="5s", %s}, {from="n9", to="n1", rate="20pps"}, %s]
 		event = [%s]`,
-		random.IntN(1000), pick("0s", "100ms", "3s"), pick("0.6", "0.8", "1"), pick("5", "50"), pick("[1]", "[1, 6]"), definition.Name, pick("probe", "oracle"),
-		pick(`kind="saturate"`, `rate="50pps"`, `rate="400pps"`), second, strings.Join(events, ", "))
+		random.IntN(1000), pick("0s", "100ms", "3s"), pick("0.4", "0.2", "0"), pick("5", "50"), pick("channels = [1]", "channels = [1, 6]", `standard = "802.11n", mcs = 0`), definition.Name, pick("probe", "oracle"),
+		pick(kinds...), second, strings.Join(events, ", "))
 }
 
 func TestEveryProtocolAccountsForEveryPacket(t *testing.T) {

@@ -175,6 +175,9 @@ func firstAfter(events []event, at time.Duration) int {
 
 // weigh charges a gap to the events that bear on it, and returns how much of it lies in the window.
 func (t *Tracker) weigh(s *stream, l *leg, g *gap, events []event) (length time.Duration) {
+	if s.flow == nil && !g.lossy() {
+		return 0 // A program may be silent for as long as it likes.
+	}
 	for _, member := range l.Member {
 		length = max(length, min(g.to, t.Window.End, member.End)-max(g.from, t.Window.Start, member.Start))
 		if len(events) > 0 && g.from >= member.Start && g.to <= member.End && (!g.endless || g.before >= 0) {
