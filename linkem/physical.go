@@ -86,7 +86,7 @@ func (r *station) losesHeader(interference int64) bool {
 	const bits = 24
 	p := r.band.Physics
 	hazard := p.Curves[0].For(bits / 8).Hazard(sinr(r.lockedPower, r.front.noise+interference, p.Streams))
-	return hazard > 0 && !survives(r.front.errors.Float64(), bits*hazard)
+	return hazard > 0 && !survives(r.front.errors.Float64(), float64(bits*hazard))
 }
 
 // survives reports whether a uniform draw is below exp(-hazard), and seldom needs to work that out.

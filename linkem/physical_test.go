@@ -95,8 +95,8 @@ func TestTheOracleKnowsAFadingLink(t *testing.T) {
 			c.Channel.Physical.Fading = m
 		})
 		const frames = 5000
-		for i := range time.Duration(frames) {
-			b.offer(i*time.Millisecond, 0, Offer{Frame: protocols.Frame{To: all, Payload: make([]byte, 1464)}})
+		for i := range frames {
+			b.offer(time.Duration(i)*time.Millisecond, 0, Offer{Frame: protocols.Frame{To: all, Payload: make([]byte, 1464)}})
 		}
 		b.runTo(time.Hour)
 		link, _ := b.Oracle().Link(0, 1, 0)

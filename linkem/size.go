@@ -22,7 +22,7 @@ func (c *Config) Size() Size {
 	if c.Radio.isHT() {
 		perStation += unsafe.Sizeof(edca{})
 	}
-	stations := float64(len(c.Topology.Nodes)) * float64(perStation)
+	stations := float64(float64(len(c.Topology.Nodes)) * float64(perStation))
 	size := Size{Links: radios * one.Links, Bytes: radios * (one.Bytes + stations), Key: "topology.nodes"}
 	switch sensed := one.Paths > 8*one.Links; {
 	case stations > one.Bytes:

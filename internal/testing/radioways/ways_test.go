@@ -137,3 +137,32 @@ func TestProtocolsThatSendUnicastDataGainFromAggregation(t *testing.T) {
 		}
 	}
 }
+
+// The direct link delivers everything, but only at a fifth of the rate of the two good ones.
+func TestLinkMetricsUseTheRateThatMinstrelFound(t *testing.T) {
+	const triangle = `
+warmup = "30s"
+duration = "1s"
+link = [{a = "a", b = "b", snr_db = 30}, {a = "b", b = "c", snr_db = 30}, {a = "a", b = "c", snr_db = 5.5}]
+radio = {standard = "802.11n", rate_control = "minstrel"}
+flow = [{from = "a", to = "c", rate = "100pps"}]
+`
+	for _, linkState := range []string{"probe", "oracle"} {
+		for protocol, want := range map[string]float64{"etx": 1, "wcett": 2} {
+			run := simtest.Run(t, triangle, "protocol.name="+protocol, "protocol.linkstate="+linkState)
+			if hops := simtest.Metric(t, run, "hops_mean"); hops != want {
+				t.Errorf("%s with %s: %v hops, want %v", protocol, linkState, hops, want)
+			}
+		}
+	}
+}
+
+func TestVoicePassesASaturatingFlow(t *testing.T) {
+	delay := func(dscp int) time.Duration {
+		flows := fmt.Sprintf(`flow=[{from="n1",to="n3",rate="50pps",size=160,dscp=%d},{from="n1",to="n3",rate="30Mbps"}]`, dscp)
+		return simtest.Run(t, chain, flows, "duration=1s", "protocol.name=wcett").Flows[0].Delay.Mean
+	}
+	if voice, plain := delay(46), delay(0); voice <= 0 || 4*voice > plain {
+		t.Errorf("a delay of %v as voice, and %v as best effort", voice, plain)
+	}
+}

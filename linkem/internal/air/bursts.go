@@ -33,9 +33,9 @@ func (a *Air) burstLoses(l *Link, now time.Duration) bool {
 	b, s := a.settings.Bursts, &l.rare.bursts
 	if cycle := b.MeanGood + b.MeanBad; cycle < quickCycle && now >= s.epochEnd {
 		length := cyclesPerEpoch * cycle
-		epoch := now / length
-		s.begin(b, epoch*length, a.burstSeed.Fork(int(l.From), int(l.To), int(epoch)))
-		s.epochEnd = (epoch + 1) * length
+		start := now.Truncate(length)
+		s.begin(b, start, a.burstSeed.Fork(int(l.From), int(l.To), int(now/length)))
+		s.epochEnd = start + length
 	}
 	for s.until <= now {
 		s.bad = !s.bad

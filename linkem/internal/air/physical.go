@@ -107,7 +107,7 @@ func newPhysics(s *channel.Settings, standard *phy.Standard, seed uint64, radio 
 	for rate := range standard.Rates {
 		p.Curves[rate] = standard.Curves(phy.RateIndex(rate))
 	}
-	p.weakest, p.audible = p.floor(), p.detect
+	p.weakest, p.audible = p.floor(), max(p.detect, DetectionSINR/p.Streams)
 	if p.Fading > 0 {
 		p.fading = newFading(p.Fading, p.Coherence, rng.New(seed, "fading", radio))
 		p.audible /= p.fading.strongest()
@@ -155,7 +155,7 @@ func (p *Physics) delivery(l *Link, rate phy.RateIndex) float64 {
 		if *means == nil {
 			*means = slices.Repeat([]float64{-1}, int((highest-lowest)/step)+2)
 		}
-		cell, within := math.Modf((min(max(phy.ToDecibels(float64(l.snr)), lowest), highest) - lowest) / step)
+		cell, within := math.Modf(float64((min(max(phy.ToDecibels(float64(l.snr)), lowest), highest) - lowest) / step))
 		for i, weight := range [2]float64{1 - within, within} {
 			mean := &(*means)[int(cell)+i]
 			if *mean < 0 {

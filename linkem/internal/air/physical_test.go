@@ -94,10 +94,10 @@ func TestQuickBurstsSkipIdleTimeAndKeepTheirLoss(t *testing.T) {
 	const frames, gap = 20_000, 1000*time.Second + 7*time.Microsecond
 	sparse, dense := newAir(t, line(0, 50), quick), newAir(t, line(0, 50), quick)
 	lost := 0.0
-	for i := range time.Duration(frames) {
-		dense.Draw(dense.Link(0, 1), 0, false, max(i*gap-50*time.Microsecond, 0))
-		fate := sparse.Draw(sparse.Link(0, 1), 0, false, i*gap)
-		if fate != dense.Draw(dense.Link(0, 1), 0, false, i*gap) {
+	for now := time.Duration(0); now < frames*gap; now += gap {
+		dense.Draw(dense.Link(0, 1), 0, false, max(now-50*time.Microsecond, 0))
+		fate := sparse.Draw(sparse.Link(0, 1), 0, false, now)
+		if fate != dense.Draw(dense.Link(0, 1), 0, false, now) {
 			t.Fatal("the bursts depend on how many frames are sent")
 		}
 		lost += float64(oneIf(fate == channel.LostToBurst))

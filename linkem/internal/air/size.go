@@ -1,6 +1,7 @@
 package air
 
 import (
+	"math"
 	"unsafe"
 
 	"meshemu/linkem/channel"
@@ -26,8 +27,8 @@ func Estimate(s *channel.Settings, standard *phy.Standard, t *topologies.Topolog
 		linked, reach := s.Range, max(s.Range, s.SenseRange, s.InterferenceRange)
 		if s.Model == "physical" {
 			p := newPhysics(s, standard, 0, 0)
-			// Shadowing adds more neighbours than it takes, about as a gain of half its deviation would.
-			favour := phy.FromDecibels(-p.Shadowing / 2)
+			// Shadowing adds more neighbours than it takes, as many as this gain would.
+			favour := phy.FromDecibels(-p.Shadowing * p.Shadowing * math.Ln10 / (10 * p.Exponent))
 			linked, reach = p.distance(p.audible*favour), p.distance(p.weakest*favour)
 		}
 		links, paths := neighbours(t, linked, reach)
@@ -40,7 +41,7 @@ func Estimate(s *channel.Settings, standard *phy.Standard, t *topologies.Topolog
 	if s.Physical != nil && s.Physical.Fading > 0 {
 		perPath *= 2
 	}
-	size.Bytes = size.Links*float64(perLink) + size.Paths*float64(perPath)
+	size.Bytes = float64(size.Links*float64(perLink)) + float64(size.Paths*float64(perPath))
 	return size
 }
 
