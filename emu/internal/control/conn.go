@@ -101,9 +101,14 @@ func (c *Conn) Drain() error {
 
 // Fill reads what has arrived, for Next. Its error means that the other side is gone.
 func (c *Conn) Fill() error {
-	const leastRoom = 2048
+	const leastRoom, mostRoom = 2048, 128 << 10
+	room := leastRoom
+	// A read that filled the buffer left more behind, as when a node queues frames for an aggregate.
+	if len(c.in) == cap(c.in) {
+		room = min(max(2*cap(c.in), room), mostRoom)
+	}
 	c.in, c.taken = c.in[:copy(c.in, c.in[c.taken:])], 0
-	c.in = slices.Grow(c.in, max(leastRoom, wholeLen(c.in)-len(c.in)))
+	c.in = slices.Grow(c.in, max(room, wholeLen(c.in)-len(c.in)))
 	n, err := poll.Read(c.fd, c.in[len(c.in):cap(c.in)])
 	c.in = c.in[:len(c.in)+n]
 	return err
