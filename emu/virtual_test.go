@@ -167,7 +167,7 @@ func TestBuiltInDaemonsRepeatAndRecover(t *testing.T) {
 func TestSweepOfDaemonsSharesTheHostAndReruns(t *testing.T) {
 	testenv.Tool(t, "bird")
 	desk := emutest.New(t)
-	virtually(desk, "bird-babel", "--jobs", "2", "--pcap", "--set", "seeds=2", "--set", "warmup=1s", "--set", "duration=1s", "--set", "event.at=1s")
+	virtually(desk, "bird-babel", "--jobs", "2", "--pcap", "--set", "protocol.external.stagger=0s", "--set", "seeds=2", "--set", "warmup=1s", "--set", "duration=1s", "--set", "event.at=1s")
 	if digests := desk.Column("out/runs.csv", "digest"); digests[0] == digests[1] {
 		t.Errorf("two seeds gave %q", digests)
 	}

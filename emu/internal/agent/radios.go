@@ -65,10 +65,11 @@ func (a *agent) readFrames(index int, now time.Duration, arrived func(time.Time)
 	for i := 0; i < len(arrivals) && err == nil; i++ {
 		arrival := &arrivals[i]
 		radio := slices.Index(a.links, arrival.Link)
-		event, ok := node.Event{Kind: node.Received, Radio: protocols.Radio(radio)}, false
+		event := node.Event{Kind: node.Received, Radio: protocols.Radio(radio)}
 		if a.host.Listens() {
 			arrival.Bytes, event.Reading = ether.CutReading(arrival.Bytes)
 		}
+		var ok bool
 		if event.Frame, ok = ether.ParseFrame(arrival.Bytes); !ok || radio < 0 {
 			continue
 		}

@@ -82,6 +82,9 @@ func (k *Keeper) settleDaemon(now time.Duration) time.Duration {
 		total.CPU, total.Memory = total.CPU+usage.CPU, max(total.Memory, usage.Memory)
 		d.running = running{}
 	}
+	if d.wanted && now < k.node.Boot {
+		return k.node.Boot
+	}
 	if d.wanted {
 		k.tidyRun()
 		d.wanted, d.outdated, k.outcome.DaemonDead = false, false, false

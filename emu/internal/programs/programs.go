@@ -30,6 +30,8 @@ type Node struct {
 	Setup [][]string
 	// Daemon, unless empty, must run for as long as the node is on.
 	Daemon []string
+	// Boot is when the daemon first starts.
+	Boot time.Duration
 }
 
 // Command is one of the scenario's, which are numbered from 1.

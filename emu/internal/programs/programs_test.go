@@ -114,3 +114,18 @@ func TestDaemonMustNotEnd(t *testing.T) {
 	s.exit(0)
 	s.expect(t, "0s start", "0s the daemon (sh) of node n1 has ended")
 }
+
+func TestDaemonWaitsForItsSetUpAndItsBoot(t *testing.T) {
+	s := newStage(t, Node{Setup: [][]string{{"sh"}, {"sh"}}, Daemon: []string{"sh"}, Boot: time.Second})
+	s.play()
+	s.exit(0)
+	s.exit(0)
+	s.expect(t, "0s start", "0s start", "1s start")
+}
+
+func TestFailedSetUpStartsNoDaemon(t *testing.T) {
+	s := newStage(t, Node{Setup: [][]string{{"sh"}, {"sh"}}, Daemon: []string{"sh"}})
+	s.play()
+	s.exit(2)
+	s.expect(t, "0s start", `0s the set-up command ["sh"] of node n1 exited with status 2`)
+}

@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"meshemu/emu/internal/control"
@@ -19,6 +20,8 @@ type stepper struct {
 	owing int
 	// window is how many nodes can answer at once without overrunning the supervisor's socket.
 	window int
+	// kernelSends is the trait of the nodes' stack.
+	kernelSends bool
 }
 
 // turn is one node's part in the present instant.
@@ -30,8 +33,8 @@ type turn struct {
 	owes  bool
 }
 
-func newStepper(m *mesh, radios int) *stepper {
-	return &stepper{mesh: m, turns: make([]turn, len(m.peers)), window: max(1, m.air.Capacity()/radios)}
+func newStepper(m *mesh, radios int, kernelSends bool) *stepper {
+	return &stepper{mesh: m, turns: make([]turn, len(m.peers)), window: max(1, m.air.Capacity()/radios), kernelSends: kernelSends}
 }
 
 // TraceTo implements run.Nodes.
@@ -48,7 +51,11 @@ func (s *stepper) Settle(now time.Duration, ids []protocols.NodeID, answer func(
 		group := ids[:min(len(ids), s.window)]
 		ids = ids[len(group):]
 		for _, id := range group {
-			s.prompt(now, id)
+			if t := &s.turns[id]; s.canSleepOn(t, now) {
+				t.answer.Offers = t.answer.Offers[:0]
+			} else {
+				s.prompt(now, id)
+			}
 		}
 		// Frames go first, so that each node finds them waiting when its socket wakes it.
 		s.air.Flush()
@@ -63,6 +70,14 @@ func (s *stepper) Settle(now time.Duration, ids []protocols.NodeID, answer func(
 		}
 	}
 	return nil
+}
+
+// canSleepOn reports whether a node's news can wait for its next turn, which spares a third of all
+// turns. A kernel does nothing on hearing that a frame was acknowledged.
+func (s *stepper) canSleepOn(t *turn, now time.Duration) bool {
+	return s.kernelSends && t.answer.Deadline > now && !slices.ContainsFunc(t.events, func(e node.Event) bool {
+		return e.Kind != node.Finished || !e.Outcome.Acknowledged || e.Outcome.Queued
+	})
 }
 
 // awaitAnswers has patience for each answer, since hundreds of daemons may start in one instant.

@@ -114,7 +114,7 @@ func (s *supervisor) carryOut(serve Server) (*results.Run, error) {
 		if err := s.startNodes(); err != nil {
 			return nil, err
 		}
-		result, err := run.Lockstep(context.Background(), s.Plan, newStepper(s.mesh, s.Plan.Network.Radios), s.reach)
+		result, err := run.Lockstep(context.Background(), s.Plan, newStepper(s.mesh, s.Plan.Network.Radios, s.stack.Traits().KernelSends), s.reach)
 		if err != nil {
 			return nil, err
 		}

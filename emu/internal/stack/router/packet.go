@@ -123,14 +123,14 @@ func (p *packet) between(from, to netip.Addr) []byte {
 	put := binary.BigEndian
 	var header []byte
 	if from.Is4() {
-		header = make([]byte, ipv4.Source, ipv4.MinHeaderLen+len(p.payload))
+		header = make([]byte, ipv4.Source, ipv4.MinHeaderLen)
 		ipv4.SetHeaderLen(header, ipv4.MinHeaderLen)
 		put.PutUint16(header[ipv4.Length:], uint16(ipv4.MinHeaderLen+len(p.payload)))
 		put.PutUint16(header[ipv4.ID:], p.id)
 		put.PutUint16(header[ipv4.ID+2:], p.fragment)
 		header[1], header[ipv4.TTL], header[ipv4.Protocol] = p.class, p.hops, p.carries
 	} else {
-		header = make([]byte, ipv6Source, ipv6HeaderLen+len(p.payload))
+		header = make([]byte, ipv6Source, ipv6HeaderLen)
 		put.PutUint32(header, 6<<28|uint32(p.class)<<20|uint32(p.id))
 		put.PutUint16(header[ipv6Length:], uint16(len(p.payload)))
 		header[ipv6Next], header[ipv6HopLimit] = p.carries, p.hops
@@ -138,7 +138,7 @@ func (p *packet) between(from, to netip.Addr) []byte {
 	if header = append(append(header, from.AsSlice()...), to.AsSlice()...); from.Is4() {
 		udp.SumHeader(header)
 	}
-	whole := append(header, p.payload...)
+	whole := slices.Concat(header, p.payload)
 	if at := p.checksumAt(); at > 0 && (from != p.from || to != p.to) {
 		field := whole[len(header)+at:]
 		// RFC 1624: the old addresses leave the sum, and the new ones join it.

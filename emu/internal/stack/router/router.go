@@ -14,12 +14,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/sandbox"
 	"meshemu/emu/internal/stack"
 	"meshemu/harness/run"
 	"meshemu/internal/input"
+	"meshemu/internal/rng"
 	"meshemu/internal/textfile"
 	"meshemu/protocols"
 )
@@ -122,8 +124,8 @@ func (s *settings) layCables(plan *run.Plan, templates []string) (cables [][]con
 	cables = make([][]control.Cable, plan.Network.Size())
 	for _, link := range plan.Medium.Topology.Links {
 		if link.Wired && (s.Cables == "own" || s.Cables == "auto" && named) {
-			cables[link.A] = append(cables[link.A], control.Cable{Number: count, Peer: protocols.NodeID(link.B)})
-			cables[link.B] = append(cables[link.B], control.Cable{Number: count, Peer: protocols.NodeID(link.A)})
+			cables[link.A] = append(cables[link.A], control.Cable{Number: count, Peer: link.B})
+			cables[link.B] = append(cables[link.B], control.Cable{Number: count, Peer: link.A})
 			count++
 		}
 	}
@@ -142,6 +144,9 @@ func (s *settings) Equip(plan *run.Plan, setups []control.Setup) error {
 		setup := &setups[id]
 		setup.Cables, setup.Node.Cables = cables[id], len(cables[id])
 		setup.Programs.OwnRun, setup.Programs.AsRoot = true, s.AsRoot
+		if boot := rng.New(plan.Seed, "boot", id); s.Stagger > 0 {
+			setup.Programs.Boot = time.Duration(boot.Uint64() % uint64(s.Stagger))
+		}
 		folder := filepath.Join(setup.Programs.Results, "files-"+setup.Programs.Host)
 		words := s.wordsOf(a, setup, folder)
 		s.assignPrograms(setup, words)

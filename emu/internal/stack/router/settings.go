@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"meshemu/protocols"
 )
@@ -30,8 +31,10 @@ type settings struct {
 	Command []string   `toml:"command"`
 	Setup   [][]string `toml:"setup"`
 	AsRoot  bool       `toml:"as_root"`
-	Files   []file     `toml:"file"`
-	Groups  []group    `toml:"group"`
+	// Stagger is the time within which the daemons start.
+	Stagger time.Duration `toml:"stagger" min:"0s"`
+	Files   []file        `toml:"file"`
+	Groups  []group       `toml:"group"`
 
 	IPv4         string  `toml:"ipv4"`
 	PrefixLength *int    `toml:"prefix_length" min:"1" max:"32"`
