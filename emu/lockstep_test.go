@@ -39,7 +39,7 @@ func TestVirtualClockRepeatsTheSimulatorUnderEveryProtocol(t *testing.T) {
 	for _, definition := range builtin.All() {
 		t.Run(definition.Name, func(t *testing.T) {
 			warmup := "0s"
-			if definition.Name == "olsr" || definition.NeedsCentre {
+			if slices.Contains([]string{"olsr", "babel", "batman"}, definition.Name) || definition.NeedsCentre {
 				warmup = "15s"
 			}
 			run := bothWays(t, emutest.New(t), conformance.Mesh, "--set", "protocol.name="+definition.Name,
