@@ -27,6 +27,8 @@ type claim struct {
 	Cause      string    `toml:"cause"`
 
 	kind kind
+	// tolerance is the paper's.
+	tolerance float64
 	// condition is Holds or Direction.
 	value, condition *expr.Expression
 }

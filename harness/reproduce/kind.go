@@ -15,7 +15,7 @@ type kind struct {
 	// isGain is set if there is a value that means no change, and neutral is that value.
 	isGain  bool
 	neutral float64
-	// tolerance is absolute. Without one, it is a third of the distance from neutral.
+	// tolerance is absolute. Without one, it is the paper's share of the distance from neutral.
 	tolerance float64
 	scale     float64
 	signed    bool

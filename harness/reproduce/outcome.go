@@ -51,6 +51,9 @@ type evidence struct {
 func (p *Paper) Judge(dir string) (*Outcome, error) {
 	o := &Outcome{paper: p.Name, title: p.spec.Title, citation: p.spec.Citation, warnings: []string{}, dir: dir}
 	o.warn(p.spec.Note)
+	if t := p.spec.Tolerance; t != usualTolerance {
+		o.warn("A figure is reproduced if ours is within " + kinds["share"].exactly(t) + " of it.")
+	}
 	o.warn(p.assumed...)
 	study := p.newStudy()
 	for _, x := range p.spec.Experiments {

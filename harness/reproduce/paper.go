@@ -22,6 +22,9 @@ import (
 
 const claimsFile = "claims.toml"
 
+// usualTolerance is the share by which our figure may miss that of a paper which states no other.
+const usualTolerance = 1.0 / 3
+
 // Effort says how many runs are made.
 type Effort string
 
@@ -54,6 +57,7 @@ type contents struct {
 	Citation    string            `toml:"citation"`
 	Note        string            `toml:"note"`
 	Runs        runCounts         `toml:"runs"`
+	Tolerance   float64           `toml:"tolerance"`
 	Define      map[string]string `toml:"define"`
 	Experiments []experiment      `toml:"experiment"`
 	Claims      []claim           `toml:"claim"`
@@ -86,7 +90,7 @@ type experiment struct {
 // load reads a paper from its folder, which messages call dir.
 func load(files fs.FS, dir string) (*Paper, error) {
 	p := &Paper{Name: path.Base(dir), dir: dir, files: files, definitions: map[string]*expr.Expression{}}
-	p.spec.Title, p.spec.Runs = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}
+	p.spec.Title, p.spec.Runs, p.spec.Tolerance = p.Name, runCounts{Quick: 2, Default: 8, Full: 30}, usualTolerance
 	raw, err := fs.ReadFile(files, claimsFile)
 	if err != nil {
 		return nil, input.AtLine(dir, 0, "not a paper's folder: %v", err)
@@ -117,6 +121,9 @@ func (p *Paper) prepare() error {
 	if len(p.spec.Experiments) == 0 {
 		return input.AtLine(p.file(), 0, "there is no [[experiment]]")
 	}
+	if t := p.spec.Tolerance; !(t > 0 && t < 1) {
+		return &input.Error{File: p.file(), Line: p.lineOf(`tolerance\s*=`, 0), Key: "tolerance", Problem: "must be a share between 0 and 1, such as 0.2"}
+	}
 	for _, name := range slices.Sorted(maps.Keys(p.spec.Define)) {
 		definition, err := expr.Parse(p.spec.Define[name])
 		if slices.Contains(expr.Builtins(), name) {
@@ -133,6 +140,7 @@ func (p *Paper) prepare() error {
 		}
 	}
 	for i := range p.spec.Claims {
+		p.spec.Claims[i].tolerance = p.spec.Tolerance
 		if err := errors.Join(p.spec.Claims[i].prepare(), p.resolve(&p.spec.Claims[i].Experiment)); err != nil {
 			return p.mistake("claim", i, err)
 		}

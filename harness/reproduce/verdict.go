@@ -54,7 +54,7 @@ func (c *claim) band() (low, high float64) {
 		case c.kind.tolerance > 0:
 			return c.kind.tolerance + slack
 		}
-		return math.Abs(end-c.kind.neutral)/3 + slack
+		return float64(math.Abs(end-c.kind.neutral)*c.tolerance) + slack
 	}
 	return c.Paper.low - tolerance(c.Paper.low), c.Paper.high + tolerance(c.Paper.high)
 }

@@ -2,13 +2,15 @@ package reproduce
 
 import (
 	"math"
+	"strings"
 	"testing"
+	"testing/fstest"
 
 	"meshemu/harness/internal/expr"
 )
 
 func claimOf(kind string, low, high float64) *claim {
-	return &claim{kind: kinds[kind], Paper: published{numeric: true, low: low, high: high}}
+	return &claim{kind: kinds[kind], tolerance: usualTolerance, Paper: published{numeric: true, low: low, high: high}}
 }
 
 func TestVerdictsOnValues(t *testing.T) {
@@ -48,6 +50,28 @@ func TestVerdictsOnValues(t *testing.T) {
 	}
 	if r := claimOf("amount", 0.6, 0.6).ruleOnValue(expr.Estimate{Value: 2, Low: 1.9, High: 2.1}, settled); r.verdict != sameDirection || r.open() {
 		t.Errorf("an amount whose direction holds: %+v", r)
+	}
+}
+
+func TestAPaperStatesItsTolerance(t *testing.T) {
+	with := func(line string) (*Paper, error) {
+		return load(fstest.MapFS{"x.toml": {}, claimsFile: {Data: []byte(line + `
+			experiment = [{name = "x"}]
+			claim = [{says = "It peaks at 0.6", value = "goodput_mbps", paper = 0.6}]`)}}, "paper")
+	}
+	for line, want := range map[string][2]float64{"": {0.4, 0.8}, "tolerance = 0.2": {0.48, 0.72}} {
+		p, err := with(line)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if low, high := p.spec.Claims[0].band(); math.Abs(low-want[0])+math.Abs(high-want[1]) > 1e-6 {
+			t.Errorf("%q: from %v to %v, want %v", line, low, high, want)
+		}
+	}
+	for _, line := range []string{"tolerance = 20", "tolerance = 0", "tolerance = nan"} {
+		if _, err := with(line); err == nil || !strings.Contains(err.Error(), "claims.toml:1: tolerance") {
+			t.Errorf("%q: %v", line, err)
+		}
 	}
 }
 

@@ -27,6 +27,8 @@ type settings struct {
 	Redundancy float64 `toml:"redundancy" min:"0" max:"1000"`
 	// Pacing has the source pause between the spare frames of a batch that is short or has stalled.
 	Pacing bool `toml:"pacing"`
+	// PaceEveryBatch has it do so in each batch, without waiting for one to stall.
+	PaceEveryBatch bool `toml:"pace_every_batch"`
 }
 
 func (s *settings) New(host protocols.Host) protocols.Protocol {

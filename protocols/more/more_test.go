@@ -86,6 +86,18 @@ func TestShortBatchIsPacedAfterItsShare(t *testing.T) {
 	}
 }
 
+func TestFullBatchIsPacedOnlyIfAsked(t *testing.T) {
+	for _, asked := range []bool{false, true} {
+		chosen := Definition.Defaults().(*settings)
+		chosen.PaceEveryBatch, chosen.Redundancy = asked, 3
+		m := batchtest.New(chosen, 3, hosttest.Join(0, 1, 0.5), hosttest.Join(1, 2, 0.5))
+		m.Send(0, 2, 32)
+		if burst := drain(m, 0); asked && burst != 64 || !asked && burst != 96 {
+			t.Errorf("pace_every_batch = %v: %v frames without a pause, want its share of 64 if paced and else all 96", asked, burst)
+		}
+	}
+}
+
 func TestRedundancyLimitsTheSource(t *testing.T) {
 	limited := Definition.Defaults().(*settings)
 	limited.Redundancy = 2

@@ -40,7 +40,7 @@ func (s *source) Begin() {
 		s.limit = int(math.Ceil(s.settings.Redundancy * float64(s.session.Size)))
 	}
 	s.plan()
-	if s.settings.Pacing && (s.congested || s.short()) {
+	if s.settings.PaceEveryBatch || s.settings.Pacing && (s.congested || s.short()) {
 		s.pacer.start()
 	}
 }
