@@ -3,6 +3,7 @@ package linkem
 import (
 	"time"
 
+	"meshemu/linkem/internal/air"
 	"meshemu/linkem/internal/phy"
 )
 
@@ -45,38 +46,66 @@ func (m *Medium) planAccess(s *station) {
 	}
 }
 
-// freeze stops the countdown for a signal that begins now. The station takes a moment to notice, so
-// a backoff that ends within that moment still leads to a transmission, and to a collision.
-func (m *Medium) freeze(s *station) {
-	s.frozen = true
-	if !s.backingOff {
-		if s.edca != nil {
-			m.freezeCategories(s)
-		}
-		return
+// sense adds the energy of a signal that begins now, and freezes the stations that find the medium busy.
+func (m *Medium) sense(b *band, paths []air.Path) {
+	stations, threshold := b.stations, b.SenseThreshold
+	for i := range paths { // See endSignal.
+		stations[paths[i].To].energy += paths[i].Energy
 	}
-	counted := m.now + phy.DetectionTime - 1 - s.countFrom
-	switch {
-	case counted < 0:
-		m.agenda.Clear(s.slot)
-	case counted >= time.Duration(s.backoff)*m.standard.Slot:
-		s.backoff, s.backingOff = 0, s.hasWork()
-	default:
-		s.backoff -= int32(uint32(counted) / uint32(m.standard.Slot))
+	for i := range paths {
+		switch s := &stations[paths[i].To]; {
+		case s.frozen || s.energy < threshold:
+		case s.backingOff:
+			if s.frozen = true; s.countDown(m.now, m.standard.Slot) {
+				m.agenda.Clear(s.slot)
+			}
+		default:
+			m.freeze(s)
+		}
+	}
+}
+
+// freeze stops the countdown for a signal that begins now.
+func (m *Medium) freeze(s *station) {
+	if s.frozen = true; s.edca != nil {
+		m.freezeCategories(s)
+	} else if s.backingOff && s.countDown(m.now, m.standard.Slot) {
 		m.agenda.Clear(s.slot)
 	}
 }
 
-// resume restarts the countdown if nothing holds the station any longer.
-func (m *Medium) resume(s *station, senseThreshold int64) {
-	if !s.frozen || s.phase != contending || s.energy >= senseThreshold {
-		return
+// countDown takes off the slots that have passed when a signal begins, and reports whether the station
+// must wait on. It takes a moment to notice the signal, so a backoff that ends within that moment still
+// leads to a transmission, and to a collision.
+func (s *station) countDown(now, slot time.Duration) bool {
+	counted := now + phy.DetectionTime - 1 - s.countFrom
+	if counted >= time.Duration(s.backoff)*slot {
+		s.backoff, s.backingOff = 0, s.hasWork()
+		return false
 	}
-	s.frozen = false
-	s.countFrom = max(max(m.now, s.nav)+m.difs, s.eifsUntil)
-	if s.backingOff && s.hasWork() {
-		m.schedule(s.slot, m.backoffEnd(s))
-	} else if s.edca != nil && s.work() != 0 {
-		m.schedule(s.slot, m.firstEnd(s))
+	if counted > 0 {
+		s.backoff -= int32(uint32(counted) / uint32(slot))
+	}
+	return true
+}
+
+// resume restarts the countdown if nothing holds the station any longer.
+func (m *Medium) resume(s *station) { m.resumeAll(s.band, []air.Path{{To: s.node}}) }
+
+// resumeAll is resume for all whom a signal reached.
+func (m *Medium) resumeAll(b *band, paths []air.Path) {
+	stations, threshold := b.stations, b.SenseThreshold
+	for i := range paths {
+		s := &stations[paths[i].To]
+		if !s.frozen || s.phase != contending || s.energy >= threshold {
+			continue
+		}
+		s.frozen = false
+		s.countFrom = max(max(m.now, s.nav)+m.difs, s.eifsUntil)
+		if s.backingOff && s.hasWork() {
+			m.schedule(s.slot, m.backoffEnd(s))
+		} else if s.edca != nil && s.work() != 0 {
+			m.schedule(s.slot, m.firstEnd(s))
+		}
 	}
 }

@@ -67,7 +67,7 @@ func (m *Medium) succeed(s *station, acknowledged bool) {
 func (m *Medium) leaveExchange(s *station) {
 	s.phase = contending
 	m.agenda.Clear(s.slot)
-	m.resume(s, s.band.SenseThreshold)
+	m.resume(s)
 }
 
 // begin makes the waiting frame the current one. From here on the node cannot take it back.

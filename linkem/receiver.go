@@ -8,6 +8,30 @@ import (
 // Each rule decides what a receiver does about a signal that begins now. The receiver's power does
 // not yet include that signal.
 
+// arrive starts a signal at every receiver that it reaches.
+func (m *Medium) arrive(b *band, signal *Signal) {
+	stations, paths, rule := b.stations, signal.paths, b.Rule
+	for i := range paths {
+		path := &paths[i]
+		r := &stations[path.To]
+		switch {
+		case rule == air.Overlap && r.locked == nil:
+			if r.power == 0 && canLock(r, path) {
+				m.lock(r, signal, path, false)
+			}
+		case rule == air.Overlap:
+			m.overlap(r, signal, path)
+		case rule == air.NS2:
+			m.arriveNS2(r, signal, path)
+		case rule == air.Additive:
+			m.arriveAdditive(r, signal, path)
+		default:
+			m.arrivePhysical(r, signal, path)
+		}
+		r.power += path.Power
+	}
+}
+
 func (m *Medium) lock(r *station, signal *Signal, path *air.Path, spoilt bool) {
 	r.locked, r.lockedPower, r.spoilt = signal, path.Power, spoilt
 	if r.rtsNAV != 0 {
@@ -31,16 +55,15 @@ func canLock(r *station, path *air.Path) bool {
 	return path.Link != nil && path.Link.Audible() && !r.transmitting()
 }
 
-func (m *Medium) arriveOverlap(r *station, signal *Signal, path *air.Path) {
+// overlap is the Overlap rule at a receiver that is locked.
+func (m *Medium) overlap(r *station, signal *Signal, path *air.Path) {
 	switch {
-	case r.locked != nil && path.Power == 0:
-	case r.locked != nil && r.lockedPower == 0 && r.power == 0 && canLock(r, path):
+	case path.Power == 0:
+	case r.lockedPower == 0 && r.power == 0 && canLock(r, path):
 		// The locked frame came from beyond the interference range, so it cannot harm this one.
 		m.lock(r, signal, path, false)
-	case r.locked != nil:
+	default:
 		m.spoil(r)
-	case r.power == 0 && canLock(r, path):
-		m.lock(r, signal, path, false)
 	}
 }
 

@@ -2,6 +2,7 @@ package linkem
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"meshemu/linkem/channel"
@@ -121,27 +122,8 @@ func (m *Medium) radiate(s *station, next phase) {
 	if s.spoilt = true; b.Rule != air.NS2 {
 		s.locked = nil
 	}
-	for _, path := range signal.paths { // See endSignal.
-		b.stations[path.To].energy += path.Energy
-	}
-	for i := range signal.paths {
-		path := &signal.paths[i]
-		r := &b.stations[path.To]
-		if !r.frozen && r.energy >= b.SenseThreshold {
-			m.freeze(r)
-		}
-		switch b.Rule {
-		case air.Overlap:
-			m.arriveOverlap(r, signal, path)
-		case air.NS2:
-			m.arriveNS2(r, signal, path)
-		case air.Additive:
-			m.arriveAdditive(r, signal, path)
-		case air.Physical:
-			m.arrivePhysical(r, signal, path)
-		}
-		r.power += path.Power
-	}
+	m.sense(b, signal.paths)
+	m.arrive(b, signal)
 }
 
 func (m *Medium) stamp(signal *Signal, start, end time.Duration) {
@@ -152,38 +134,30 @@ func (m *Medium) stamp(signal *Signal, start, end time.Duration) {
 // endSignal takes a station's signal off the air, and settles its fate at every receiver.
 func (m *Medium) endSignal(s *station) {
 	signal, b := &s.signal, s.band
+	stations, paths := b.stations, signal.paths
 	// In a large mesh most stations are out of the cache. A loop without branches fetches many at once.
-	for _, path := range signal.paths {
-		r := &b.stations[path.To]
-		r.energy -= path.Energy
-		r.power -= path.Power
+	for i := range paths {
+		r := &stations[paths[i].To]
+		r.energy -= paths[i].Energy
+		r.power -= paths[i].Power
 	}
 	if s.front != nil {
-		for _, path := range signal.paths {
-			if r := &b.stations[path.To]; r.locked != nil && r.locked != signal {
+		for _, path := range paths {
+			if r := &stations[path.To]; r.locked != nil && r.locked != signal {
 				r.front.disturb(m.now, r.power-r.lockedPower)
 			}
 		}
 	}
-	for i := range signal.paths {
-		path := &signal.paths[i]
-		r := &b.stations[path.To]
-		wasLocked := r.locked == signal
-		decoded := path.Link != nil && m.receive(r, s, path)
-		if wasLocked {
-			r.locked = nil
-			if !r.frozen {
-				m.freeze(r)
+	onlyReserves := m.onlyReserves(s)
+	for i := 0; i < len(paths); i++ {
+		if onlyReserves {
+			if i += m.standBy(b, signal, paths[i:]); i == len(paths) {
+				break
 			}
 		}
-		if decoded {
-			r.eifsUntil = 0
-			m.accept(r, s)
-		} else if wasLocked || b.Rule == air.NS2 {
-			r.eifsUntil = m.now + m.standard.EIFS
-		}
-		m.resume(r, b.SenseThreshold)
+		m.depart(&stations[paths[i].To], s, &paths[i])
 	}
+	m.resumeAll(b, paths)
 	if signal.Frame.To == protocols.Broadcast {
 		m.crossWires(s)
 	}
@@ -192,6 +166,54 @@ func (m *Medium) endSignal(s *station) {
 	} else {
 		m.conclude(s, signal)
 	}
+}
+
+// depart ends another's signal at a station.
+func (m *Medium) depart(r, s *station, path *air.Path) {
+	wasLocked := r.locked == &s.signal
+	decoded := path.Link != nil && m.receive(r, s, path)
+	if wasLocked {
+		r.locked = nil
+		if !r.frozen {
+			m.freeze(r)
+		}
+	}
+	if decoded {
+		r.eifsUntil = 0
+		m.accept(r, s)
+	} else if wasLocked || r.band.Rule == air.NS2 {
+		r.eifsUntil = m.now + m.standard.EIFS
+	}
+}
+
+// onlyReserves reports whether a station's signal does no more than set the NAV of those who decode it
+// and are not addressed.
+func (m *Medium) onlyReserves(s *station) bool {
+	signal := &s.signal
+	passedUp := signal.Kind == Data && (signal.Frame.To == protocols.Broadcast || m.config.Overhear)
+	return s.front == nil && s.edca == nil && signal.Kind != RTS && !passedUp
+}
+
+// standBy is depart for the commonest case by far: a signal that only reserves, at a bystander who is sure
+// to decode it. It stops at the first path that needs more, and returns how many it has settled.
+func (m *Medium) standBy(b *band, signal *Signal, paths []air.Path) int {
+	stations, receptions := b.stations, slices.Grow(m.receptions, len(paths))
+	heard, reserved := receptions[len(receptions):][:len(paths)], m.now+signal.Reserve
+	counted, done := signal.Kind == Data && signal.counted, 0
+	for ; done < len(paths); done++ {
+		path := &paths[done]
+		r := &stations[path.To]
+		if r.locked != signal || r.spoilt || !r.frozen || r.down || path.To == signal.Frame.To || path.Link == nil || !path.Link.Sure(signal.rate) {
+			break
+		}
+		if counted {
+			path.Link.Fates[channel.Received]++
+		}
+		heard[done] = b.reception(path.To, path, channel.Received)
+		r.locked, r.eifsUntil, r.nav = nil, 0, max(r.nav, reserved)
+	}
+	m.receptions = receptions[:len(receptions)+done]
+	return done
 }
 
 // receive settles what a station makes of another's signal, passes up any data, and reports whether
@@ -238,7 +260,11 @@ func (m *Medium) fateAt(r *station, signal *Signal, path *air.Path) channel.Fate
 
 // witness notes a frame's fate for the observers.
 func (m *Medium) witness(r *station, path *air.Path, fate channel.Fate) {
-	m.receptions = append(m.receptions, Reception{r.node, fate, float32(float64(path.Power) * r.band.Milliwatts)})
+	m.receptions = append(m.receptions, r.band.reception(r.node, path, fate))
+}
+
+func (b *band) reception(node protocols.NodeID, path *air.Path, fate channel.Fate) Reception {
+	return Reception{node, fate, float32(float64(path.Power) * b.Milliwatts)}
 }
 
 // conclude counts a frame that has ended, and shows it to the observers.

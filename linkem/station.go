@@ -46,21 +46,21 @@ type station struct {
 	// spoilt means that the locked signal will not decode.
 	spoilt, frozen, backingOff, hasWaiting, down bool
 
+	radio protocols.Radio
+	node  protocols.NodeID
 	// edca is set under 802.11n and ac, and then replaces the backoff and current. front is set under
 	// the physical rule.
 	edca  *edca
 	front *frontEnd
 
-	slot    int
-	current job
+	band *band
+	slot int
 	// rtsNAV is the whole reservation of an overheard RTS, which holds only if a frame follows it.
 	rtsNAV time.Duration
 	// sentUntil is the end of the station's latest transmission.
 	sentUntil time.Duration
+	current   job
 
-	node   protocols.NodeID
-	radio  protocols.Radio
-	band   *band
 	window int
 	draws  rng.Stream
 

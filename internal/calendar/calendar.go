@@ -31,8 +31,9 @@ func (e entry) place() int              { return int(e & (fan - 1)) }
 
 type group struct {
 	entries [fan]entry
-	// winner is the place of the least entry, and marked is 1 while the group is queued.
-	winner, marked uint8
+	// winner is the place of the least entry, and marked is set while the group is queued.
+	winner uint8
+	marked bool
 }
 
 // Calendar holds one deadline for each slot.
@@ -74,9 +75,10 @@ func (c *Calendar) Set(slot int, deadline time.Duration) {
 func (c *Calendar) put(index int, deadline time.Duration) {
 	g := &c.groups[index>>fanBits]
 	g.entries[index&(fan-1)] = newEntry(deadline, index)
-	c.queue[c.queued] = int32(index >> fanBits)
-	c.queued += int(1 - g.marked)
-	g.marked = 1
+	if !g.marked {
+		g.marked, c.queue[c.queued] = true, int32(index>>fanBits)
+		c.queued++
+	}
 }
 
 // First returns the earliest deadline and its slot, the lowest one if several tie.
@@ -95,7 +97,7 @@ func (c *Calendar) replay() {
 		g := &c.groups[number]
 		e := &g.entries
 		least = min(min(min(e[0], e[1]), min(e[2], e[3])), min(min(e[4], e[5]), min(e[6], e[7])))
-		if g.winner, g.marked = uint8(least.place()), 0; number == 0 {
+		if g.winner, g.marked = uint8(least.place()), false; number == 0 {
 			break
 		}
 		c.put(number-1, least.deadline())

@@ -77,8 +77,9 @@ func missed(r linkem.Reception) bool {
 func (a *air) listen(signal *linkem.Signal, receptions []linkem.Reception) {
 	const deaf = 1<<channel.LostToHalfDuplex | 1<<channel.LostOutOfRange | 1<<channel.LostDown
 	listeners, start, end := a.listeners[signal.Radio], signal.Start, signal.End
-	for _, r := range receptions {
-		if l := &listeners[r.Node]; deaf>>r.Fate&1 == 0 {
+	for i := range receptions {
+		if r := &receptions[i]; uint32(deaf)>>(r.Fate%32)&1 == 0 {
+			l := &listeners[r.Node]
 			l.total += max(end-max(start, l.until), 0)
 			l.until = end
 		}
@@ -95,7 +96,7 @@ func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Recept
 	p.copies[sender].passedOn = true
 	if to != protocols.Broadcast && !overhear {
 		how := missedUnicast
-		if slices.Contains(receptions, linkem.Reception{Node: to, Fate: channel.Received}) {
+		if slices.ContainsFunc(receptions, func(r linkem.Reception) bool { return r.Node == to && r.Fate == channel.Received }) {
 			how = handed
 		}
 		p.note(p.copyOf(to), copyAt{node: to, how: how, from: int32(sender)})

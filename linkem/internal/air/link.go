@@ -20,10 +20,10 @@ type Link struct {
 	delivery float64
 	draws    rng.Stream
 	// rates is how many of the standard's rates reach the receiver, counted from the slowest.
-	rates       phy.RateIndex
+	rates phy.RateIndex
+	// sure is how many of them never lose a frame that nothing disturbs.
+	sure        phy.RateIndex
 	cut, byRate bool
-	// Measured means that a delivery stands for all that the noise does, and the signal decides only collisions.
-	Measured bool
 	// LastSequence is the MAC's, for its filter of duplicates.
 	LastSequence uint32
 	// Fates counts the window's frames, and Carried the data among them that reached its addressee.
@@ -32,6 +32,8 @@ type Link struct {
 
 	From, To      protocols.NodeID
 	Wired, listed bool
+	// Measured means that a delivery stands for all that the noise does, and the signal decides only collisions.
+	Measured bool
 	// snr is the mean under the Physical rule, as a ratio.
 	snr float32
 	// nominal is the delivery that the topology gives.
@@ -66,6 +68,9 @@ func (l *Link) Audible() bool { return l.Reaches(0) }
 
 // Reaches reports whether frames at that rate have any chance.
 func (l *Link) Reaches(rate phy.RateIndex) bool { return rate < l.rates && !l.cut }
+
+// Sure reports whether [Air.Draw] lets every frame at that rate through.
+func (l *Link) Sure(rate phy.RateIndex) bool { return rate < l.sure }
 
 func (a *Air) newLink(from, to protocols.NodeID) *Link {
 	if len(a.spare) == 0 {
@@ -143,6 +148,9 @@ func (a *Air) refresh(l *Link, rates phy.RateIndex) {
 	r := l.rare
 	l.rates, l.delivery, l.byRate = rates, a.actual(l, 0), r.rated != nil && r.degraded == nil
 	l.Measured = r.given || r.degraded != nil
+	if l.sure = 0; a.Certain(l) && !l.cut {
+		l.sure = rates
+	}
 	if l.byRate {
 		r.byRate = new([phy.MaxRates]float64)
 		for rate := range rates {
