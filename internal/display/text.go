@@ -20,7 +20,12 @@ func Decimals(x float64) int {
 		return 0
 	}
 	const roundsUp = 0.9995 // to the next power of ten
-	return min(max(2-int(math.Floor(math.Log10(math.Abs(x)/roundsUp))), 0), 6)
+	const most = 6
+	decimals := 0
+	for least := 100.0; decimals < most && math.Abs(x)/roundsUp < least; least /= 10 {
+		decimals++
+	}
+	return decimals
 }
 
 // Fixed writes x with that many decimals.

@@ -59,11 +59,11 @@ func TestAMeanThatLeavesRunsOutSaysSo(t *testing.T) {
 
 func TestRivalsAreRankedOnTheSameRunsAndFlows(t *testing.T) {
 	// run has two flows, of which a delay of 0 means that one delivered nothing.
-	run := func(protocol string, seed uint64, first, second time.Duration) *results.Run {
+	run := func(protocol string, seed uint64, first, second int) *results.Run {
 		r := resultstest.Swept(resultstest.Run(protocol, seed, 1))
 		r.Flows = append(r.Flows, r.Flows[0])
-		r.Delay.Mean, r.Flows[1].Flow = max(first, second)*time.Millisecond, 2
-		for i, delay := range []time.Duration{first, second} {
+		r.Delay.Mean, r.Flows[1].Flow = time.Duration(max(first, second))*time.Millisecond, 2
+		for i, delay := range []int{first, second} {
 			if delay == 0 {
 				r.Flows[i].Delivered, r.Flows[i].Bytes = 0, 0
 			}

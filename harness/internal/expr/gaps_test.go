@@ -13,10 +13,10 @@ import (
 // runs that each has, it looks the faster.
 func unevenStudy() *Study {
 	x := NewExperiment()
-	for protocol, delays := range map[string][]time.Duration{"picky": {20, 0, 0}, "steady": {10, 100, 100}, "other": {0, 50, 50}} {
+	for protocol, delays := range map[string][]int{"picky": {20, 0, 0}, "steady": {10, 100, 100}, "other": {0, 50, 50}} {
 		for seed, delay := range delays {
 			run := resultstest.Run(protocol, uint64(seed), min(float64(delay), 1))
-			run.Delay.Mean = delay * time.Millisecond
+			run.Delay.Mean = time.Duration(delay) * time.Millisecond
 			x.Add(resultstest.Swept(run))
 		}
 	}

@@ -18,14 +18,42 @@ type air struct {
 	// frame was last lost. Both start below zero.
 	codedAt     []time.Duration
 	codedMissAt time.Duration
-	// places is scratch: for each node, one more than the place of its copy of a packet.
-	places []int32
+	// quietSince is, by radio, when the latest frame ended.
+	quietSince []time.Duration
+	places     places
 }
+
+// places finds the nodes' copies of one packet at a time. A flood's frames come close together, so
+// it can mostly go on from the last.
+type places struct {
+	key     key
+	created time.Duration
+	listed  int
+	// byNode holds base plus one more than the place of a node's copy. Anything up to base is stale.
+	byNode []int
+	base   int
+}
+
+func (all *places) update(p *packet) {
+	if all.key != p.key || all.created != p.created {
+		all.key, all.created, all.base, all.listed = p.key, p.created, all.base+all.listed, 0
+	}
+	for i := all.listed; i < len(p.copies); i++ {
+		all.byNode[p.copies[i].node] = all.base + i + 1
+	}
+	all.listed = len(p.copies)
+}
+
+// find returns a negative place for a node without a copy.
+func (all *places) find(id protocols.NodeID) int { return all.byNode[id] - all.base - 1 }
 
 type listener struct{ until, total time.Duration }
 
 func newAir(network *protocols.Network) air {
-	a := air{codedAt: slices.Repeat([]time.Duration{-1}, network.Size()), codedMissAt: -1, places: make([]int32, network.Size())}
+	a := air{
+		codedAt: slices.Repeat([]time.Duration{-1}, network.Size()), codedMissAt: -1,
+		quietSince: make([]time.Duration, network.Radios), places: places{byNode: make([]int, network.Size())},
+	}
 	for range network.Radios {
 		a.listeners = append(a.listeners, make([]listener, network.Size()))
 	}
@@ -77,11 +105,21 @@ func missed(r linkem.Reception) bool {
 func (a *air) listen(signal *linkem.Signal, receptions []linkem.Reception) {
 	const deaf = 1<<channel.LostToHalfDuplex | 1<<channel.LostOutOfRange | 1<<channel.LostDown
 	listeners, start, end := a.listeners[signal.Radio], signal.Start, signal.End
+	overlaps := start < a.quietSince[signal.Radio]
+	a.quietSince[signal.Radio] = end
+	if !overlaps {
+		for i := range receptions {
+			if r := &receptions[i]; uint64(deaf)&(1<<(r.Fate&63)) == 0 {
+				l := &listeners[r.Node]
+				l.total, l.until = l.total+end-start, end
+			}
+		}
+		return
+	}
 	for i := range receptions {
-		if r := &receptions[i]; uint32(deaf)>>(r.Fate%32)&1 == 0 {
+		if r := &receptions[i]; uint64(deaf)&(1<<(r.Fate&63)) == 0 {
 			l := &listeners[r.Node]
-			l.total += max(end-max(start, l.until), 0)
-			l.until = end
+			l.total, l.until = l.total+end-max(start, l.until), end
 		}
 	}
 }
@@ -102,9 +140,7 @@ func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Recept
 		p.note(p.copyOf(to), copyAt{node: to, how: how, from: int32(sender)})
 		return
 	}
-	for i := range p.copies {
-		a.places[p.copies[i].node] = int32(i + 1)
-	}
+	a.places.update(p)
 	reached := to == protocols.Broadcast
 	for _, r := range receptions {
 		how := missedBroadcast
@@ -118,17 +154,17 @@ func (a *air) carry(p *packet, signal *linkem.Signal, receptions []linkem.Recept
 		case to != protocols.Broadcast || !missed(r):
 			continue
 		}
-		p.note(int(a.places[r.Node])-1, copyAt{node: r.Node, how: how, from: int32(sender)})
+		// In a flood most nodes have heard it before.
+		if place := a.places.find(r.Node); place < 0 || how == handed || how > p.copies[place].how {
+			p.note(place, copyAt{node: r.Node, how: how, from: int32(sender)})
+		}
 	}
 	if !reached {
-		p.note(int(a.places[to])-1, copyAt{node: to, how: missedUnicast, from: int32(sender)})
-	}
-	for i := range p.copies {
-		a.places[p.copies[i].node] = 0
+		p.note(a.places.find(to), copyAt{node: to, how: missedUnicast, from: int32(sender)})
 	}
 }
 
-// note records a copy at a node whose latest is at a place, or at -1, and returns where it stands.
+// note records a copy at a node whose latest is at a place, or a negative one, and returns where it stands.
 func (p *packet) note(place int, c copyAt) int {
 	// A packet that circles for ever must not grow for ever.
 	const mostWithLoops = 1024

@@ -63,6 +63,11 @@ func (all *gaps) upTo(sequence int64, sent, arrived time.Duration) gap {
 func (t *Tracker) splitGap(s *stream, l *leg, sequence int64, sent, now time.Duration) {
 	const mostOpen = 256
 	all := &l.gaps
+	// Most packets follow the one before, with no event between, and are no record.
+	if sequence == all.top+1 && sent-all.topSent <= min(all.usual, all.longest) && (len(t.events) == 0 || t.events[len(t.events)-1].At <= all.topSent) {
+		all.top, all.topSent, all.topArrived = sequence, sent, now
+		return
+	}
 	at, parts := len(all.open), [2]gap{}
 	count := 1
 	if sequence > all.top {
