@@ -108,6 +108,7 @@ func (s *Session) Run(ctx context.Context, numbers []int) error {
 		var unguard func()
 		ctx, unguard = memory.Guard(ctx, s.budget.Process)
 		defer unguard()
+		defer memory.Relax(s.budget.Process)()
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)

@@ -57,7 +57,7 @@ func (m *Medium) layCable(link *topologies.Link, from, to protocols.NodeID) {
 	}
 	c := &cable{to: to, rate: cmp.Or(link.Bandwidth, wireRate), delay: link.Delay, slot: m.firstCable + 2*len(m.cables)}
 	if m.config.CablePorts {
-		c.port = &station{node: from, radio: protocols.Radio(len(m.bands) + len(m.cablesOf[from])), band: &m.bands[0]}
+		c.port = &station{node: from, radio: protocols.Radio(len(m.bands) + len(m.cablesOf[from])), band: &m.bands[0], transmitter: &transmitter{}}
 	}
 	m.cables, m.cablesOf[from] = append(m.cables, c), append(m.cablesOf[from], c)
 }

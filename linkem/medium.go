@@ -121,7 +121,7 @@ func (m *Medium) equip(b *band, node protocols.NodeID, radio protocols.Radio) {
 	s, seed := &b.stations[node], m.config.Seed
 	*s = station{
 		node: node, radio: radio, slot: int(radio)*len(b.stations) + int(node), band: b,
-		window: m.standard.CWMin, draws: rng.New(seed, "backoff", int(node), int(radio)),
+		transmitter: &transmitter{window: m.standard.CWMin, draws: rng.New(seed, "backoff", int(node), int(radio))},
 	}
 	if m.standard.IsHT() {
 		s.edca = newEDCA()

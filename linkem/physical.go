@@ -170,8 +170,6 @@ func (m *Medium) physicalFate(r *station, signal *Signal, path *air.Path, part s
 		return r.band.Draw(link, signal.rate, signal.ack, m.now)
 	case path.Energy < r.band.SenseThreshold || !r.detects(path.Power, noiseFor(r, signal, link)):
 		return tooWeak(r.band.Physics, link, signal, part.bytes)
-	case r.sentUntil > signal.Start:
-		return channel.LostToHalfDuplex
 	}
-	return channel.LostToCollision
+	return r.clash(signal)
 }

@@ -2,7 +2,6 @@ package linkem
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"meshemu/linkem/channel"
@@ -194,26 +193,35 @@ func (m *Medium) onlyReserves(s *station) bool {
 	return s.front == nil && s.edca == nil && signal.Kind != RTS && !passedUp
 }
 
-// standBy is depart for the commonest case by far: a signal that only reserves, at a bystander who is sure
-// to decode it. It stops at the first path that needs more, and returns how many it has settled.
+// standBy is depart for the commonest case by far: a signal that only reserves, at a bystander who has
+// deferred to it. It stops at the first path that needs more, and returns how many it has settled.
 func (m *Medium) standBy(b *band, signal *Signal, paths []air.Path) int {
-	stations, receptions := b.stations, slices.Grow(m.receptions, len(paths))
-	heard, reserved := receptions[len(receptions):][:len(paths)], m.now+signal.Reserve
-	counted, done := signal.Kind == Data && signal.counted, 0
-	for ; done < len(paths); done++ {
-		path := &paths[done]
-		r := &stations[path.To]
-		if r.locked != signal || r.spoilt || !r.frozen || r.down || path.To == signal.Frame.To || path.Link == nil || !path.Link.Sure(signal.rate) {
-			break
+	stations, counted := b.stations, signal.Kind == Data && signal.counted
+	for i := range paths {
+		path := &paths[i]
+		r, link := &stations[path.To], path.Link
+		if link == nil || !r.frozen || path.To == signal.Frame.To {
+			return i
 		}
-		if counted {
-			path.Link.Fates[channel.Received]++
+		fate, wasLocked := channel.Received, r.locked == signal
+		if r.down || !link.Sure(signal.rate) {
+			fate = m.fateAt(r, signal, path)
+		} else if !wasLocked || r.spoilt {
+			fate = r.clash(signal)
 		}
-		heard[done] = b.reception(path.To, path, channel.Received)
-		r.locked, r.eifsUntil, r.nav = nil, 0, max(r.nav, reserved)
+		if m.witness(r, path, fate); counted {
+			link.Fates[fate]++
+		}
+		if fate == channel.Received {
+			r.eifsUntil, r.nav = 0, max(r.nav, m.now+signal.Reserve)
+		} else if wasLocked || b.Rule == air.NS2 {
+			r.eifsUntil = m.now + m.standard.EIFS
+		}
+		if wasLocked {
+			r.locked = nil
+		}
 	}
-	m.receptions = receptions[:len(receptions)+done]
-	return done
+	return len(paths)
 }
 
 // receive settles what a station makes of another's signal, passes up any data, and reports whether
@@ -252,7 +260,13 @@ func (m *Medium) fateAt(r *station, signal *Signal, path *air.Path) channel.Fate
 		return m.physicalFate(r, signal, path, m.whole(signal))
 	case r.locked == signal && !r.spoilt || !link.Reaches(signal.rate):
 		return r.band.Draw(link, signal.rate, signal.ack, m.now)
-	case r.sentUntil > signal.Start:
+	}
+	return r.clash(signal)
+}
+
+// clash returns the fate of a signal that another kept from a station.
+func (s *station) clash(signal *Signal) channel.Fate {
+	if s.sentUntil > signal.Start {
 		return channel.LostToHalfDuplex
 	}
 	return channel.LostToCollision
@@ -260,11 +274,7 @@ func (m *Medium) fateAt(r *station, signal *Signal, path *air.Path) channel.Fate
 
 // witness notes a frame's fate for the observers.
 func (m *Medium) witness(r *station, path *air.Path, fate channel.Fate) {
-	m.receptions = append(m.receptions, r.band.reception(r.node, path, fate))
-}
-
-func (b *band) reception(node protocols.NodeID, path *air.Path, fate channel.Fate) Reception {
-	return Reception{node, fate, float32(float64(path.Power) * b.Milliwatts)}
+	m.receptions = append(m.receptions, Reception{r.node, fate, float32(float64(path.Power) * r.band.Milliwatts)})
 }
 
 // conclude counts a frame that has ended, and shows it to the observers.

@@ -18,7 +18,7 @@ type Size struct {
 // Size estimates the medium. It takes time in proportion to the number of nodes.
 func (c *Config) Size() Size {
 	one, radios := air.Estimate(&c.Channel, c.Radio.phy(), c.Topology), float64(len(c.Radio.Channels))
-	perStation := unsafe.Sizeof(station{})
+	perStation := unsafe.Sizeof(station{}) + unsafe.Sizeof(transmitter{})
 	if c.Radio.isHT() {
 		perStation += unsafe.Sizeof(edca{})
 	}

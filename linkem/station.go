@@ -29,7 +29,8 @@ const (
 	continuing
 )
 
-// station is one radio. The fields that every neighbour's frame touches come first.
+// station is one radio. It holds only what its neighbours' frames touch, which fills two cache lines, so
+// that a large mesh keeps more of its stations in the cache.
 type station struct {
 	// energy and power sum the paths of all signals that are arriving.
 	energy, power int64
@@ -59,10 +60,15 @@ type station struct {
 	rtsNAV time.Duration
 	// sentUntil is the end of the station's latest transmission.
 	sentUntil time.Duration
-	current   job
 
-	window int
-	draws  rng.Stream
+	*transmitter
+}
+
+// transmitter is the part of a station that only its own frames touch.
+type transmitter struct {
+	current job
+	window  int
+	draws   rng.Stream
 
 	// waiting is for the air if hasWaiting, and for a cable if that is set.
 	waiting     Offer

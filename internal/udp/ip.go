@@ -2,6 +2,7 @@ package udp
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 
 	"meshemu/internal/ipv4"
@@ -38,24 +39,31 @@ func SumHeader(header []byte) {
 // HeaderIntact reports whether the checksum of any packet's IP header is right.
 func HeaderIntact(p protocols.Packet) bool { return checksum(0, p[:ipv4.HeaderLen(p)]) == 0 }
 
-// checksum is that of RFC 1071, summed eight bytes at a time.
-func checksum(sum uint64, b []byte) uint16 {
-	var carry uint64
-	for ; len(b) >= 32; b = b[32:] {
-		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b), 0)
-		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[8:]), carry)
-		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[16:]), carry)
-		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b[24:]), carry)
-		sum, _ = bits.Add64(sum, 0, carry)
-	}
-	for len(b) > 0 {
-		var word [8]byte
-		b = b[copy(word[:], b):]
-		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(word[:]), 0)
+// checksum is that of RFC 1071. The sum does not depend on the order of bytes, so it is taken eight at a
+// time in the order that processors load them, and swapped once.
+func checksum(start uint64, b []byte) uint16 {
+	get, sum, carry := binary.LittleEndian, bits.ReverseBytes64(start), uint64(0)
+	for ; len(b) >= 64; b = b[64:] {
+		sum, carry = bits.Add64(sum, get.Uint64(b), 0)
+		sum, carry = bits.Add64(sum, get.Uint64(b[8:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[16:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[24:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[32:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[40:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[48:]), carry)
+		sum, carry = bits.Add64(sum, get.Uint64(b[56:]), carry)
+		sum, carry = bits.Add64(sum, 0, carry)
 		sum += carry
+	}
+	sum = sum>>32 + sum&math.MaxUint32
+	for ; len(b) >= 4; b = b[4:] {
+		sum += uint64(get.Uint32(b))
+	}
+	for i, last := range b {
+		sum += uint64(last) << (8 * i)
 	}
 	for sum > 0xFFFF {
 		sum = sum>>16 + sum&0xFFFF
 	}
-	return ^uint16(sum)
+	return ^bits.ReverseBytes16(uint16(sum))
 }

@@ -14,6 +14,8 @@ import (
 type plan struct {
 	tree  *routing.Tree
 	parts []part
+	// rank is each node's place by priority. All that have no path share the last.
+	rank []int32
 }
 
 type part struct {
@@ -36,6 +38,10 @@ func planFor(g *protocols.Graph, flow routing.Flow, via *protocols.Restriction, 
 	return protocols.Derive(g, key{flow, via, k}, func() *plan {
 		p := &plan{tree: routing.Towards(g, routing.Query{To: flow.To, Metric: routing.ETX, Via: via}), parts: make([]part, len(g.Links))}
 		order := anypath.Order(p.tree)
+		p.rank = slices.Repeat([]int32{int32(len(order))}, len(g.Links))
+		for place, node := range order {
+			p.rank[node] = int32(place)
+		}
 		// In a namespace every node that hears a new flow works this out at once, so it must be quick.
 		var candidates []candidate
 		for _, node := range order[1:] {
@@ -74,11 +80,14 @@ type candidate struct {
 // appendCandidates appends a node's candidates, highest priority first.
 func (p *plan) appendCandidates(candidates []candidate, node protocols.NodeID, links []protocols.Link) []candidate {
 	for i := range links {
-		if link := &links[i]; link.Radio == 0 && link.Reverse != 0 && p.higher(link.To, node) {
-			candidates = append(candidates, candidate{link.To, link.Delivery, p.parts[link.To].cost, i})
+		if link := &links[i]; link.Radio == 0 && link.Reverse != 0 && p.rank[link.To] < p.rank[node] {
+			at := len(candidates)
+			for candidates = append(candidates, candidate{}); at > 0 && p.rank[candidates[at-1].node] > p.rank[link.To]; at-- {
+				candidates[at] = candidates[at-1]
+			}
+			candidates[at] = candidate{link.To, link.Delivery, p.parts[link.To].cost, i}
 		}
 	}
-	slices.SortFunc(candidates, func(a, b candidate) int { return anypath.Compare(p.tree, a.node, b.node) })
 	return candidates
 }
 
@@ -139,7 +148,7 @@ func (p *plan) passOn(node protocols.NodeID, links []protocols.Link) {
 		unheard *= 1 - link.Delivery
 	}
 	for _, link := range links {
-		if link.Radio == 0 && p.higher(link.To, node) {
+		if link.Radio == 0 && p.rank[link.To] < p.rank[node] {
 			p.parts[link.To].reach += float64(sender.load * link.Delivery)
 		}
 	}

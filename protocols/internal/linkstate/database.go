@@ -82,7 +82,7 @@ func (d *database) view(oracle *protocols.Graph) *protocols.Graph {
 }
 
 func (d *database) advertisedLinks() [][]protocols.Link {
-	links := make([][]protocols.Link, len(d.active))
+	links := d.roomForLinks()
 	for to, a := range d.active {
 		if a == nil {
 			continue
@@ -97,6 +97,29 @@ func (d *database) advertisedLinks() [][]protocols.Link {
 					links[reading.From] = append(links[reading.From], link)
 				}
 			}
+		}
+	}
+	return links
+}
+
+// roomForLinks returns an empty list for each node, with room for the links that leave it.
+func (d *database) roomForLinks() [][]protocols.Link {
+	counts, total := make([]int, len(d.active)), 0
+	for _, a := range d.active {
+		if a == nil {
+			continue
+		}
+		for _, readings := range a.heard {
+			for _, reading := range readings {
+				counts[reading.From]++
+			}
+			total += len(readings)
+		}
+	}
+	links, room := make([][]protocols.Link, len(counts)), make([]protocols.Link, total)
+	for node, count := range counts {
+		if count > 0 {
+			links[node], room = room[:0:count], room[count:]
 		}
 	}
 	return links

@@ -11,7 +11,13 @@ import (
 // Compare orders two nodes by priority, the higher first: by the cost of their paths in the tree,
 // and then by id.
 func Compare(tree *routing.Tree, a, b protocols.NodeID) int {
-	return cmp.Or(cmp.Compare(tree.Cost[a], tree.Cost[b]), cmp.Compare(a, b))
+	switch costA, costB := tree.Cost[a], tree.Cost[b]; {
+	case costA < costB:
+		return -1
+	case costA > costB:
+		return 1
+	}
+	return cmp.Compare(a, b)
 }
 
 // Order returns the nodes that have a path, by priority. The tree's destination is first.
