@@ -6,6 +6,7 @@ import (
 	"meshemu/protocols/aodv"
 	"meshemu/protocols/babel"
 	"meshemu/protocols/batman"
+	"meshemu/protocols/braid"
 	"meshemu/protocols/cancar"
 	"meshemu/protocols/cope"
 	"meshemu/protocols/domr"
@@ -33,6 +34,7 @@ func All() []protocols.Definition {
 		olsr.Definition, openflow.Definition, opencoding.Definition,
 		wcett.Definition, wim.Definition, wimop.Definition, domr.Definition,
 		aodv.Definition, babel.Definition, batman.Definition,
+		braid.Definition,
 		odmrp.Definition, eodmrp.Definition, nce.Definition,
 	}
 }

@@ -25,6 +25,7 @@ const (
 	Multipath  Kind = 0x90
 	ODMRP      Kind = 0xA0
 	NCE        Kind = 0xB0
+	Braid      Kind = 0xC0
 	// Custom is for the protocols of other modules. No built-in one will use its sixteen.
 	Custom Kind = 0xF0
 )
