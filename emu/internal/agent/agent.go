@@ -17,7 +17,6 @@ import (
 	"meshemu/emu/internal/stack/kinds"
 	"meshemu/harness/scenario"
 	"meshemu/node"
-	"meshemu/protocols"
 )
 
 // Command is the hidden command that must call [Main].
@@ -96,6 +95,10 @@ func (a *agent) run(registry scenario.Registry) (err error) {
 	if a.setup, err = control.Unpack[control.Setup](message); err != nil {
 		return err
 	}
+	if a.setup.Node.Oracle, err = control.UnpackGraph(a.setup.Oracle); err != nil {
+		return err
+	}
+	a.setup.Oracle = nil
 	if err := a.prepare(registry); err != nil {
 		return err
 	}
@@ -155,7 +158,7 @@ func (a *agent) readMessages(handle func(node.Event) error, other func(control.M
 			err = handle(message.Event())
 		case control.NewGraph:
 			event := node.Event{Kind: node.OracleChanged}
-			if event.Graph, err = control.Unpack[*protocols.Graph](message); err == nil {
+			if event.Graph, err = control.UnpackGraph(message.Body); err == nil {
 				err = handle(event)
 			}
 		case control.Finish:

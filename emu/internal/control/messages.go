@@ -62,7 +62,9 @@ const (
 
 // Setup is all that a node's process is told about the run.
 type Setup struct {
-	Node node.Config
+	// Node lacks its oracle, which comes from [PackGraph].
+	Node   node.Config
+	Oracle []byte
 	// Lockstep chooses the virtual clock.
 	Lockstep bool
 	// LargestPacket is the size of the largest generated packet, over IPv4.

@@ -8,7 +8,6 @@ import (
 	"net"
 	"strings"
 
-	"github.com/containernetworking/plugins/pkg/utils/sysctl"
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
@@ -60,15 +59,43 @@ func Silence() error {
 // set applies sysctls under net, each given as NAME=VALUE. A kernel without IPv6 is no error, nor
 // is one that lacks a setting whose name follows a question mark.
 func set(settings ...string) error {
+	// The folders under net of all namespaces share one chain in the kernel's cache of names, so finding
+	// one costs more the larger the mesh is. Each is found once.
+	folders := map[string]int{}
+	defer func() {
+		for _, fd := range folders {
+			unix.Close(fd)
+		}
+	}()
 	for _, setting := range settings {
 		setting, optional := strings.CutPrefix(setting, "?")
 		name, value, _ := strings.Cut(setting, "=")
-		_, err := sysctl.Sysctl("net/"+name, value)
+		err := setIn(folders, name, value)
 		if err != nil && (!optional && !strings.HasPrefix(name, "ipv6/") || !errors.Is(err, fs.ErrNotExist)) {
-			return advice.Namespaces(err)
+			return advice.Namespaces(&fs.PathError{Op: "set", Path: sysctls + name, Err: err})
 		}
 	}
 	return nil
+}
+
+const sysctls = "/proc/sys/net/"
+
+func setIn(folders map[string]int, name, value string) error {
+	folder, rest, _ := strings.Cut(name, "/")
+	if _, open := folders[folder]; !open {
+		fd, err := unix.Open(sysctls+folder, unix.O_PATH|unix.O_CLOEXEC, 0)
+		if err != nil {
+			return err
+		}
+		folders[folder] = fd
+	}
+	fd, err := unix.Openat(folders[folder], rest, unix.O_WRONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	defer unix.Close(fd)
+	_, err = unix.Write(fd, []byte(value))
+	return err
 }
 
 // AddVeth joins this namespace to that of a node's process with a veth pair, and returns the index

@@ -90,6 +90,13 @@ func (p *Process) Signal(signal syscall.Signal) {
 	}
 }
 
+// Kill ends the process's group without the cost of noting its memory.
+func (p *Process) Kill() {
+	if _, ended := p.Outcome(); !ended {
+		_ = unix.Kill(-p.pid, unix.SIGKILL) // It fails only if the group has just ended.
+	}
+}
+
 // Stop signals the process's group, and kills it if the process outlasts the grace.
 func (p *Process) Stop(signal syscall.Signal, grace time.Duration) {
 	p.Signal(signal)

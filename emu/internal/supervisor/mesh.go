@@ -6,8 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"meshemu/emu/internal/agent"
 	"meshemu/emu/internal/control"
 	"meshemu/emu/internal/ether"
@@ -52,7 +50,7 @@ type mesh struct {
 
 	// graph is the oracle's latest, packed once for all nodes.
 	graph       *protocols.Graph
-	packedGraph control.Message
+	packedGraph []byte
 	// trace takes the steps of packets, if the nodes were asked for them.
 	trace func(node.PacketEvent)
 	// outcomes holds what became of each node's programs, once the run is over.
@@ -119,7 +117,9 @@ func (m *mesh) add(in *sandbox.Init, setup *control.Setup) error {
 		}
 		m.owners[link], m.peers[id].links = id, append(m.peers[id].links, link)
 	}
-	message, err := control.Pack(control.Prepare, setup)
+	sent := *setup
+	sent.Node.Oracle, sent.Oracle = nil, m.pack(setup.Node.Oracle)
+	message, err := control.Pack(control.Prepare, &sent)
 	if err != nil {
 		return err
 	}
@@ -130,7 +130,7 @@ func (m *mesh) add(in *sandbox.Init, setup *control.Setup) error {
 // close ends the nodes. The kernel would do that too, but leave their CPU time out of ours.
 func (m *mesh) close() {
 	for _, p := range m.peers {
-		p.process.Signal(unix.SIGKILL)
+		p.process.Kill()
 	}
 	for _, p := range m.peers {
 		p.process.Wait()
@@ -162,12 +162,14 @@ func (m *mesh) notify(to protocols.NodeID, event *node.Event) {
 		m.to(to).QueueEvent(event)
 		return
 	}
-	if event.Graph != m.graph {
-		packed, err := control.Pack(control.NewGraph, event.Graph)
-		m.graph, m.packedGraph = event.Graph, packed
-		m.fail(err)
+	m.to(to).Queue(control.Message{Kind: control.NewGraph, Body: m.pack(event.Graph)})
+}
+
+func (m *mesh) pack(graph *protocols.Graph) []byte {
+	if graph != m.graph {
+		m.graph, m.packedGraph = graph, control.PackGraph(graph)
 	}
-	m.to(to).Queue(m.packedGraph)
+	return m.packedGraph
 }
 
 func (m *mesh) fail(err error) {
