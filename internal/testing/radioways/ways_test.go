@@ -125,7 +125,9 @@ func TestProtocolsThatSendUnicastDataGainFromAggregation(t *testing.T) {
 		}
 		goodput := func(aggregate bool) float64 {
 			return simtest.Metric(t, simtest.Run(t, chain, "protocol.name="+definition.Name, fmt.Sprint("warmup=", warmup(definition)),
-				"duration=500ms", "flow.size=300", fmt.Sprint("radio.aggregate=", aggregate)), "goodput_mbps")
+				"duration=500ms", "flow.size=300", fmt.Sprint("radio.aggregate=", aggregate),
+				// By default braid puts small packets in one frame itself, which leaves the radio less to gain.
+				"protocol.braid.frame=0"), "goodput_mbps")
 		}
 		gain := goodput(true) / goodput(false)
 		if slices.Contains([]string{"more", "exor", "sor", "opencoding"}, definition.Name) {
