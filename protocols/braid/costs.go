@@ -28,7 +28,7 @@ func costOf(transmissions float64) cost {
 	return cost(min(float64(transmissions*costSteps)+0.5, float64(unreachable)))
 }
 
-func (c cost) transmissions() float64 { return float64(c) / costSteps }
+func (c cost) transmissions() float64 { return float64(float64(c) / costSteps) }
 
 // anycast sums the cost of broadcasting until a forwarder has a packet. Forwarders are added cheapest first.
 type anycast struct{ onward, reached float64 }
@@ -149,7 +149,7 @@ func (f *flow) plan() {
 				r.next = c
 			}
 		}
-		least = min(least, f.costOn(r, f.opportunistic))
+		least = min(least, r.cost(f.opportunistic))
 	}
 	// Small changes would only make neighbours of like cost swap places.
 	if c := costOf(least); max(c, f.planned)-min(c, f.planned) > min(c/16, costSteps/4) {
@@ -162,7 +162,7 @@ func (f *flow) plan() {
 	f.cover()
 }
 
-func (*flow) costOn(r *route, broadcast bool) float64 {
+func (r *route) cost(broadcast bool) float64 {
 	switch {
 	case r.next == nil:
 		return routing.Unusable
@@ -178,9 +178,9 @@ func (f *flow) suits(radio protocols.Radio, broadcast bool) bool {
 	if !f.bulk() {
 		slack = 0.25
 	}
-	own := f.costOn(&f.routes[radio], broadcast)
+	own := f.routes[radio].cost(broadcast)
 	for i := range f.routes {
-		if f.costOn(&f.routes[i], broadcast)+slack < own {
+		if f.routes[i].cost(broadcast)+slack < own {
 			return false
 		}
 	}
@@ -205,7 +205,7 @@ func (f *flow) candidates() []forwarder {
 				c.onward = c.cost.transmissions()
 			}
 			// A neighbour that should have answered by now has moved, or does not think itself nearer.
-			missed := max(c.ignored*link.Delivery*link.Reverse/silence-0.5, 0)
+			missed := max(float64(c.ignored*link.Delivery*link.Reverse/silence)-0.5, 0)
 			c.delivery /= 1 + float64(missed*missed)
 			if !f.opportunistic && now-l.heardAt > outage {
 				acked /= 1 + float64(missed*missed)

@@ -53,7 +53,7 @@ type flow struct {
 	sink   *sink
 }
 
-// packet is a packet that a node holds.
+// packet is a piece that a node holds.
 type packet struct {
 	piece
 	// original is set at the source, in the piece that completes it.
@@ -315,7 +315,8 @@ func (f *flow) age() {
 	// The source still has these, or has recorded their loss.
 	old := func(p *packet) bool { return f.host.Now()-p.takenAt > packetLife }
 	f.held, f.handed = slices.DeleteFunc(f.held, old), slices.DeleteFunc(f.handed, old)
-	if f.sink != nil && f.host.Now()-f.activeAt > packetLife {
+	// By now the source has given up what is missing, so the packets behind it need not wait.
+	if f.sink != nil && f.host.Now()-f.activeAt > flowLife {
 		f.advance(f.base + uint32(len(f.sink.ahead)))
 	}
 }

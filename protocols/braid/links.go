@@ -139,9 +139,9 @@ func (n *node) estimate(l *link) (best protocols.Link, acked float64) {
 }
 
 // readings picks the links whose senders have waited longest to learn how well they are heard.
-func (n *node) readings(f *flow) (picked []*link, readings []reading) {
-	now := n.host.Now()
-	for _, l := range n.links {
+func (f *flow) readings() (picked []*link, readings []reading) {
+	now := f.host.Now()
+	for _, l := range f.links {
 		if now-l.in.at > memory/2 || l.in.all < fewestCounted || now-l.reportedAt < memory/20 {
 			continue
 		}
@@ -153,7 +153,7 @@ func (n *node) readings(f *flow) (picked []*link, readings []reading) {
 	slices.SortStableFunc(picked, func(a, b *link) int { return cmp.Compare(a.reportedAt, b.reportedAt) })
 	picked = picked[:min(len(picked), maxReadings)]
 	for _, l := range picked {
-		best, _ := n.estimate(l)
+		best, _ := f.estimate(l)
 		readings = append(readings, reading{l.to, uint8(best.Reverse * 255)})
 	}
 	return picked, readings

@@ -140,14 +140,12 @@ func (f *flow) launch(radio protocols.Radio, packets []*packet, broadcast bool) 
 	for _, p := range packets {
 		if p.unsent {
 			p.takenAt = f.host.Now()
-			if f.source.unsent--; p.original != nil {
-				f.source.queued--
-			}
+			f.source.release(p)
 		}
 		if p.tries > 0 {
 			f.repeats.Add(1)
 		}
-		p.unsent, p.owed, p.tries, p.flying = false, false, p.tries+1, p.flying+1
+		p.owed, p.tries, p.flying = false, p.tries+1, p.flying+1
 	}
 	if broadcast {
 		for _, c := range f.routes[radio].forwarders {
@@ -197,7 +195,7 @@ func (f *flow) transmission(kind wire.Kind, radio protocols.Radio, to protocols.
 		// Another neighbour is a better bet than the long backoffs of the last attempts.
 		attempts = min(quickAttempts, f.network.Attempts)
 		m.claims, m.backlog = f.claims(), uint8(min(f.backlog(), 255))
-		told, m.readings = f.readings(f)
+		told, m.readings = f.readings()
 		if f.Hearsay {
 			retold, m.hearsay = f.hearsay()
 		}

@@ -3,7 +3,6 @@ package braid
 import (
 	"slices"
 
-	"meshemu/internal/ipv4"
 	"meshemu/protocols"
 )
 
@@ -68,8 +67,8 @@ func join(first, second *arrival) {
 }
 
 func (f *flow) mustWait(packet []byte) bool {
-	const tcp = 6
-	return f.Order == "all" || f.Order == "tcp" && len(packet) > ipv4.Protocol && packet[ipv4.Protocol] == tcp
+	const protocolField, tcp = 9, 6
+	return f.Order == "all" || f.Order == "tcp" && len(packet) > protocolField && packet[protocolField] == tcp
 }
 
 func (f *flow) deliver(a *arrival) {

@@ -65,6 +65,16 @@ func (f *flow) number(p piece, original protocols.Packet) {
 	s.next, s.unsent, s.room, s.size = s.next+1, s.unsent+1, s.room-placeLen-len(p.bytes), s.size+(len(p.bytes)-s.size)/16
 }
 
+// release takes a piece out of the count of those that wait to leave.
+func (s *source) release(p *packet) {
+	if !p.unsent {
+		return
+	}
+	if p.unsent, s.unsent = false, s.unsent-1; p.original != nil {
+		s.queued--
+	}
+}
+
 // hungry reports whether too few packets wait to fill the next frames.
 func (s *source) hungry() bool {
 	const most = 32
@@ -98,6 +108,9 @@ func (f *flow) window() uint32 {
 func (f *flow) progress(arrived []*packet) {
 	s, now := f.source, f.host.Now()
 	s.movedAt, s.roundAt = now, now
+	for _, p := range arrived {
+		s.release(p)
+	}
 	if len(arrived) > 0 {
 		s.trip += (now - arrived[0].takenAt - s.trip) / 4
 	}
@@ -128,9 +141,9 @@ func (f *flow) abandon() {
 			if p.original != nil {
 				f.host.Drop(p.original, protocols.DropExpired)
 			}
-			p.unsent = false
+			f.source.release(p)
 		}
 	}
-	f.held, f.handed, f.source.unsent, f.source.queued = nil, nil, 0, 0
+	f.held, f.handed = nil, nil
 	f.advance(f.source.next)
 }

@@ -25,7 +25,7 @@ const (
 	maxHeader   = 20 + span/8 + 3*maxReadings + (5+span/8)*maxHearsay
 	maxReadings = 2
 	maxHearsay  = 2
-	// placeLen is what a frame adds to each packet.
+	// placeLen is what a frame adds to each piece.
 	placeLen = 4
 	// partShift puts a piece's part above its length.
 	partShift = 14
