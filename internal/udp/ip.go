@@ -42,7 +42,8 @@ func HeaderIntact(p protocols.Packet) bool { return checksum(0, p[:ipv4.HeaderLe
 // checksum is that of RFC 1071. The sum does not depend on the order of bytes, so it is taken eight at a
 // time in the order that processors load them, and swapped once.
 func checksum(start uint64, b []byte) uint16 {
-	get, sum, carry := binary.LittleEndian, bits.ReverseBytes64(start), uint64(0)
+	get, sum := binary.LittleEndian, bits.ReverseBytes64(start)
+	var carry uint64
 	for ; len(b) >= 64; b = b[64:] {
 		sum, carry = bits.Add64(sum, get.Uint64(b), 0)
 		sum, carry = bits.Add64(sum, get.Uint64(b[8:]), carry)
