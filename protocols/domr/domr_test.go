@@ -180,7 +180,7 @@ func TestFlowStateExpires(t *testing.T) {
 func TestNoNodeForwardsAPacketTwiceUnderHeavyLoss(t *testing.T) {
 	const side = 6
 	chosen := with(8, 8)
-	chosen.OpportunisticStep = 0
+	chosen.OpportunisticStep, chosen.RetryThreshold = 0, 0 // so that steady loss causes diversions too
 	m, random := meshtest.New(chosen, side*side, meshtest.Grid(side, 0.7)), rand.New(rand.NewPCG(1, 1))
 	m.Hears = func(protocols.Frame, protocols.NodeID) bool { return random.IntN(4) == 0 }
 	// Each node has a view of its own, so that routes disagree and could make loops.

@@ -15,14 +15,15 @@ type Average struct {
 	// Span is the time constant: an outcome of that age weighs 1/e.
 	Span time.Duration
 
-	updated                         time.Duration
-	attempts, acknowledged, airtime float64
+	updated                                 time.Duration
+	frames, attempts, acknowledged, airtime float64
 }
 
 // Add records an outcome.
 func (a *Average) Add(now time.Duration, outcome protocols.Outcome) {
 	kept := a.weight(now)
 	a.updated = now
+	a.frames = float64(a.frames*kept) + 1
 	a.attempts = float64(a.attempts*kept) + float64(outcome.Attempts)
 	a.airtime = float64(a.airtime*kept) + float64(outcome.Airtime)
 	a.acknowledged = float64(a.acknowledged * kept)
@@ -38,6 +39,14 @@ func (a *Average) Attempts() float64 {
 		return 0
 	}
 	return min(a.attempts/a.acknowledged, MaxAttempts)
+}
+
+// Retransmissions returns the retries per frame, acknowledged or not. The retry limit bounds it.
+func (a *Average) Retransmissions() float64 {
+	if a.frames == 0 {
+		return 0
+	}
+	return a.attempts/a.frames - 1
 }
 
 // Tempered is like Attempts, but counts in one more frame that took the expected attempts, so that a

@@ -15,7 +15,7 @@ const hundredNodes = `
 	drain = "200ms"
 	topology = {kind = "random", nodes = 100, width = 2000, min_spacing = 125, connected = true}
 	radio = {rate_per_link = true, channels = [1, 6], attempts = 5}
-	protocol = {name = "wimop"}
+	protocol = {name = "wimop", wimop = {margin = 0.2}} # which diverts within a second
 	flow = [{from = "random", to = "random", count = 6, max_hops = 4, rate = "10pps", size = 256}]
 	[channel]
 	model = "sinr"

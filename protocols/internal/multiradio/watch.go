@@ -16,15 +16,18 @@ type WatchSettings struct {
 	// Short and Long are the paper's T_s and T_l.
 	Short time.Duration `toml:"short_average" min:"1ms" max:"1h"`
 	Long  time.Duration `toml:"long_average" min:"1ms" max:"1h"`
-	// Margin is the share by which the short average must exceed the long one.
-	Margin float64 `toml:"margin" min:"0" max:"100"`
+	// RetryThreshold is the retransmissions a frame by which the short average must exceed the long one.
+	RetryThreshold float64 `toml:"retry_threshold" min:"0" max:"100"`
+	// Margin, if set, replaces the paper's detector with a keener one: it is the share by which the short
+	// average of attempts per acknowledged frame must exceed the long one.
+	Margin *float64 `toml:"margin" min:"0" max:"100"`
 	// TestInterval is the least time between tests of a link that is being bypassed.
 	TestInterval time.Duration `toml:"test_interval" min:"1ms" max:"1h"`
 }
 
 // DefaultWatch returns the defaults.
 func DefaultWatch() WatchSettings {
-	return WatchSettings{Short: 500 * time.Millisecond, Long: 2 * time.Second, Margin: 0.2, TestInterval: 100 * time.Millisecond}
+	return WatchSettings{Short: 500 * time.Millisecond, Long: 2 * time.Second, RetryThreshold: 0.5, TestInterval: 100 * time.Millisecond}
 }
 
 // Validate checks that the averages are the right way round.
@@ -66,16 +69,33 @@ func (w *Watch) record(neighbour metric.Neighbour, outcome protocols.Outcome) {
 	link.degraded, link.sampledAt = w.degraded(link), w.node.host.Now()
 	link.short.Add(w.node.host.Now(), outcome)
 	link.long.Add(w.node.host.Now(), outcome)
-	// On a dead link both averages reach their ceiling, and on a perfect one their floor.
-	switch short, long := link.short.Attempts(), link.long.Attempts(); {
-	case short > long*(1+w.settings.Margin) || short == metric.MaxAttempts:
+	switch worse, recovered := w.compare(link, outcome); {
+	case worse:
 		if !link.degraded {
 			w.episodes.Add(1)
 		}
 		link.degraded = true
-	case short <= long:
+	case recovered:
 		link.degraded = false
 	}
+}
+
+// averages returns what the detector compares.
+func (w *Watch) averages(link *watched) (short, long float64) {
+	if w.settings.Margin != nil {
+		return link.short.Attempts(), link.long.Attempts()
+	}
+	return link.short.Retransmissions(), link.long.Retransmissions()
+}
+
+// compare judges a link after its latest outcome. On a dead link both averages reach their ceiling,
+// which must not pass for recovery.
+func (w *Watch) compare(link *watched, latest protocols.Outcome) (worse, recovered bool) {
+	short, long := w.averages(link)
+	if margin := w.settings.Margin; margin != nil {
+		return short > long*(1+*margin) || short == metric.MaxAttempts, short <= long
+	}
+	return short > long+w.settings.RetryThreshold, short <= long && latest.Acknowledged
 }
 
 func neighbourOf(hop metric.Hop) metric.Neighbour {
@@ -127,8 +147,9 @@ func (w *Watch) Table() protocols.Table {
 	for node, name := range network.Names {
 		for radio := range network.Radios {
 			if link := w.links[metric.Neighbour{Node: protocols.NodeID(node), Radio: protocols.Radio(radio)}]; link != nil {
+				short, long := w.averages(link)
 				table.Rows = append(table.Rows, []string{
-					name, strconv.Itoa(radio), cell.Decimal(link.short.Attempts()), cell.Decimal(link.long.Attempts()), strconv.FormatBool(w.degraded(link)),
+					name, strconv.Itoa(radio), cell.Decimal(short), cell.Decimal(long), strconv.FormatBool(w.degraded(link)),
 				})
 			}
 		}
