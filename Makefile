@@ -23,7 +23,7 @@ help: ## List the targets
 build: ## Build bin/meshemu
 	go build -tags urfave_cli_no_docs -trimpath -buildvcs=false -ldflags '$(LDFLAGS)' -o bin/meshemu ./cmd/meshemu
 
-emulate: build ## Compare ETX, MORE and SOR on a lossy mesh of namespaces
+emulate: build ## Compare ETX, MORE, SOR and braid on a lossy mesh of namespaces
 	bin/meshemu emulate "$(SCENARIO)" $(ARGS)
 
 # Some protocols need longer than the demo's warm-up to learn their routes. The external one has its own example.
