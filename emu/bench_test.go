@@ -119,7 +119,7 @@ func BenchmarkRealTime(b *testing.B) {
 	for name, table := range testenv.Surveys(b) {
 		b.Run("etx on "+name, func(b *testing.B) {
 			desk := emutest.NewBench(b)
-			scenario := desk.Write("roofnet.toml", fmt.Sprintf("topology = {kind = 'file', path = %q}\nflow = [{from = 'random', to = 'random', count = 3, min_hops = 3, rate = '200kbps'}]",
+			scenario := desk.Write("roofnet.toml", fmt.Sprintf("topology = {kind = 'file', path = %q}\nflow = [{from = 'random', to = 'random', count = 3, min_hops = 2, rate = '200kbps'}]",
 				table))
 			run := raceTheClock(b, desk, scenario, duration, duration, "protocol.probe.interval=250ms")
 			b.ReportMetric(simtest.Metric(b, run, "delivery_ratio"), "delivery")
