@@ -3,17 +3,21 @@ package linkem
 import (
 	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 
 	"github.com/cespare/xxhash/v2"
 )
 
-const headSize = 20
+const headSize, checkSize = 20, 4
 
 // digest hashes the frames of a run.
 type digest struct {
 	sum xxhash.Digest
-	// heads[:waiting] is yet to be hashed. Those of frames without a payload wait for the next that has one.
-	heads   [8 * headSize]byte
+	// brief has a payload's CRC stand for its bytes, at its first attempt alone. That is several times
+	// faster, but the radios of the first release must keep their digests.
+	brief bool
+	// heads[:waiting] is yet to be hashed.
+	heads   [8 * (headSize + checkSize)]byte
 	waiting int
 }
 
@@ -24,16 +28,21 @@ func (m *Medium) Digest() string {
 }
 
 func (d *digest) add(signal *Signal) {
-	put, head, frame := binary.BigEndian, (*[headSize]byte)(d.heads[d.waiting:]), &signal.Frame
+	if d.waiting > len(d.heads)-headSize-checkSize {
+		d.flush()
+	}
+	put, head, frame := binary.BigEndian, (*[headSize + checkSize]byte)(d.heads[d.waiting:]), &signal.Frame
 	put.PutUint64(head[:], uint64(signal.Start))
 	put.PutUint64(head[8:], uint64(frame.From)<<48|uint64(frame.To)<<32|uint64(frame.Type)<<16|uint64(uint16(len(frame.Payload))))
 	put.PutUint32(head[16:], uint32(signal.Radio)<<24|uint32(signal.Kind)<<16|uint32(signal.rate)<<8)
-	// An aggregate's frames are sent again far more often than others, and their bytes are known by then.
-	if d.waiting += headSize; len(frame.Payload) > 0 && (signal.Subframes == 0 || signal.Attempt == 1) {
+	switch d.waiting += headSize; {
+	case len(frame.Payload) == 0:
+	case !d.brief:
 		d.flush()
 		_, _ = d.sum.Write(frame.Payload)
-	} else if d.waiting == len(d.heads) {
-		d.flush()
+	case signal.Attempt <= 1:
+		put.PutUint32(head[headSize:], crc32.ChecksumIEEE(frame.Payload))
+		d.waiting += checkSize
 	}
 }
 

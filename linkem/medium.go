@@ -116,6 +116,7 @@ func New(config Config, nodes Nodes) *Medium {
 			}
 		}
 	}
+	m.digest.brief = standard.IsHT() || air.IsPhysical(&config.Channel, config.Topology)
 	m.agenda = calendar.New(m.layCables(slots))
 	return m
 }
