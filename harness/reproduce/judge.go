@@ -159,9 +159,7 @@ func (c *claim) judgeCondition(study *expr.Study, j *judgement) (ruling, error) 
 	}
 	j.Experiments, j.Notes = answer.Experiments, append(j.Notes, answer.Doubts...)
 
-	weakest := slices.MinFunc(all, func(a, b expr.Point[expr.Comparison]) int {
-		return cmp.Or(cmp.Compare(ruleOnComparison(a.Value).verdict, ruleOnComparison(b.Value).verdict), cmp.Compare(leeway(a.Value), leeway(b.Value)))
-	})
+	weakest := slices.MinFunc(all, func(a, b expr.Point[expr.Comparison]) int { return byStrength(a.Value, b.Value) })
 	at := slices.IndexFunc(answer.Points, func(p expr.Point[[]expr.Comparison]) bool { return slices.Equal(p.At, weakest.At) })
 	comparisons, place, label := answer.Points[at].Value, "", "margin"
 	if len(answer.Points) > 1 {
@@ -176,6 +174,12 @@ func (c *claim) judgeCondition(study *expr.Study, j *judgement) (ruling, error) 
 	}
 	j.noteMixedVerdicts()
 	return whole, nil
+}
+
+// byStrength puts first the comparison that decides a verdict: the worst, and of those one that more runs would not mend.
+func byStrength(a, b expr.Comparison) int {
+	x, y := ruleOnComparison(a), ruleOnComparison(b)
+	return cmp.Or(cmp.Compare(x.verdict, y.verdict), cmp.Compare(x.best, y.best), cmp.Compare(leeway(a), leeway(b)))
 }
 
 // margin is by how much a comparison holds. It is negative if it does not.

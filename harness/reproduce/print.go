@@ -64,10 +64,14 @@ func (e evidence) String() string {
 	return strings.TrimSpace(text + ". " + e.Note)
 }
 
-// commands lists what made the runs.
+// commands lists what made the runs. That which made most comes first, and the others name their experiments.
 func (o *Outcome) commands() []string {
 	var commands []string
+	made := map[string][]string{}
 	for _, e := range o.experiments {
+		if e.Effort == "" {
+			continue
+		}
 		command := "meshemu reproduce " + o.paper
 		if e.Effort == Quick || e.Effort == Full {
 			command += " --" + string(e.Effort)
@@ -78,9 +82,14 @@ func (o *Outcome) commands() []string {
 		for _, set := range e.Sets {
 			command += " --set " + set
 		}
-		if e.Effort != "" && !slices.Contains(commands, command) {
+		if made[command] == nil {
 			commands = append(commands, command)
 		}
+		made[command] = append(made[command], e.Name)
+	}
+	slices.SortStableFunc(commands, func(a, b string) int { return len(made[b]) - len(made[a]) })
+	for i := 1; i < len(commands); i++ {
+		commands[i] += " --only " + strings.Join(made[commands[i]], " --only ") + " --overwrite"
 	}
 	return commands
 }

@@ -118,6 +118,9 @@ func TestExperimentsOneAtATime(t *testing.T) {
 	}
 	wantEverywhere(t, o, standIn, false)
 	wantEverywhere(t, o, "changed by --set channel.loss=0.95", true)
+	if made := o.commands(); len(made) != 2 || !strings.HasSuffix(made[0], " --quick") || !strings.HasSuffix(made[1], "=0.95 --only pairs --overwrite") {
+		t.Errorf("the second command would replace all that the first made: %q", made)
+	}
 	if nodes, _ := os.ReadFile(filepath.Join(dir, "pairs", "nodes.csv")); !strings.Contains(string(nodes), "\n1,a,") {
 		t.Errorf("the topology was not used:\n%s", nodes)
 	}

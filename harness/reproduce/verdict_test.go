@@ -105,6 +105,14 @@ func TestVerdictsOnComparisons(t *testing.T) {
 	}
 }
 
+func TestTheWeakestPartIsOneThatSettlesTheVerdict(t *testing.T) {
+	sure := expr.Comparison{Relation: ">", Left: 9, Right: 10, Difference: expr.Estimate{Value: -1, Low: -1.5, High: -0.5}}
+	unsure := expr.Comparison{Relation: ">", Left: 1, Right: 2, Difference: expr.Estimate{Value: -1, Low: -3, High: 1}}
+	if byStrength(sure, unsure) >= 0 {
+		t.Error("a part that could still hold is shown before one that fails")
+	}
+}
+
 func TestComparisonsAreShownAsTheyCameOut(t *testing.T) {
 	got := kinds["amount"].chain([]expr.Comparison{
 		{Relation: ">", Left: 2, Right: 1.001}, {Relation: ">", Left: 1.001, Right: 1.004, Chained: true}, {Relation: "==", Left: 0, Right: 0},
