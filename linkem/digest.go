@@ -13,8 +13,8 @@ const headSize, checkSize = 20, 4
 // digest hashes the frames of a run.
 type digest struct {
 	sum xxhash.Digest
-	// brief has a payload's CRC stand for its bytes, at its first attempt alone. That is several times
-	// faster, but the radios of the first release must keep their digests.
+	// brief has a payload's CRC stand for its bytes, at its first attempt alone. That is cheaper,
+	// but the radios of the first release must keep their digests.
 	brief bool
 	// heads[:waiting] is yet to be hashed.
 	heads   [8 * (headSize + checkSize)]byte
