@@ -116,7 +116,7 @@ func New(config Config, nodes Nodes) *Medium {
 			}
 		}
 	}
-	m.digest.brief = standard.IsHT() || air.IsPhysical(&config.Channel, config.Topology)
+	m.digest.brief = standard.IsHT() || m.bands[0].Rule == air.Physical
 	m.agenda = calendar.New(m.layCables(slots))
 	return m
 }

@@ -16,17 +16,16 @@ func SealIP(h Header, protocol uint8, packet []byte) uint16 {
 	return PayloadSum(packet)
 }
 
-// writeIP works in whole words, and sums them before it writes them. To read back small fields of a new
-// packet, a processor must wait until all of that has reached its cache.
 func writeIP(h Header, protocol uint8, packet []byte) {
-	const versionAndLength = 0x45
-	first := versionAndLength<<56 | uint64(h.DSCP<<2)<<48 | uint64(uint16(len(packet)))<<32 | uint64(h.ID)<<16
-	second := uint32(h.TTL)<<24 | uint32(protocol)<<16
-	sum := first>>32 + first&math.MaxUint32 + uint64(second) + uint64(h.From) + uint64(h.To)
 	put, ip := binary.BigEndian, packet[:ipv4.MinHeaderLen]
-	put.PutUint64(ip, first)
-	put.PutUint32(ip[ipv4.TTL:], second|uint32(^fold(sum)))
-	put.PutUint64(ip[ipv4.Source:], uint64(h.From)<<32|uint64(h.To))
+	clear(ip)
+	ipv4.SetHeaderLen(ip, len(ip))
+	ip[service], ip[ipv4.TTL], ip[ipv4.Protocol] = h.DSCP<<2, h.TTL, protocol
+	put.PutUint16(ip[ipv4.Length:], uint16(len(packet)))
+	put.PutUint16(ip[ipv4.ID:], h.ID)
+	put.PutUint32(ip[ipv4.Source:], uint32(h.From))
+	put.PutUint32(ip[ipv4.Destination:], uint32(h.To))
+	SumHeader(ip)
 }
 
 // PayloadSum returns the checksum of UDP and TCP, which is zero for a payload that holds the right one.
@@ -75,12 +74,7 @@ func checksum(start uint64, b []byte) uint16 {
 	for i, last := range b {
 		sum += uint64(last) << (8 * i)
 	}
-	return ^bits.ReverseBytes16(fold(sum))
-}
-
-// fold adds up the four parts of a sum, with every carry.
-func fold(sum uint64) uint16 {
 	// Adding a word to itself with its halves swapped leaves their sum, carry included, in the upper one.
 	half := uint32((sum + bits.RotateLeft64(sum, 32)) >> 32)
-	return uint16((half + bits.RotateLeft32(half, 16)) >> 16)
+	return ^bits.ReverseBytes16(uint16((half + bits.RotateLeft32(half, 16)) >> 16))
 }

@@ -38,14 +38,17 @@ func Seal(h Header, packet []byte) protocols.Packet { return SealWith(h, packet,
 
 // SealWith is Seal for a packet with a known tail.
 func SealWith(h Header, packet []byte, tail Tail) protocols.Packet {
+	put, datagram := binary.BigEndian, packet[ipv4.MinHeaderLen:]
+	clear(datagram[:udpHeaderLen])
+	put.PutUint16(datagram, h.FromPort)
+	put.PutUint16(datagram[2:], h.ToPort)
+	put.PutUint16(datagram[4:], uint16(len(datagram)))
 	writeIP(h, protocolUDP, packet)
-	length := uint64(uint16(len(packet) - ipv4.MinHeaderLen))
-	pseudo := uint64(h.From) + uint64(h.To) + protocolUDP + length
-	sum := checksum(pseudo+uint64(h.FromPort)+uint64(h.ToPort)+length+tail.sum, packet[Overhead:len(packet)-tail.size])
+	sum := payloadSum(packet, tail)
 	if sum == 0 {
 		sum = 0xFFFF // Zero would mean that there is no checksum.
 	}
-	binary.BigEndian.PutUint64(packet[ipv4.MinHeaderLen:], uint64(h.FromPort)<<48|uint64(h.ToPort)<<32|length<<16|uint64(sum))
+	put.PutUint16(datagram[6:], sum)
 	return packet
 }
 

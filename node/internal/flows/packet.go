@@ -92,7 +92,8 @@ func streamAt(f *traffic.Flow, offset int64, size int) []byte {
 }
 
 func (s Stamp) put(b []byte) {
-	binary.BigEndian.PutUint64(b, uint64(s.Flow)<<32|uint64(s.Sequence))
+	binary.BigEndian.PutUint32(b, uint32(s.Flow))
+	binary.BigEndian.PutUint32(b[4:], s.Sequence)
 	binary.BigEndian.PutUint64(b[8:], uint64(s.Created))
 }
 
